@@ -1,0 +1,3 @@
+//! Trains the priors.
+
+fn main() {}

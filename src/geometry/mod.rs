@@ -1,0 +1,9 @@
+//! Where things are: sizes, quadtree blocks and their Morton codes.
+
+mod block;
+mod morton;
+mod size;
+
+pub use block::Block;
+pub use morton::{morton_decode, morton_encode};
+pub use size::Size;

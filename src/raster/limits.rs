@@ -1,0 +1,52 @@
+//! How much a file may make us allocate or write. A few bytes of quadtree can describe a vast image.
+
+use crate::error::{Error, Result};
+use crate::geometry::Size;
+
+/// Bounds on what reading a file may cost. Start from `Limits::default()` and set fields.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The most bytes for any one thing held in memory: a decoded image, a band of rows, metadata. 2 GiB by default.
+    pub max_bytes: u64,
+    /// The most pixels to produce as dense rows, in memory or as a stream. 2^34 by default.
+    pub max_pixels: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { max_bytes: 2 << 30, max_pixels: 1 << 34 }
+    }
+}
+
+impl Limits {
+    /// The length of `count` items of `item_bytes`, if the limit allows it. `what` names them in the message.
+    pub(crate) fn check_bytes(&self, what: &str, count: u64, item_bytes: usize) -> Result<usize> {
+        let bytes = u128::from(count) * item_bytes as u128;
+        usize::try_from(bytes).ok().filter(|_| bytes <= self.max_bytes.into()).ok_or_else(|| {
+            Error::limit(format!(
+                "{what} would take {bytes} bytes of memory, over the limit of {}; raise it with --max-bytes \
+                 (Limits::max_bytes)",
+                self.max_bytes
+            ))
+        })
+    }
+
+    pub(crate) fn check_pixels(&self, size: Size) -> Result<()> {
+        if size.area() > self.max_pixels {
+            return Err(Error::limit(format!(
+                "{size} is {} pixels, over the limit of {} for dense output; raise it with --max-pixels \
+                 (Limits::max_pixels)",
+                size.area(),
+                self.max_pixels
+            )));
+        }
+        Ok(())
+    }
+}
+
+/// `length` zero bytes, or an error where `vec!` would abort. Pages stay untouched until they are written.
+pub(crate) fn zeroed(length: usize) -> Result<Vec<u8>> {
+    bytemuck::allocation::try_zeroed_vec(length)
+        .map_err(|()| Error::limit(format!("there is not enough memory for {length} bytes")))
+}

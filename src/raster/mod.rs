@@ -1,0 +1,20 @@
+//! Pixels and what they mean: sample types, metadata, whole images in memory, and the tiles they are cut into.
+
+pub(crate) mod bitmap;
+mod dense;
+mod format;
+mod info;
+mod limits;
+mod metadata;
+mod pixel;
+mod sample;
+pub(crate) mod tile;
+
+pub use dense::Raster;
+pub use format::{Colour, PixelFormat};
+pub use info::ImageInfo;
+pub use limits::Limits;
+pub(crate) use limits::zeroed;
+pub use metadata::{Extra, Georeferencing, Metadata, Resolution, ResolutionUnit};
+pub use pixel::Pixel;
+pub use sample::{Sample, SampleKind, SampleType};

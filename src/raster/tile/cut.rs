@@ -1,0 +1,148 @@
+//! From rows of an image to a tile, 64 pixels at a time.
+
+use multiversion::multiversion;
+use wide::u8x16;
+
+use super::{Pixels, TILE_SIDE, Tile};
+use crate::geometry::Size;
+use crate::raster::bitmap::{BRICK_SIDE, Bitmap, BrickRows};
+use crate::raster::{Pixel, PixelFormat};
+
+const BRICKS_ACROSS: usize = (TILE_SIDE / BRICK_SIDE) as usize;
+
+/// One tile's part of some rows.
+pub(crate) struct Window<'a> {
+    pub(super) size: Size,
+    pub(super) format: PixelFormat,
+    /// Starts with the tile's top left pixel.
+    pub(super) bytes: &'a [u8],
+    pub(super) stride_bytes: usize,
+}
+
+impl<'a> Window<'a> {
+    /// The tile in `column` and `row` of whole rows that are `width` pixels long.
+    pub fn new(rows: &'a [u8], width: u32, format: PixelFormat, column: u32, row: u32) -> Self {
+        let stride_bytes = format.row_bytes(width);
+        let (x, y) = (column * TILE_SIDE, (row * TILE_SIDE) as usize);
+        let height = (rows.len() / stride_bytes - y).min(TILE_SIDE as usize) as u32;
+        let size = Size::new((width - x).min(TILE_SIDE), height);
+        Self { size, format, bytes: &rows[y * stride_bytes + format.row_bytes(x)..], stride_bytes }
+    }
+
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
+    pub fn to_tile(&self) -> Tile {
+        if self.format.is_one_bit() {
+            return Tile::from_bitmap(gather_bits(self), [0, 1].map(|bit| Pixel::from_bytes(&[bit])));
+        }
+        at_most_two_values(self).unwrap_or_else(|| {
+            let rows: Vec<_> =
+                (0..self.size.height).map(|y| self.row(y, self.format.row_bytes(self.size.width))).collect();
+            Tile::Many(Pixels { size: self.size, format: self.format, bytes: rows.concat() })
+        })
+    }
+
+    #[inline(always)]
+    fn row(&self, y: u32, length: usize) -> &'a [u8] {
+        &self.bytes[y as usize * self.stride_bytes..][..length]
+    }
+}
+
+/// Finds the uniform bricks of packed rows with whole-row vector operations, and gathers only the others.
+#[multiversion(targets("x86_64+avx2"))]
+fn gather_bits(window: &Window<'_>) -> Bitmap {
+    let mut bits = Bitmap::filled(window.size, false);
+    let row_bytes = window.format.row_bytes(window.size.width);
+    let whole_bricks = (window.size.width / BRICK_SIDE) as usize;
+    for row in 0..bits.bricks().height {
+        let top = row * BRICK_SIDE;
+        let lines = top..top + bits.extent(0, row).height;
+        let (mut any, mut all) = ([0u64; BRICKS_ACROSS], [u64::MAX; BRICKS_ACROSS]);
+        for y in lines.clone() {
+            let mut absorb = |words: &[[u8; 8]]| {
+                for ((any, all), word) in any.iter_mut().zip(&mut all).zip(words) {
+                    *any |= u64::from_ne_bytes(*word);
+                    *all &= u64::from_ne_bytes(*word);
+                }
+            };
+            // A fixed length keeps the sums in registers; what lies beyond the tile lands in unused lanes.
+            let words = window.bytes[y as usize * window.stride_bytes..].as_chunks().0;
+            match words.first_chunk::<BRICKS_ACROSS>() {
+                Some(words) => absorb(words),
+                None => absorb(words),
+            }
+        }
+        for column in 0..bits.bricks().width as usize {
+            if column < whole_bricks && (any[column] == 0 || all[column] == u64::MAX) {
+                bits.fill_brick(column as u32, row, any[column] != 0);
+                continue;
+            }
+            let mut brick: BrickRows = [0; _];
+            for (word, y) in brick.iter_mut().zip(lines.clone()) {
+                let rest = &window.bytes[y as usize * window.stride_bytes + 8 * column..];
+                *word =
+                    u64::from_be_bytes(rest.first_chunk().copied().unwrap_or_else(|| {
+                        std::array::from_fn(|i| if 8 * column + i < row_bytes { rest[i] } else { 0 })
+                    }));
+            }
+            bits.set_brick(column as u32, row, &brick);
+        }
+    }
+    bits
+}
+
+/// The tile of a window whose pixels take whole bytes, or `None` as soon as a third value turns up.
+pub(super) fn at_most_two_values(window: &Window<'_>) -> Option<Tile> {
+    let pixel_bytes = window.format.pixel_bytes();
+    let row_bytes = window.size.width as usize * pixel_bytes;
+    let first = &window.bytes[..pixel_bytes];
+    let all_first = first.repeat(window.size.width as usize);
+    let mut rows = (0..window.size.height).map(|y| window.row(y, row_bytes));
+    let Some(other_row) = rows.find(|row| *row != all_first) else {
+        return Some(Tile::Uniform(Pixel::from_bytes(first)));
+    };
+    let second = other_row.chunks_exact(pixel_bytes).find(|pixel| *pixel != first)?;
+    let all_second = second.repeat(BRICK_SIDE as usize);
+
+    let mut bits = Bitmap::filled(window.size, false);
+    let mut bricks: Vec<BrickRows> = vec![[0; _]; bits.bricks().width as usize];
+    for row in 0..bits.bricks().height {
+        for line in 0..bits.extent(0, row).height {
+            let pixels = window.row(row * BRICK_SIDE + line, row_bytes);
+            for (brick, part) in bricks.iter_mut().zip(pixels.chunks(all_second.len())) {
+                brick[line as usize] = match <&[u8; 64]>::try_from(part) {
+                    Ok(bytes) if pixel_bytes == 1 => classify_bytes(bytes, first[0], second[0])?,
+                    _ if all_first.starts_with(part) => 0,
+                    _ if all_second.starts_with(part) => u64::MAX,
+                    _ => classify(part, first, second)?,
+                };
+            }
+        }
+        for (column, brick) in (0..).zip(&bricks) {
+            bits.set_brick(column, row, brick);
+        }
+    }
+    Some(Tile::from_bitmap(bits, [first, second].map(Pixel::from_bytes)))
+}
+
+/// A bit for each of up to 64 pixels, one for `second`; `None` if a pixel is neither value.
+fn classify(pixels: &[u8], first: &[u8], second: &[u8]) -> Option<u64> {
+    let same = |a: &[u8], b: &[u8]| a.iter().zip(b).all(|(a, b)| a == b);
+    pixels.chunks_exact(first.len()).enumerate().try_fold(0, |word, (i, pixel)| {
+        let is_second = same(pixel, second);
+        (is_second || same(pixel, first)).then_some(word | u64::from(is_second) << (63 - i))
+    })
+}
+
+/// [`classify`] for 64 pixels of one byte.
+#[inline]
+fn classify_bytes(pixels: &[u8; 64], first: u8, second: u8) -> Option<u64> {
+    let matches = |value: u8| {
+        let parts = pixels.as_chunks::<16>().0.iter().rev();
+        parts.fold(0, |word, part| word << 16 | u64::from(u8x16::from(*part).simd_eq(u8x16::splat(value)).to_bitmask()))
+    };
+    let seconds = matches(second);
+    (matches(first) | seconds == u64::MAX).then(|| seconds.reverse_bits())
+}
