@@ -1,0 +1,386 @@
+//! The packed coding of a two-valued tile.
+//!
+//! A mixed block gives the states of its quadrants, two bits each (one for a pixel), and then its mixed quadrants
+//! follow in Morton order. The root is a whole tile's square, however small the image.
+//!
+//! Three levels at a time are handled as 64-bit words in Morton order: the bricks of a quarter tile, the 8 x 8 cells
+//! of a brick, and the pixels of a cell.
+
+use multiversion::multiversion;
+
+use super::bit_io::{BitReader, BitWriter};
+use crate::error::Result;
+use crate::geometry::{Size, morton_decode};
+use crate::raster::bitmap::{Bitmap, Brick, BrickRows, fill_word};
+
+/// A quadrant's state is `HAS_ONE`, `HAS_ZERO` or both; neither would be a block outside the image.
+const HAS_ZERO: u32 = 1;
+const HAS_ONE: u32 = 2;
+const MIXED: u32 = HAS_ZERO | HAS_ONE;
+
+/// Which of 64 blocks in Morton order hold a zero, and which a one.
+#[derive(Clone, Copy, Default)]
+struct States {
+    zeros: u64,
+    ones: u64,
+}
+
+impl States {
+    /// The state of `count` blocks from `first`, taken together.
+    #[inline(always)]
+    fn of(self, first: u32, count: u32) -> u32 {
+        let span = span(first, count);
+        u32::from(self.zeros & span != 0) | u32::from(self.ones & span != 0) << 1
+    }
+
+    /// Gives the blocks in `span` a state.
+    #[inline(always)]
+    fn set(&mut self, span: u64, state: u32) {
+        self.zeros |= span & fill_word(state & HAS_ZERO != 0);
+        self.ones |= span & fill_word(state & HAS_ONE != 0);
+    }
+}
+
+#[inline(always)]
+fn span(first: u32, count: u32) -> u64 {
+    u64::MAX >> (64 - count) << first
+}
+
+pub(in crate::coding) fn encode_bits(bits: &Bitmap, mut out: Vec<u8>) -> Vec<u8> {
+    out.reserve(bits.size().area() as usize / 64);
+    let mut writer = BitWriter::new(out);
+    let quarters = [0, 1, 2, 3].map(|quarter| {
+        let mut states = States::default();
+        for index in set_bits(quarter_inside(bits, quarter)) {
+            let (column, row) = morton_decode((64 * quarter + index).into());
+            let state = match bits.brick(column, row) {
+                Brick::Uniform(value) => HAS_ZERO << u32::from(value),
+                Brick::Mixed(_) => MIXED,
+            };
+            states.set(1 << index, state);
+        }
+        states
+    });
+    quarters.iter().map(|states| states.of(0, 64)).filter(|&state| state != 0).for_each(|state| writer.put(state, 2));
+    for (quarter, states) in (0..).zip(quarters).filter(|(_, states)| states.of(0, 64) == MIXED) {
+        put_states::<false>(&mut writer, states, |writer, index| {
+            let (column, row) = morton_decode((64 * quarter + index).into());
+            if let Brick::Mixed(rows) = bits.brick(column, row) {
+                put_brick(writer, rows, bits.extent(column, row));
+            }
+        });
+    }
+    writer.finish()
+}
+
+pub(in crate::coding) fn decode_bits(bytes: &[u8], size: Size) -> Result<Bitmap> {
+    let mut reader = BitReader::new(bytes);
+    let mut bits = Bitmap::filled(size, false);
+    let quarters = [0, 1, 2, 3].map(|quarter| quarter_inside(&bits, quarter));
+    let quarters = quarters.map(|inside| (inside, if inside == 0 { 0 } else { reader.take(2) }));
+    for (quarter, (inside, state)) in (0..).zip(quarters) {
+        let place = |index: u32| morton_decode((64 * quarter + index).into());
+        let ones = match state {
+            MIXED => take_states::<false>(&mut reader, inside, |reader, index| {
+                let (column, row) = place(index);
+                let rows = take_brick(reader, bits.extent(column, row));
+                bits.set_brick(column, row, &rows);
+            }),
+            _ => inside & fill_word(state == HAS_ONE),
+        };
+        set_bits(ones).map(place).for_each(|(column, row)| bits.fill_brick(column, row, true));
+    }
+    reader.finish().map(|()| bits)
+}
+
+fn quarter_inside(bits: &Bitmap, quarter: u32) -> u64 {
+    let bricks = bits.bricks();
+    inside(bricks.width.saturating_sub(quarter % 2 * 8), bricks.height.saturating_sub(quarter / 2 * 8))
+}
+
+/// Of 8 x 8 blocks in Morton order, those in the first `columns` and `rows`.
+#[inline(always)]
+fn inside(columns: u32, rows: u32) -> u64 {
+    let row = u64::from(!0xffu8.unbounded_shr(columns));
+    to_morton(row * 0x0101_0101_0101_0101 & !u64::MAX.unbounded_shr(8 * rows))
+}
+
+#[inline(always)]
+fn set_bits(mut word: u64) -> impl Iterator<Item = u32> {
+    std::iter::from_fn(move || {
+        let index = (word != 0).then(|| word.trailing_zeros());
+        word &= word.wrapping_sub(1);
+        index
+    })
+}
+
+/// Writes three levels below a mixed block, calling `put_mixed` where a mixed one of the 64 belongs.
+#[inline(always)]
+fn put_states<const PIXELS: bool>(
+    writer: &mut BitWriter,
+    states: States,
+    mut put_mixed: impl FnMut(&mut BitWriter, u32),
+) {
+    // Writes the four quadrants of `count` blocks each from `first`, and gives the mixed ones.
+    let put_quadrants = |writer: &mut BitWriter, first: u32, count: u32| {
+        let (mut field, mut length, mut mixed) = (0, 0, 0);
+        for start in [0, 1, 2, 3].map(|quadrant| first + quadrant * count) {
+            let state = states.of(start, count);
+            let is_pixel = PIXELS && count == 1;
+            field |= state >> u32::from(is_pixel) << length;
+            length += u32::from(state != 0) << u32::from(!is_pixel);
+            mixed |= u64::from(state == MIXED) << start;
+        }
+        writer.put(field, length);
+        set_bits(mixed)
+    };
+    for large in put_quadrants(writer, 0, 16) {
+        for small in put_quadrants(writer, large, 4) {
+            put_quadrants(writer, small, 1).for_each(|index| put_mixed(writer, index));
+        }
+    }
+}
+
+/// Reads what [`put_states`] wrote, and gives the blocks that are all ones.
+#[inline(always)]
+fn take_states<const PIXELS: bool>(
+    reader: &mut BitReader<'_>,
+    inside: u64,
+    mut take_mixed: impl FnMut(&mut BitReader<'_>, u32),
+) -> u64 {
+    let mut ones = 0;
+    let mut take_quadrants = |reader: &mut BitReader<'_>, first: u32, count: u32| {
+        let (field, mut length, mut mixed) = (reader.peek() as u32, 0, 0);
+        for start in [0, 1, 2, 3].map(|quadrant| first + quadrant * count) {
+            let span = span(start, count) & inside;
+            let is_pixel = PIXELS && count == 1;
+            let state = field >> length << u32::from(is_pixel) & MIXED;
+            length += u32::from(span != 0) << u32::from(!is_pixel);
+            ones |= span & fill_word(state == HAS_ONE);
+            mixed |= u64::from((state == MIXED) & (span != 0)) << start;
+        }
+        reader.skip(length);
+        set_bits(mixed)
+    };
+    for large in take_quadrants(reader, 0, 16) {
+        for small in take_quadrants(reader, large, 4) {
+            take_quadrants(reader, small, 1).for_each(|index| take_mixed(reader, index));
+        }
+    }
+    ones
+}
+
+#[inline(always)]
+fn cell_inside(extent: Size, index: u32) -> u64 {
+    let (column, row) = morton_decode(index.into());
+    inside(extent.width.saturating_sub(8 * column), extent.height.saturating_sub(8 * row))
+}
+
+/// Where the cell with each Morton code lies among a brick's cells in raster order.
+const RASTER_INDEX: [u8; 64] = {
+    let (mut table, mut code) = ([0; 64], 0);
+    while code < 64 {
+        let (column, row) = morton_decode(code as u64);
+        table[code] = (8 * row + column) as u8;
+        code += 1;
+    }
+    table
+};
+
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
+fn put_brick(writer: &mut BitWriter, rows: &BrickRows, extent: Size) {
+    let cells = transpose_cells(rows);
+    let cell = |index: u32| to_morton(cells[usize::from(RASTER_INDEX[index as usize % 64]) % 64]);
+    let is_whole = extent.area() == 64 * 64;
+    let mut states = States::default();
+    if is_whole {
+        let differing = |from: u64| to_morton(cells.iter().fold(0, |word, &cell| word << 1 | u64::from(cell != from)));
+        states = States { zeros: differing(u64::MAX), ones: differing(0) };
+    } else {
+        for index in set_bits(inside(extent.width.div_ceil(8), extent.height.div_ceil(8))) {
+            states.set(
+                1 << index,
+                u32::from(cell(index) != cell_inside(extent, index)) | u32::from(cell(index) != 0) << 1,
+            );
+        }
+    }
+    put_states::<false>(writer, states, |writer, index| {
+        let (ones, inside) = (cell(index), if is_whole { u64::MAX } else { cell_inside(extent, index) });
+        if inside == u64::MAX {
+            put_whole_cell(writer, ones);
+        } else {
+            put_states::<true>(writer, States { zeros: inside & !ones, ones }, |_, _| ());
+        }
+    });
+}
+
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
+fn take_brick(reader: &mut BitReader<'_>, extent: Size) -> BrickRows {
+    let mut cells = [0; 64];
+    let mut keep = |index: u32, cell: u64| cells[usize::from(RASTER_INDEX[index as usize % 64]) % 64] = cell;
+    let is_whole = extent.area() == 64 * 64;
+    let cells_inside = inside(extent.width.div_ceil(8), extent.height.div_ceil(8));
+    let ones = take_states::<false>(reader, cells_inside, |reader, index| {
+        let inside = if is_whole { u64::MAX } else { cell_inside(extent, index) };
+        let ones =
+            if inside == u64::MAX { take_whole_cell(reader) } else { take_states::<true>(reader, inside, |_, _| ()) };
+        keep(index, from_morton(ones));
+    });
+    set_bits(ones).for_each(|index| keep(index, u64::MAX));
+    transpose_cells(&cells)
+}
+
+/// For two 2 x 2 blocks in a byte: their states, their mixed ones' pixels, and how many bits those take.
+const PAIRS: [[u8; 4]; 256] = {
+    let (mut table, mut byte) = ([[0; 4]; 256], 0);
+    while byte < 256 {
+        let mut shift = 0;
+        while shift < 8 {
+            let pixels = (byte >> shift & 15) as u8;
+            let state = (pixels != 15) as u8 | ((pixels != 0) as u8) << 1;
+            table[byte][0] |= state << (shift / 2);
+            if state == MIXED as u8 {
+                table[byte][1] |= pixels << table[byte][2];
+                table[byte][2] += 4;
+            }
+            shift += 4;
+        }
+        byte += 1;
+    }
+    table
+};
+
+/// What `put_states::<true>` writes for a cell wholly inside the image, with no branch below 4 x 4.
+#[inline(always)]
+fn put_whole_cell(writer: &mut BitWriter, ones: u64) {
+    let states = States { zeros: !ones, ones };
+    let field = (0..4).fold(0, |field, quadrant| field | states.of(16 * quadrant, 16) << (2 * quadrant));
+    writer.put(field, 8);
+    for shift in set_bits((field & field >> 1 & 0x55).into()) {
+        let [north, south] =
+            ((ones >> (8 * shift)) as u16).to_le_bytes().map(|byte| PAIRS[usize::from(byte)].map(u32::from));
+        writer.put(north[0] | south[0] << 4 | north[1] << 8 | south[1] << (8 + north[2]), 8 + north[2] + south[2]);
+    }
+}
+
+/// For the states of four 2 x 2 blocks: the uniform ones' pixels, where the mixed ones' go when shifted up by 0, 4, 8
+/// and 12 bits, and the length of it all.
+const QUADS: [[u16; 8]; 256] = {
+    let (mut table, mut field) = ([[0; 8]; 256], 0);
+    while field < 256 {
+        let (mut quadrant, mut mixed) = (0, 0);
+        while quadrant < 4 {
+            match field as u32 >> (2 * quadrant) & MIXED {
+                HAS_ONE => table[field][0] |= 15 << (4 * quadrant),
+                MIXED => {
+                    table[field][1 + quadrant - mixed] |= 15 << (4 * quadrant);
+                    mixed += 1;
+                }
+                _ => {}
+            }
+            quadrant += 1;
+        }
+        table[field][5] = 8 + 4 * mixed as u16;
+        field += 1;
+    }
+    table
+};
+
+#[inline(always)]
+fn take_whole_cell(reader: &mut BitReader<'_>) -> u64 {
+    let field = reader.take(8);
+    let full = u64::from(field >> 1 & !field & 0x55);
+    let mut ones = (full * 0x0000_0400_1000_4001 & 0x0001_0001_0001_0001) * 0xffff;
+    for shift in set_bits((field & field >> 1 & 0x55).into()) {
+        let next = reader.peek();
+        let ([uniform, by_0, by_4, by_8, by_12, length, ..], mixed) = (QUADS[next as usize % 256], (next >> 8) as u16);
+        ones |= u64::from(uniform | mixed & by_0 | mixed << 4 & by_4 | mixed << 8 & by_8 | mixed << 12 & by_12)
+            << (8 * shift);
+        reader.skip(length.into());
+    }
+    ones
+}
+
+/// Exchanges the bits in `mask` with those `distance` above them.
+#[inline(always)]
+fn swap_bits(word: u64, mask: u64, distance: u32) -> u64 {
+    let differing = (word ^ word >> distance) & mask;
+    word ^ differing ^ differing << distance
+}
+
+/// The exchanges of index bits that turn `yyyxxx` into `yxyxyx`.
+const INTERLEAVE: [(u64, u32); 3] =
+    [(0x0000_f0f0_0000_f0f0, 12), (0x00f0_00f0_00f0_00f0, 4), (0x0c0c_0c0c_0c0c_0c0c, 2)];
+
+/// From raster order, highest bit first, to Morton order, lowest bit first.
+#[inline(always)]
+fn to_morton(cell: u64) -> u64 {
+    INTERLEAVE.iter().fold(cell.reverse_bits(), |word, &(mask, distance)| swap_bits(word, mask, distance))
+}
+
+#[inline(always)]
+fn from_morton(cell: u64) -> u64 {
+    INTERLEAVE.iter().rfold(cell, |word, &(mask, distance)| swap_bits(word, mask, distance)).reverse_bits()
+}
+
+/// Between a brick's rows and its cells in raster order, either way: each eight words are a matrix of bytes to transpose.
+#[inline(always)]
+fn transpose_cells(words: &[u64; 64]) -> [u64; 64] {
+    let mut words = *words;
+    for group in words.as_chunks_mut::<8>().0 {
+        for (step, mask) in [(4, 0x0000_0000_ffff_ffff), (2, 0x0000_ffff_0000_ffff), (1, 0x00ff_00ff_00ff_00ff)] {
+            for upper in (0..8).filter(|upper| upper & step == 0) {
+                let differing = (group[upper] ^ group[upper + step] >> (8 * step)) & mask;
+                group[upper] ^= differing;
+                group[upper + step] ^= differing << (8 * step);
+            }
+        }
+    }
+    words
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::Block;
+
+    fn state(bits: &Bitmap, block: Block) -> u32 {
+        let inside = bits.size().clip(block).unwrap();
+        let pixels = (0..inside.height).flat_map(|y| (0..inside.width).map(move |x| (block.x() + x, block.y() + y)));
+        pixels.fold(0, |state, (x, y)| state | HAS_ZERO << u32::from(bits.get(x, y)))
+    }
+
+    fn put_plainly(writer: &mut BitWriter, bits: &Bitmap, block: Block) {
+        for part in block.quadrants_within(bits.size()) {
+            let is_pixel = u32::from(part.side() == 1);
+            writer.put(state(bits, part) >> is_pixel, 2 - is_pixel);
+        }
+        for part in block.quadrants_within(bits.size()).filter(|&part| state(bits, part) == MIXED) {
+            put_plainly(writer, bits, part);
+        }
+    }
+
+    #[test]
+    fn words_give_the_bits_of_the_plain_recursion() {
+        let mut dice = fastrand::Rng::with_seed(7);
+        for (width, height) in [(2, 1), (8, 8), (13, 70), (64, 64), (129, 127), (600, 67), (3, 1024)] {
+            let mut bits = Bitmap::filled(Size::new(width, height), false);
+            for (column, row) in bits.places() {
+                let (kind, stripes) = (dice.u8(..5), dice.u64(..));
+                let rows = std::array::from_fn(|y| match kind {
+                    0 => 0,
+                    1 => u64::MAX,
+                    2 => dice.u64(..),
+                    3 => u64::MAX << (y * 3 / 4),
+                    _ => stripes & stripes << 1 & fill_word(y % 11 > 4),
+                });
+                bits.set_brick(column, row, &rows);
+            }
+            let mut writer = BitWriter::new(Vec::new());
+            put_plainly(&mut writer, &bits, Block::at(0, 0, 10));
+            let bytes = encode_bits(&bits, Vec::new());
+            assert_eq!(bytes, writer.finish(), "{width} x {height}");
+            assert_eq!(decode_bits(&bytes, bits.size()).unwrap(), bits, "{width} x {height}");
+        }
+    }
+}

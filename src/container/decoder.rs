@@ -1,0 +1,196 @@
+//! From a file to rows, a batch of bands at a time.
+
+use std::io::{Read, Seek};
+use std::ops::Range;
+use std::path::PathBuf;
+
+use super::index::Entry;
+use super::reader::{Layout, Source};
+use super::{bands_per_batch, on_all_cores};
+use crate::coding::{Coded, Effort};
+use crate::error::{Error, Result};
+use crate::geometry::Block;
+use crate::raster::tile::{TILE_SIDE, Tile};
+use crate::raster::{ImageInfo, Limits, Raster, zeroed};
+
+/// Reads a `.qt` file. Opening it reads the header and the index; tiles are read when asked for.
+///
+/// Tiles are decoded on the current `rayon` pool.
+///
+/// ```
+/// # let info = qtc::ImageInfo::new(8, 2, qtc::PixelFormat::BILEVEL);
+/// # let file = qtc::encode(&qtc::Raster::new(info, vec![0x0f, 0x3c])?, &Default::default())?;
+/// let mut decoder = qtc::Decoder::new(std::io::Cursor::new(file))?;
+/// assert_eq!(decoder.info().size.width, 8);
+/// assert_eq!(decoder.read_raster()?.as_bytes(), [0x0f, 0x3c]);
+/// # Ok::<(), qtc::Error>(())
+/// ```
+pub struct Decoder<R> {
+    pub(super) source: Source<R>,
+    pub(super) layout: Layout,
+    pub(super) name: Option<PathBuf>,
+}
+
+/// The leaves of the index across one band of tiles. A mixed one holds its whole record, not yet checked.
+type Band<T> = Vec<(Block, T)>;
+
+impl<R: Read + Seek> Decoder<R> {
+    /// Rows are handed on in strips that stay in the processor's cache.
+    const STRIP_BYTES: usize = 128 << 10;
+
+    /// Opens the file that runs from the reader's position to its end, under the default [`Limits`].
+    ///
+    /// # Errors
+    /// If it is not a `.qt` file, its header or index is damaged, or it needs a later version of qtc.
+    pub fn new(reader: R) -> Result<Self> {
+        Self::with_limits(reader, Limits::default())
+    }
+
+    /// Like [`Decoder::new`], with other limits.
+    ///
+    /// # Errors
+    /// As for [`Decoder::new`].
+    pub fn with_limits(reader: R, limits: Limits) -> Result<Self> {
+        let mut source = Source::new(reader)?;
+        let layout = Layout::read(&mut source, limits)?;
+        Ok(Self { source, layout, name: None })
+    }
+
+    /// Gives the file a name for error messages.
+    #[must_use]
+    pub fn named(self, name: impl Into<PathBuf>) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// Size, pixel format and metadata.
+    pub fn info(&self) -> &ImageInfo {
+        &self.layout.info
+    }
+
+    /// The effort that the file was written with.
+    pub fn effort(&self) -> Effort {
+        self.layout.effort
+    }
+
+    /// Decodes the whole image into memory.
+    ///
+    /// # Errors
+    /// If a tile is damaged, or the image is over the limits.
+    pub fn read_raster(&mut self) -> Result<Raster> {
+        let rows = self.read_all_rows().map_err(|error| self.blame(error))?;
+        Raster::new(self.layout.info.clone(), rows)
+    }
+
+    fn read_all_rows(&mut self) -> Result<Vec<u8>> {
+        let (size, row_bytes) = (self.info().size, self.info().row_bytes());
+        self.layout.limits.check_pixels(size)?;
+        let mut rows = zeroed(self.layout.limits.check_bytes("the image", size.height.into(), row_bytes)?)?;
+        let bands = self.read_bands(0..size.height)?;
+        let layout = &self.layout;
+        let work = bands.into_iter().zip(rows.chunks_mut(row_bytes.saturating_mul(TILE_SIDE as usize)));
+        let done = on_all_cores(work.collect(), |(band, out)| {
+            decode_band(layout, band).map(|band| paint(&layout.info, &band, 0, out))
+        });
+        done.into_iter().collect::<Result<()>>().map(|()| rows)
+    }
+
+    /// Decodes the image from top to bottom, and hands it to `take` some whole rows at a time.
+    ///
+    /// Memory holds one band of tiles, or a few megabytes.
+    ///
+    /// # Errors
+    /// If a tile is damaged, the image is over the limits, or `take` fails.
+    pub fn for_each_band(&mut self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let (height, row_bytes) = (self.info().size.height, self.info().row_bytes());
+        let mut strip = self.make_strip().map_err(|error| self.blame(error))?;
+        let strip_rows = strip.len() / row_bytes;
+        let batch_rows = bands_per_batch(row_bytes, height) as u32 * TILE_SIDE;
+        for top in (0..height).step_by(batch_rows as usize) {
+            let bands = self.read_bands(top..height.min(top + batch_rows)).map_err(|error| self.blame(error))?;
+            let layout = &self.layout;
+            for (band, top) in on_all_cores(bands, |band| decode_band(layout, band))
+                .into_iter()
+                .zip((top..).step_by(TILE_SIDE as usize))
+            {
+                let (band, band_rows) = (band.map_err(|error| self.blame(error))?, (height - top).min(TILE_SIDE));
+                for y in (0..band_rows).step_by(strip_rows) {
+                    let out = &mut strip[..strip_rows.min((band_rows - y) as usize) * row_bytes];
+                    paint(&layout.info, &band, y, out);
+                    take(out)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn make_strip(&self) -> Result<Vec<u8>> {
+        let (size, row_bytes) = (self.info().size, self.info().row_bytes());
+        self.layout.limits.check_pixels(size)?;
+        let band_rows = size.height.min(TILE_SIDE);
+        self.layout.limits.check_bytes("a band of rows", band_rows.into(), row_bytes)?;
+        zeroed((Self::STRIP_BYTES / row_bytes).clamp(1, band_rows as usize) * row_bytes)
+    }
+
+    /// Checks every checksum, and that every tile decodes. The cost follows the mixed tiles, not the area.
+    ///
+    /// # Errors
+    /// Names the first damaged tile.
+    pub fn verify(&mut self) -> Result<()> {
+        let mixed = self.layout.index.leaves.iter().filter(|(_, entry)| matches!(entry, Entry::Mixed(_)));
+        let mixed: Vec<_> = mixed.copied().collect();
+        let checked: Result<()> = mixed.chunks(16 * rayon::current_num_threads()).try_for_each(|batch| {
+            let batch = self.read_leaves(batch.iter().copied())?;
+            let layout = &self.layout;
+            on_all_cores(batch, |leaf| decode_leaf(layout, leaf).map(drop)).into_iter().collect()
+        });
+        checked.map_err(|error| self.blame(error))
+    }
+
+    /// Names this file in an error.
+    pub(super) fn blame(&self, error: Error) -> Error {
+        match &self.name {
+            Some(name) => error.in_file(name),
+            None => error,
+        }
+    }
+
+    fn read_bands(&mut self, rows: Range<u32>) -> Result<Vec<Band<Coded>>> {
+        let read_band = |y| {
+            let leaves: Vec<_> = self.layout.index.leaves_across(y, self.layout.info.size.width).collect();
+            self.read_leaves(leaves)
+        };
+        rows.step_by(TILE_SIDE as usize).map(read_band).collect()
+    }
+
+    fn read_leaves(&mut self, leaves: impl IntoIterator<Item = (Block, Entry)>) -> Result<Band<Coded>> {
+        let read = |(block, entry)| match entry {
+            Entry::Uniform(value) => Ok((block, Coded::Uniform(self.layout.index.values[value as usize].clone()))),
+            Entry::Mixed(record) => Ok((block, Coded::Mixed(self.source.read_record(record, &self.layout.limits)?))),
+        };
+        leaves.into_iter().map(read).collect()
+    }
+}
+
+fn decode_leaf(layout: &Layout, (block, coded): (Block, Coded)) -> Result<(Block, Tile)> {
+    match coded {
+        Coded::Uniform(value) => Ok((block, Tile::Uniform(value))),
+        Coded::Mixed(record) => Ok((block, layout.decode_record(block, &record)?)),
+    }
+}
+
+fn decode_band(layout: &Layout, band: Band<Coded>) -> Result<Band<Tile>> {
+    on_all_cores(band, |leaf| decode_leaf(layout, leaf)).into_iter().collect()
+}
+
+/// Fills `out` with whole rows of a band, from its row `top` down.
+fn paint(info: &ImageInfo, band: &Band<Tile>, top: u32, out: &mut [u8]) {
+    let (format, width) = (info.format, info.size.width);
+    let used_bits = if format.is_one_bit() { u8::MAX << (width.wrapping_neg() % 8) } else { u8::MAX };
+    for (y, row) in (top..).zip(out.chunks_exact_mut(info.row_bytes())) {
+        for (block, tile) in band {
+            let end = width.min(block.x() + block.side());
+            tile.paint_row(format, y, &mut row[format.row_bytes(block.x())..format.row_bytes(end)]);
+        }
+        row[row.len() - 1] &= used_bits;
+    }
+}

@@ -1,0 +1,164 @@
+//! From rows to a file, a batch of bands at a time.
+
+use std::io::Write;
+
+use super::census::Census;
+use super::writer::FileWriter;
+use super::{Options, bands_per_batch, on_all_cores};
+use crate::coding;
+use crate::error::{Error, Result};
+use crate::geometry::Block;
+use crate::raster::tile::{TILE_LOG2, TILE_SIDE, Window};
+use crate::raster::{ImageInfo, zeroed};
+
+/// What an [`Encoder`] wrote.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The length of the file.
+    pub bytes: u64,
+}
+
+/// Writes a `.qt` file from rows, top to bottom, holding one band of 1024 rows or a few megabytes.
+///
+/// Tiles are coded on the current `rayon` pool; the bytes do not depend on its size. The writer is never asked to seek.
+///
+/// ```
+/// use qtc::{Encoder, ImageInfo, Options, PixelFormat, SampleType};
+///
+/// let mut file = Vec::new();
+/// let info = ImageInfo::new(4, 3, PixelFormat::grey(SampleType::U8));
+/// let mut encoder = Encoder::new(&mut file, &info, &Options::default())?;
+/// for y in 0..3 {
+///     encoder.write_rows(&[0, 0, y, y])?;
+/// }
+/// assert_eq!(encoder.finish()?.bytes, file.len() as u64);
+/// # Ok::<(), qtc::Error>(())
+/// ```
+pub struct Encoder<W> {
+    writer: FileWriter<W>,
+    info: ImageInfo,
+    options: Options,
+    census: Census,
+    /// The rows that have been coded: a whole number of bands, or all.
+    coded_rows: u32,
+    /// Room for a batch of bands, made when first needed.
+    batch: Vec<u8>,
+    batch_filled: usize,
+}
+
+impl<W: Write> Encoder<W> {
+    /// Rows that a caller holds already need no buffer, so only the coded bytes bound how many are taken at once.
+    const MOST_BORROWED_BYTES: usize = 256 << 20;
+
+    /// Starts a file.
+    ///
+    /// # Errors
+    /// If the image is empty or too large, or the options do not suit it.
+    pub fn new(out: W, info: &ImageInfo, options: &Options) -> Result<Self> {
+        Ok(Self {
+            writer: FileWriter::new(out, info, options.effort)?,
+            info: info.clone(),
+            options: options.clone(),
+            census: Census::new(info.format),
+            coded_rows: 0,
+            batch: Vec::new(),
+            batch_filled: 0,
+        })
+    }
+
+    /// Takes the next rows, any number of them, laid out as [`PixelFormat`](crate::PixelFormat) describes.
+    ///
+    /// # Errors
+    /// If `rows` is not a whole number of rows or goes past the last, a sample is too large for its depth, or writing
+    /// fails.
+    pub fn write_rows(&mut self, mut rows: &[u8]) -> Result<()> {
+        let row_bytes = self.info.row_bytes();
+        if !rows.len().is_multiple_of(row_bytes) || rows.len() / row_bytes > self.missing_rows() {
+            let (given, missing) = (rows.len(), self.missing_rows());
+            return Err(Error::invalid(format!(
+                "{given} bytes are not up to {missing} whole rows of {row_bytes} bytes"
+            )));
+        }
+        let band_bytes = row_bytes.saturating_mul(TILE_SIDE as usize);
+        while !rows.is_empty() {
+            let is_the_rest = rows.len() / row_bytes == self.missing_rows();
+            let whole_bands = if is_the_rest { rows.len() } else { rows.len() / band_bytes * band_bytes };
+            let length = if self.batch_filled == 0 && whole_bands > 0 {
+                let length = whole_bands.min((Self::MOST_BORROWED_BYTES / band_bytes).max(1) * band_bytes);
+                self.code_bands(&rows[..length])?;
+                length
+            } else {
+                self.fill_batch(rows.len(), |room| {
+                    room.copy_from_slice(&rows[..room.len()]);
+                    Ok(())
+                })?
+            };
+            rows = &rows[length..];
+        }
+        Ok(())
+    }
+
+    /// Takes all remaining rows from `read`, which must fill each buffer that it is given with whole rows.
+    ///
+    /// # Errors
+    /// Those of `read` and of [`Encoder::write_rows`].
+    pub fn read_rows(&mut self, mut read: impl FnMut(&mut [u8]) -> Result<()>) -> Result<()> {
+        while self.missing_rows() > 0 {
+            self.fill_batch(usize::MAX, &mut read)?;
+        }
+        Ok(())
+    }
+
+    /// Ends the file and flushes the writer.
+    ///
+    /// # Errors
+    /// If rows are missing or writing fails.
+    pub fn finish(self) -> Result<Report> {
+        if self.coded_rows < self.info.size.height {
+            let (missing, height) = (self.missing_rows(), self.info.size.height);
+            return Err(Error::invalid(format!("{missing} of the image's {height} rows were never written")));
+        }
+        Ok(Report { bytes: self.writer.finish(&self.census)? })
+    }
+
+    fn missing_rows(&self) -> usize {
+        (self.info.size.height - self.coded_rows) as usize - self.batch_filled / self.info.row_bytes()
+    }
+
+    /// Lets `fill` add up to `most_bytes` to the batch, codes it once it is full, and gives the number added.
+    fn fill_batch(&mut self, most_bytes: usize, fill: impl FnOnce(&mut [u8]) -> Result<()>) -> Result<usize> {
+        let (row_bytes, missing_rows) = (self.info.row_bytes(), self.missing_rows());
+        if self.batch.is_empty() {
+            let rows = missing_rows.min(bands_per_batch(row_bytes, self.info.size.height) * TILE_SIDE as usize);
+            self.batch = zeroed(self.options.limits.check_bytes("a band of rows", rows as u64, row_bytes)?)?;
+        }
+        let length = (self.batch.len() - self.batch_filled).min(most_bytes).min(missing_rows.saturating_mul(row_bytes));
+        fill(&mut self.batch[self.batch_filled..][..length])?;
+        self.batch_filled += length;
+        if self.batch_filled == self.batch.len() || self.missing_rows() == 0 {
+            let (batch, filled) = (std::mem::take(&mut self.batch), std::mem::take(&mut self.batch_filled));
+            self.code_bands(&batch[..filled])?;
+            self.batch = batch;
+        }
+        Ok(length)
+    }
+
+    fn code_bands(&mut self, rows: &[u8]) -> Result<()> {
+        let (info, effort) = (&self.info, self.options.effort);
+        info.format.check_rows(rows)?;
+        let height = (rows.len() / info.row_bytes()) as u32;
+        let columns = info.size.in_blocks(TILE_LOG2).width;
+        let places = (0..height.div_ceil(TILE_SIDE)).flat_map(|row| (0..columns).map(move |column| (column, row)));
+        let tiles = on_all_cores(places.collect(), |(column, row)| {
+            let tile = Window::new(rows, info.size.width, info.format, column, row).to_tile();
+            ((column, row), Census::of_tile(&tile, info), coding::encode_tile(&tile, info.format, effort))
+        });
+        for ((column, row), census, coded) in tiles {
+            self.census.absorb(census, info);
+            self.writer.push(Block::at(column * TILE_SIDE, self.coded_rows + row * TILE_SIDE, TILE_LOG2), coded)?;
+        }
+        self.coded_rows += height;
+        Ok(())
+    }
+}
