@@ -1,1 +1,23 @@
-//! The tree layer.
+//! The region quadtree of any image: its leaves, and the merging of blocks that are nearly uniform.
+//!
+//! A leaf is a maximal uniform block. One that overhangs the image is a leaf if its part inside is uniform.
+
+mod census;
+mod leaf;
+mod loss;
+mod merge;
+mod quadtree;
+mod shape;
+mod spread;
+mod summary;
+
+pub(crate) use census::Census;
+pub use leaf::Leaf;
+pub(crate) use leaf::walk_leaves;
+pub(crate) use loss::Errors;
+pub use loss::Loss;
+pub use merge::Criterion;
+pub(crate) use merge::{Merger, Merging};
+pub use quadtree::Quadtree;
+pub(crate) use shape::tile_leaves;
+pub(crate) use summary::Summary;

@@ -1,0 +1,134 @@
+//! Between masks and pixels: rasters, rows of bits, and the bitmaps of tiles.
+
+use bitvec::prelude::{BitOrder, BitSlice, BitStore};
+
+use super::build::{Content, transpose_bytes};
+use super::{Foreground, Mask, Polarity, ValueSet};
+use crate::error::{Error, Result};
+use crate::geometry::{Block, Size, morton_encode};
+use crate::raster::bitmap::{BRICK_LOG2, BRICK_SIDE, Bitmap, Brick, BrickRows};
+use crate::raster::tile::{TILE_LOG2, TILE_SIDE, Tile, Window};
+use crate::raster::{ImageInfo, Limits, Pixel, PixelFormat, Raster, zeroed};
+use crate::tree::walk_leaves;
+
+impl Mask {
+    /// The set pixels of an image of at most two values, at a cost in pixels.
+    ///
+    /// Without a `foreground`, the clear value is the fully transparent one, else the darker; a lone value is clear
+    /// if it is transparent, black or zero. Nodata is clear when it is a third value or the other value is not zero.
+    ///
+    /// # Errors
+    /// If the image has more values than that, or `foreground` names neither of two.
+    pub fn from_raster(raster: &Raster, foreground: Option<&Foreground>) -> Result<Self> {
+        let (size, grid) = (raster.size(), raster.size().in_blocks(TILE_LOG2));
+        let cut = |column, row| Window::new(raster.as_bytes(), size.width, raster.format(), column, row).to_tile();
+        let mut values = ValueSet::default();
+        // Tiles of two values are small enough to keep; one with nodata as a third is cut again.
+        let mut kept = Vec::new();
+        for (column, row) in (0..grid.height).flat_map(|row| (0..grid.width).map(move |column| (column, row))) {
+            let tile = cut(column, row);
+            values.add_tile(&tile);
+            values.check(raster.info())?;
+            kept.push(tile.values().is_some().then_some(tile));
+        }
+        let polarity = Polarity::new(raster.info(), &values, foreground)?;
+        let bitmap = |place: Block, extent| {
+            let (column, row) = (place.x() >> TILE_LOG2, place.y() >> TILE_LOG2);
+            let tile = kept[(row * grid.width + column) as usize].take().unwrap_or_else(|| cut(column, row));
+            Ok(polarity.bitmap(tile, extent))
+        };
+        Self::from_tiles(size, |_| None, bitmap)
+    }
+
+    /// The mask whose rows, from the top, are these bits. Costs a step for each pixel that is set.
+    ///
+    /// ```
+    /// use bitvec::prelude::*;
+    ///
+    /// let mask = qtc::Mask::from_bit_rows(bits![0, 1, 1, 0, 0, 1].chunks(3))?;
+    /// assert_eq!((mask.size(), mask.area()), (qtc::Size::new(3, 2), 3));
+    /// # Ok::<(), qtc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the rows differ in length, or there are no pixels, or a side is over [`Size::MAX_SIDE`].
+    pub fn from_bit_rows<'a, T: BitStore, O: BitOrder>(
+        rows: impl IntoIterator<Item = &'a BitSlice<T, O>>,
+    ) -> Result<Self> {
+        let rows = Vec::from_iter(rows);
+        let width = rows.first().map_or(0, |row| row.len());
+        if let Some((y, row)) = rows.iter().enumerate().find(|(_, row)| row.len() != width) {
+            return Err(Error::invalid(format!("row {y} has {} bits and row 0 has {width}; pad them alike", row.len())));
+        }
+        let [width, height] = [width, rows.len()].map(|side| u32::try_from(side).unwrap_or(u32::MAX));
+        Ok(Self::from_words(Size::new(width, height).check()?, |x, y, count| {
+            rows[y as usize][x as usize..][..count as usize].iter_ones().fold(0, |word, i| word | 1 << (63 - i))
+        }))
+    }
+
+    /// A 1-bit image that is white where the mask is set, at a cost in pixels.
+    ///
+    /// # Errors
+    /// If the mask has no pixels, or the image would take more memory than the default [`Limits`] allow.
+    pub fn to_raster(&self) -> Result<Raster> {
+        let info = ImageInfo::new(self.size.width, self.size.height, PixelFormat::BILEVEL);
+        let row_bytes = info.row_bytes();
+        let mut rows = zeroed(Limits::default().check_bytes("the image", self.size.height.into(), row_bytes)?)?;
+        for place in walk_leaves(self.size, |block| self.size.clip(block).filter(|_| block.side_log2() <= TILE_LOG2)) {
+            let (tile, left) = (self.tile(place.block), place.block.x() as usize / 8);
+            let lines = rows[place.block.y() as usize * row_bytes..].chunks_exact_mut(row_bytes);
+            for (y, line) in (0..place.value.height).zip(lines) {
+                tile.paint_row(info.format, y, &mut line[left..][..info.format.row_bytes(place.value.width)]);
+            }
+        }
+        Raster::new(info, rows)
+    }
+
+    /// Builds a mask tile by tile. `uniform` may settle a block of tiles; `bitmap` gets the others' places and sizes.
+    pub(crate) fn from_tiles(
+        size: Size,
+        mut uniform: impl FnMut(Block) -> Option<bool>,
+        mut bitmap: impl FnMut(Block, Size) -> Result<Bitmap>,
+    ) -> Result<Self> {
+        let tile_log2 = size.root().side_log2().clamp(BRICK_LOG2, TILE_LOG2);
+        let mut tile = Bitmap::filled(Size::new(1, 1), false);
+        Self::build(size, |block, rows| {
+            if let Some(value) = (block.side_log2() >= tile_log2).then(|| uniform(block)).flatten() {
+                return Ok(Content::Uniform(value));
+            }
+            if let Some(extent) = size.clip(block).filter(|_| block.side_log2() == tile_log2) {
+                tile = bitmap(block, extent)?;
+            }
+            if block.side_log2() == BRICK_LOG2 {
+                match tile.brick(block.x() % TILE_SIDE / BRICK_SIDE, block.y() % TILE_SIDE / BRICK_SIDE) {
+                    Brick::Uniform(value) => return Ok(Content::Uniform(value)),
+                    Brick::Mixed(mixed) => *rows = *mixed,
+                }
+            }
+            Ok(Content::Detailed)
+        })
+    }
+
+    /// The 1-bit tile at `place`.
+    pub(crate) fn tile(&self, place: Block) -> Tile {
+        let mut bits = Bitmap::filled(self.size.clip(place).unwrap_or(Size::new(1, 1)), false);
+        for (column, row) in bits.places() {
+            let brick = Block::at(place.x() + column * BRICK_SIDE, place.y() + row * BRICK_SIDE, BRICK_LOG2);
+            match self.uniform_value(brick) {
+                Some(value) => bits.fill_brick(column, row, value),
+                None => bits.set_brick(column, row, &self.mixed_brick(brick)),
+            }
+        }
+        Tile::from_bitmap(bits, [0, 1].map(|bit| Pixel::from_bytes(&[bit])))
+    }
+
+    fn mixed_brick(&self, brick: Block) -> BrickRows {
+        let (node, _) = self.locate(brick);
+        let mut rows: BrickRows = [0; _];
+        for (row, lines) in (0..).zip(rows.as_chunks_mut::<8>().0) {
+            let cells = std::array::from_fn(|column| node.cell(&self.cells, 1 << morton_encode(column as u32, row)));
+            *lines = transpose_bytes(cells);
+        }
+        rows
+    }
+}

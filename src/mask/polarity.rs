@@ -1,0 +1,268 @@
+//! Whether an image is a mask, and which of its values is clear and which is set.
+
+use super::Foreground;
+use crate::error::{Error, Result};
+use crate::geometry::Size;
+use crate::raster::bitmap::{BRICK_SIDE, Bitmap, BrickRows};
+use crate::raster::tile::Tile;
+use crate::raster::{Colour, ImageInfo, Pixel, Sample, SampleKind};
+
+/// Enough values to show in a message; a mask has at most three.
+const MOST_LISTED: usize = 8;
+
+/// The different values of an image, up to one more than [`MOST_LISTED`].
+#[derive(Debug, Clone, Default)]
+pub(crate) struct ValueSet(Vec<Pixel>);
+
+impl ValueSet {
+    pub fn add(&mut self, pixel: &[u8]) {
+        if self.0.len() <= MOST_LISTED && self.0.iter().all(|known| known.as_bytes() != pixel) {
+            self.0.push(Pixel::from_bytes(pixel));
+        }
+    }
+
+    pub fn add_tile(&mut self, tile: &Tile) {
+        if let Tile::Many(pixels) = tile {
+            pixels.bytes.chunks_exact(pixels.format.pixel_bytes()).for_each(|pixel| self.add(pixel));
+        }
+        tile.values().into_iter().flatten().for_each(|pixel| self.add(pixel.as_bytes()));
+    }
+
+    /// Refuses values that no mask has.
+    pub fn check(&self, info: &ImageInfo) -> Result<()> {
+        if self.0.len() <= 2 || (self.0.len() == 3 && self.0.iter().any(|value| is_nodata(info, value))) {
+            return Ok(());
+        }
+        let count = if self.0.len() > MOST_LISTED { format!("over {MOST_LISTED}") } else { self.0.len().to_string() };
+        let listed = self.listed(info);
+        Err(Error::invalid(format!("the image has {count} values ({listed}), and a mask has two; make one with select")))
+    }
+
+    fn listed(&self, info: &ImageInfo) -> String {
+        let mut values = Vec::from_iter(self.0.iter().take(MOST_LISTED));
+        values.sort_by(|a, b| Shade::of(info, a).lightness.total_cmp(&Shade::of(info, b).lightness));
+        let texts = values.iter().map(|value| Foreground::Value(info.format.samples(value).collect()).to_string());
+        Vec::from_iter(texts).join(if info.format.bands() == 1 { ", " } else { "; " })
+    }
+}
+
+/// The meaning of a mask's values.
+#[derive(Debug, Clone)]
+pub(crate) struct Polarity {
+    /// Clear, then set. One that the image lacks is made up, so that a result has both to use.
+    pub values: [Pixel; 2],
+    /// The palette entry that a made-up value needs: its index and its colour.
+    pub new_colour: Option<(usize, [u16; 4])>,
+    /// Whether the image has nodata that counts as clear.
+    pub nodata_is_clear: bool,
+}
+
+impl Polarity {
+    pub fn new(info: &ImageInfo, found: &ValueSet, foreground: Option<&Foreground>) -> Result<Self> {
+        found.check(info)?;
+        let is_zero = |value: &Pixel| info.format.samples(value).all(|sample| sample.to_f64() == 0.0);
+        let is_named = |value: &Pixel| matches!(foreground, Some(Foreground::Value(samples)) if names(info, samples, value));
+        let nodata = found.0.iter().find(|&value| {
+            let is_beside_zero = found.0.len() == 2 && found.0.iter().any(|other| other != value && is_zero(other));
+            // A blank mask whose nodata is zero needs no special rule, nor a warning.
+            let is_blank = found.0.len() == 1 && is_zero(value);
+            is_nodata(info, value) && !is_beside_zero && !is_blank && (found.0.len() == 3 || !is_named(value))
+        });
+        let mut values = Vec::from_iter(found.0.iter().filter(|&value| Some(value) != nodata).cloned());
+        values.sort_by(|a, b| {
+            let [a_key, b_key] = [a, b].map(|value| Shade::of(info, value).order(foreground));
+            a_key.total_cmp(&b_key).then_with(|| a.cmp(b))
+        });
+        if let Some(Foreground::Value(_)) = foreground {
+            values.sort_by_key(is_named);
+        }
+
+        let (clear, set) = match (values.as_slice(), foreground) {
+            ([clear, set], Some(named @ Foreground::Value(_))) if is_named(clear) == is_named(set) => {
+                let listed = found.listed(info);
+                return Err(Error::invalid(format!("the foreground is {named}; give one of the mask's values ({listed})")));
+            }
+            ([clear, set], _) => (Some(clear), Some(set)),
+            ([lone], Some(Foreground::Value(_))) if is_named(lone) => (nodata, Some(lone)),
+            ([lone], Some(Foreground::Black)) if Shade::of(info, lone).is_black() => (nodata, Some(lone)),
+            ([lone], None | Some(Foreground::White)) if !Shade::of(info, lone).is_clear() => (nodata, Some(lone)),
+            ([lone], None) if nodata.is_some() && !is_zero(lone) => (nodata, Some(lone)),
+            (values, _) => (values.first().or(nodata), None),
+        };
+
+        let mut maker = Maker { info, taken: &found.0, new_colour: None };
+        let set = match (set, foreground) {
+            (Some(set), _) => set.clone(),
+            (None, Some(Foreground::Value(samples))) => maker.named(samples)?,
+            (None, foreground) => maker.extreme(foreground != Some(&Foreground::Black)),
+        };
+        let clear = clear.cloned().unwrap_or_else(|| maker.extreme(Shade::of(info, &set).is_clear()));
+        Ok(Self { values: [clear, set], new_colour: maker.new_colour, nodata_is_clear: nodata.is_some() })
+    }
+
+    pub fn is_set(&self, value: &Pixel) -> bool {
+        *value == self.values[1]
+    }
+
+    /// The set pixels of a tile.
+    pub fn bitmap(&self, tile: Tile, size: Size) -> Bitmap {
+        match tile {
+            Tile::Uniform(value) => Bitmap::filled(size, self.is_set(&value)),
+            Tile::TwoValued(mut tile) => match tile.values.each_ref().map(|value| self.is_set(value)) {
+                [false, true] => tile.ink,
+                [true, false] => {
+                    tile.ink.invert();
+                    tile.ink
+                }
+                [both, _] => Bitmap::filled(size, both),
+            },
+            Tile::Many(pixels) => {
+                let (mut bits, set) = (Bitmap::filled(size, false), self.values[1].as_bytes());
+                for (column, row) in bits.places() {
+                    let mut rows: BrickRows = [0; _];
+                    let lines = pixels.bytes.chunks_exact(pixels.row_bytes()).skip((row * BRICK_SIDE) as usize);
+                    for (word, line) in rows.iter_mut().zip(lines) {
+                        let part = line.chunks_exact(set.len()).skip((column * BRICK_SIDE) as usize);
+                        *word = part.zip((0..64).rev()).fold(0, |word, (pixel, bit)| word | u64::from(pixel == set) << bit);
+                    }
+                    bits.set_brick(column, row, &rows);
+                }
+                bits
+            }
+        }
+    }
+}
+
+/// How a value looks.
+struct Shade {
+    /// 0 for black and 1 for white.
+    lightness: f64,
+    /// 0 for fully transparent and 1 for opaque.
+    opacity: f64,
+}
+
+impl Shade {
+    fn of(info: &ImageInfo, value: &Pixel) -> Self {
+        let raw = Vec::from_iter(info.format.samples(value).map(Sample::to_f64));
+        let levels = Vec::from_iter(raw.iter().map(|sample| sample / full_scale(info).to_f64()));
+        // The weights of ITU-R BT.601.
+        let luma = |[red, green, blue]: [f64; 3]| 0.299 * red + 0.587 * green + 0.114 * blue;
+        let mut opacity = if info.format.has_alpha() { levels[levels.len() - 1] } else { 1.0 };
+        let lightness = match (info.format.colour(), info.metadata.palette.get(raw[0] as usize)) {
+            (Colour::Palette, Some(entry)) => {
+                let [red, green, blue, alpha] = entry.map(|level| f64::from(level) / f64::from(u16::MAX));
+                opacity *= alpha;
+                luma([red, green, blue])
+            }
+            (Colour::Grey | Colour::Palette, _) => levels[0],
+            (Colour::Rgb, _) => luma([0, 1, 2].map(|band| levels[band])),
+            (Colour::Cmyk, _) => luma([0, 1, 2].map(|band| (1.0 - levels[band]) * (1.0 - levels[3]))),
+            (Colour::None, _) => levels[..colour_bands(info)].iter().sum::<f64>() / colour_bands(info).max(1) as f64,
+        };
+        let is_key = info.metadata.transparent.as_ref() == Some(value);
+        // NaN's sign is arbitrary, and must not decide which value is the darker.
+        Self { lightness: lightness.max(f64::NEG_INFINITY), opacity: if is_key { 0.0 } else { opacity } }
+    }
+
+    fn is_black(&self) -> bool {
+        self.lightness == 0.0 && self.opacity != 0.0
+    }
+
+    /// Whether a lone value of this shade is clear.
+    fn is_clear(&self) -> bool {
+        self.lightness == 0.0 || self.opacity == 0.0
+    }
+
+    /// Of two values, the set one has the higher order. A transparent one is never the black or the white one.
+    fn order(&self, foreground: Option<&Foreground>) -> f64 {
+        match foreground {
+            _ if self.opacity == 0.0 => f64::NEG_INFINITY,
+            Some(Foreground::Black) => -self.lightness,
+            _ => self.lightness,
+        }
+    }
+}
+
+/// Makes up the value that a uniform mask lacks.
+struct Maker<'a> {
+    info: &'a ImageInfo,
+    taken: &'a [Pixel],
+    new_colour: Option<(usize, [u16; 4])>,
+}
+
+impl Maker<'_> {
+    /// A pixel with these samples ahead of an opaque alpha.
+    fn opaque(&self, samples: impl Iterator<Item = Sample>) -> Result<Pixel> {
+        let mut samples = Vec::from_iter(samples);
+        if self.info.format.has_alpha() && samples.len() == colour_bands(self.info) {
+            samples.push(full_scale(self.info));
+        }
+        self.info.format.pixel(&samples)
+    }
+
+    fn named(&self, samples: &[Sample]) -> Result<Pixel> {
+        match *samples {
+            [one] => self.opaque(std::iter::repeat_n(one, colour_bands(self.info).max(1))),
+            _ => self.opaque(samples.iter().copied()),
+        }
+    }
+
+    /// White or black, or the nearest thing that the image does not use already.
+    fn extreme(&mut self, is_white: bool) -> Pixel {
+        let (info, format) = (self.info, self.info.format);
+        let is_free = |value: &Pixel| {
+            let is_hidden = is_nodata(info, value) || info.metadata.transparent.as_ref() == Some(value);
+            !(self.taken.contains(value) || (is_white && is_hidden))
+        };
+        let level = |level: Sample| self.named(&[level]).ok();
+        if format.colour() == Colour::Palette {
+            let palette = &info.metadata.palette;
+            let colour = if is_white { [u16::MAX; 4] } else { [0, 0, 0, u16::MAX] };
+            let fits = |index: &usize| palette[*index] == colour || (!is_white && palette[*index][3] == 0);
+            // Failing an entry of that colour, a new one; failing room for that, one that no pixel uses.
+            let indices = (0..palette.len()).filter(fits).chain([palette.len()]).chain((0..palette.len()).rev());
+            let free = indices.filter_map(|i| Some((i, level(Sample::Unsigned(i as u64)).filter(is_free)?))).next();
+            if let Some((index, value)) = free {
+                self.new_colour = (index == palette.len() || !fits(&index)).then_some((index, colour));
+                return value;
+            }
+        }
+        let [zero, one, full] = [Sample::Unsigned(0), Sample::Unsigned(1), full_scale(info)];
+        let levels = if is_white != (format.colour() == Colour::Cmyk) { [full, one, zero] } else { [zero, one, full] };
+        let candidates = Vec::from_iter(levels.into_iter().filter_map(level));
+        let unused = || candidates.iter().find(|value| !self.taken.contains(value));
+        candidates.iter().find(|value| is_free(value)).or_else(unused).cloned().unwrap_or_else(|| format.zero())
+    }
+}
+
+/// The sample of full intensity.
+fn full_scale(info: &ImageInfo) -> Sample {
+    let sample = info.format.sample();
+    let largest = match sample.kind() {
+        SampleKind::Float => return Sample::Float(1.0),
+        SampleKind::Signed => sample.bit_mask() >> 1,
+        SampleKind::Unsigned => sample.bit_mask(),
+    };
+    Sample::Unsigned(info.metadata.max_value.unwrap_or(largest).clamp(1, largest))
+}
+
+/// The number of bands other than alpha.
+fn colour_bands(info: &ImageInfo) -> usize {
+    info.format.bands() - usize::from(info.format.has_alpha())
+}
+
+fn is_nodata(info: &ImageInfo, value: &Pixel) -> bool {
+    info.stored_nodata().is_some_and(|nodata| names(info, &[info.format.sample().value(nodata)], value))
+}
+
+/// Whether `value` has these samples, as [`Foreground::Value`] reads them.
+fn names(info: &ImageInfo, samples: &[Sample], value: &Pixel) -> bool {
+    let sample = info.format.sample();
+    let same = |(found, wanted): (Sample, &Sample)| {
+        let both_nan = found.to_f64().is_nan() && wanted.to_f64().is_nan();
+        both_nan || sample.stored(*wanted).is_some_and(|wanted| sample.value(wanted) == found)
+    };
+    let bands = if samples.len() == 1 { colour_bands(info).max(1) } else { samples.len() };
+    (colour_bands(info).max(1)..=info.format.bands()).contains(&bands)
+        && info.format.samples(value).zip(samples.iter().cycle()).take(bands).all(same)
+}

@@ -1,0 +1,92 @@
+//! Questions about a mask that build nothing.
+
+use multiversion::multiversion;
+
+use super::Mask;
+use super::algebra::{check_same_size, child_pair};
+use super::node::{Node, STEP_LOG2, cell_bits, child_bits, child_block, each_bit, node_log2};
+use crate::error::Result;
+use crate::geometry::{Block, Size};
+use crate::tree::{Leaf, walk_leaves};
+
+impl Mask {
+    /// Width and height.
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
+    /// Whether pixel (`x`, `y`) is set; none outside the image is. Costs a step for every three levels of the tree.
+    pub fn get(&self, x: u32, y: u32) -> bool {
+        x < self.size.width && y < self.size.height && self.uniform_value(Block::at(x, y, 0)) == Some(true)
+    }
+
+    /// The number of set pixels, at a cost in leaves.
+    pub fn area(&self) -> u64 {
+        self.common_area(self)
+    }
+
+    /// The number of pixels set in both masks, without building their intersection. Costs at most their leaves.
+    ///
+    /// # Errors
+    /// If the sizes differ.
+    pub fn intersection_area(&self, other: &Self) -> Result<u64> {
+        check_same_size(self.size, other.size)?;
+        Ok(self.common_area(other))
+    }
+
+    /// The maximal uniform blocks, set and clear, in Morton order.
+    pub fn leaves(&self) -> impl Iterator<Item = Leaf<bool>> + '_ {
+        walk_leaves(self.size, |block| self.uniform_value(block))
+    }
+
+    fn common_area(&self, other: &Self) -> u64 {
+        let level = self.levels.len();
+        common_area([self, other], level, [self.root, other.root], Block::at(0, 0, node_log2(level)))
+    }
+
+    /// The lowest stored node around a block of the tree, and the bits of its children that the block touches.
+    pub(super) fn locate(&self, block: Block) -> (Node, u64) {
+        let mut node = self.root;
+        for (level, below) in self.levels.iter().enumerate().rev() {
+            let bits = child_bits(block, node_log2(level));
+            if block.side_log2() > node_log2(level) || node.mixed() & bits == 0 {
+                return (node, bits);
+            }
+            node = below[node.index(bits)];
+        }
+        (node, child_bits(block, STEP_LOG2))
+    }
+
+    /// The value of a block of the tree that reaches into the image, if it is uniform.
+    pub(crate) fn uniform_value(&self, block: Block) -> Option<bool> {
+        let (node, bits) = self.locate(block);
+        let (any_set, any_clear) = if block.side_log2() < STEP_LOG2 {
+            let (cell, pixels) = (node.cell(&self.cells, bits), cell_bits(block, self.size));
+            (cell & pixels != 0, !cell & pixels != 0)
+        } else {
+            (node.any_set & bits != 0, node.any_clear & bits != 0)
+        };
+        (any_set != any_clear).then_some(any_set)
+    }
+}
+
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt"))]
+fn common_area(masks: [&Mask; 2], level: usize, nodes: [Node; 2], block: Block) -> u64 {
+    let ([a, b], size) = (nodes, masks[0].size);
+    let is_whole = block.x() + block.side() <= size.width && block.y() + block.side() <= size.height;
+    let full = a.full() & b.full();
+    let mut area = if is_whole {
+        u64::from(full.count_ones()) << (2 * (block.side_log2() - STEP_LOG2))
+    } else {
+        each_bit(full).filter_map(|bit| size.clip(child_block(block, bit))).map(Size::area).sum()
+    };
+    for bit in each_bit(a.any_set & b.any_set & !full) {
+        area += if level > 0 {
+            common_area(masks, level - 1, child_pair(masks, level, nodes, bit), child_block(block, bit))
+        } else {
+            let inside = if is_whole { u64::MAX } else { cell_bits(child_block(block, bit), size) };
+            (a.cell(&masks[0].cells, bit) & b.cell(&masks[1].cells, bit) & inside).count_ones().into()
+        };
+    }
+    area
+}
