@@ -1,5 +1,7 @@
 //! From a file to rows, a batch of bands at a time.
 
+pub(super) mod pull;
+
 use std::io::{Read, Seek};
 use std::ops::Range;
 use std::path::PathBuf;

@@ -16,6 +16,7 @@ mod writer;
 use std::io::Cursor;
 
 pub use decoder::Decoder;
+pub(crate) use decoder::pull::Rows;
 pub use encoder::{Encoder, Report};
 pub(crate) use header::MAGIC;
 pub use options::Options;

@@ -1,1 +1,33 @@
-//! The formats layer.
+//! Image files other than `.qt`, read and written a few rows at a time.
+//!
+//! A [`Reader`] knows its input by content; a [`Writer`] takes the [`Format`] that an extension names. Samples are
+//! never changed on the way: a format that cannot hold them is refused, and one that cannot hold metadata warns.
+//!
+//! ```
+//! use qtc::formats::{Format, ReadOptions, Reader, Writer};
+//!
+//! let mut reader = Reader::open("fixtures/labels.png", &ReadOptions::default())?;
+//! let mut writer = Writer::new(Vec::new(), Format::Ppm, reader.info())?;
+//! reader.for_each_band(|rows| writer.write_rows(rows))?;
+//! assert!(writer.finish()?.starts_with(b"P6"));
+//! # Ok::<(), qtc::Error>(())
+//! ```
+
+mod convert;
+mod exif;
+mod format;
+mod jpeg;
+mod netpbm;
+mod output;
+mod packing;
+mod png;
+mod qt;
+mod reader;
+mod tiff;
+mod whole;
+mod writer;
+
+pub use format::Format;
+pub use output::OutputFile;
+pub use reader::{ReadOptions, Reader};
+pub use writer::Writer;

@@ -58,7 +58,10 @@ impl Mask {
         let rows = Vec::from_iter(rows);
         let width = rows.first().map_or(0, |row| row.len());
         if let Some((y, row)) = rows.iter().enumerate().find(|(_, row)| row.len() != width) {
-            return Err(Error::invalid(format!("row {y} has {} bits and row 0 has {width}; pad them alike", row.len())));
+            return Err(Error::invalid(format!(
+                "row {y} has {} bits and row 0 has {width}; pad them alike",
+                row.len()
+            )));
         }
         let [width, height] = [width, rows.len()].map(|side| u32::try_from(side).unwrap_or(u32::MAX));
         Ok(Self::from_words(Size::new(width, height).check()?, |x, y, count| {

@@ -35,7 +35,9 @@ impl ValueSet {
         }
         let count = if self.0.len() > MOST_LISTED { format!("over {MOST_LISTED}") } else { self.0.len().to_string() };
         let listed = self.listed(info);
-        Err(Error::invalid(format!("the image has {count} values ({listed}), and a mask has two; make one with select")))
+        Err(Error::invalid(format!(
+            "the image has {count} values ({listed}), and a mask has two; make one with select"
+        )))
     }
 
     fn listed(&self, info: &ImageInfo) -> String {
@@ -61,7 +63,8 @@ impl Polarity {
     pub fn new(info: &ImageInfo, found: &ValueSet, foreground: Option<&Foreground>) -> Result<Self> {
         found.check(info)?;
         let is_zero = |value: &Pixel| info.format.samples(value).all(|sample| sample.to_f64() == 0.0);
-        let is_named = |value: &Pixel| matches!(foreground, Some(Foreground::Value(samples)) if names(info, samples, value));
+        let is_named =
+            |value: &Pixel| matches!(foreground, Some(Foreground::Value(samples)) if names(info, samples, value));
         let nodata = found.0.iter().find(|&value| {
             let is_beside_zero = found.0.len() == 2 && found.0.iter().any(|other| other != value && is_zero(other));
             // A blank mask whose nodata is zero needs no special rule, nor a warning.
@@ -80,7 +83,9 @@ impl Polarity {
         let (clear, set) = match (values.as_slice(), foreground) {
             ([clear, set], Some(named @ Foreground::Value(_))) if is_named(clear) == is_named(set) => {
                 let listed = found.listed(info);
-                return Err(Error::invalid(format!("the foreground is {named}; give one of the mask's values ({listed})")));
+                return Err(Error::invalid(format!(
+                    "the foreground is {named}; give one of the mask's values ({listed})"
+                )));
             }
             ([clear, set], _) => (Some(clear), Some(set)),
             ([lone], Some(Foreground::Value(_))) if is_named(lone) => (nodata, Some(lone)),
@@ -123,7 +128,8 @@ impl Polarity {
                     let lines = pixels.bytes.chunks_exact(pixels.row_bytes()).skip((row * BRICK_SIDE) as usize);
                     for (word, line) in rows.iter_mut().zip(lines) {
                         let part = line.chunks_exact(set.len()).skip((column * BRICK_SIDE) as usize);
-                        *word = part.zip((0..64).rev()).fold(0, |word, (pixel, bit)| word | u64::from(pixel == set) << bit);
+                        *word =
+                            part.zip((0..64).rev()).fold(0, |word, (pixel, bit)| word | u64::from(pixel == set) << bit);
                     }
                     bits.set_brick(column, row, &rows);
                 }

@@ -108,7 +108,9 @@ impl Merger {
 
     /// The value of a block that must be a leaf: a vote if most of its pixels were counted, else the others' mean.
     pub fn forced_value(&self, summary: &Summary) -> Pixel {
-        if let Some((commonest, _)) = summary.commonest().filter(|_| summary.counts.values().sum::<u64>() > summary.summed) {
+        if let Some((commonest, _)) =
+            summary.commonest().filter(|_| summary.counts.values().sum::<u64>() > summary.summed)
+        {
             return commonest.clone();
         }
         let pixel_of = |sample: fn(&Spread) -> u64| self.format.pixel_from_stored(summary.bands.iter().map(sample));
@@ -140,7 +142,8 @@ impl Merger {
         let area = pixels.size.clip(block)?.area();
         let few_enough = |differing: u64| 100.0 * differing as f64 <= self.threshold * area as f64;
         // Two samples this far apart deviate too much whatever the rest are; the margin is for rounding.
-        let widest = 2.001 * self.threshold * if self.criterion == Criterion::Stddev { (area as f64).sqrt() } else { 1.0 };
+        let widest =
+            2.001 * self.threshold * if self.criterion == Criterion::Stddev { (area as f64).sqrt() } else { 1.0 };
         let mut summary = Summary::default();
         for row in byte_ranges(pixels, block) {
             self.add_row(&mut summary, &pixels.bytes[row]);

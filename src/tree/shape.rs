@@ -24,7 +24,8 @@ impl Splits {
             for y in 0..children.height {
                 for x in 0..children.width {
                     let is_split = levels.last().is_some_and(|below| below[(y * children.width + x) as usize]);
-                    level[(y / 2 * parents.width + x / 2) as usize] |= is_split | (corner(x, y) != corner(x & !1, y & !1));
+                    level[(y / 2 * parents.width + x / 2) as usize] |=
+                        is_split | (corner(x, y) != corner(x & !1, y & !1));
                 }
             }
             levels.push(level);

@@ -149,7 +149,8 @@ impl Spread {
 
     /// The largest error and the sum of squared errors, were every sample replaced by one.
     pub fn errors(&self, replacement: u64) -> (f64, f64) {
-        let [below, above] = [self.low, self.high].map(|end| distance(self.sample, stored(self.sample, end), replacement));
+        let [below, above] =
+            [self.low, self.high].map(|end| distance(self.sample, stored(self.sample, end), replacement));
         (below.max(above), self.squares_about(rank(self.sample, replacement)).min(f64::INFINITY))
     }
 }

@@ -1,1 +1,77 @@
-fn main() {}
+//! The `qtc` command. Each subcommand has a file that parses its arguments, calls the library and prints.
+
+mod decode;
+mod encode;
+mod flags;
+mod input;
+mod output;
+mod report;
+mod verify;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use qtc::{Error, ErrorKind, Result};
+
+use crate::flags::Global;
+
+/// A region-quadtree image codec: small files for masks, label maps and scans, which you can combine without
+/// unpacking them.
+#[derive(Parser)]
+#[command(
+    name = "qtc",
+    version,
+    after_help = "\
+Inputs are known by their content and outputs by their extension; - is standard input or output.
+
+Example:
+  qtc encode a.png
+  qtc union a.qt b.png -o both.qt
+  qtc decode both.qt both.png"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    global: Global,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Compress an image to a .qt file, losslessly unless asked otherwise
+    #[command(after_help = "Example:\n  qtc encode mask.png mask.qt\n  qtc encode photo.png --threshold 4")]
+    Encode(encode::Args),
+    /// Turn a .qt file back into an ordinary image
+    #[command(after_help = "Example:\n  qtc decode mask.qt mask.png\n  qtc decode page.qt - --format pbm | pnmtops")]
+    Decode(decode::Args),
+    /// Check every checksum of a file, and that all of it decodes
+    #[command(after_help = "Example:\n  qtc verify mask.qt")]
+    Verify(verify::Args),
+}
+
+fn main() -> ExitCode {
+    match run(Cli::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        // Whoever reads our output has seen enough.
+        Err(error) if error.io_kind() == Some(io::ErrorKind::BrokenPipe) => ExitCode::SUCCESS,
+        Err(error) => {
+            report::remark("error", error);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(Cli { command, global }: Cli) -> Result<()> {
+    if let Some(threads) = global.threads {
+        // This thread is one of the pool, so `--threads 1` starts no other.
+        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).use_current_thread().build_global().map_err(
+            |cause| Error::new(ErrorKind::Limit, format!("cannot start {threads} threads ({cause}); lower --threads")),
+        )?;
+    }
+    match command {
+        Command::Encode(args) => encode::run(&args, &global),
+        Command::Decode(args) => decode::run(&args, &global),
+        Command::Verify(args) => verify::run(&args, &global),
+    }
+}

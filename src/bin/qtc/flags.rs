@@ -1,0 +1,78 @@
+//! The flags that several commands share.
+
+use qtc::formats::{Format, ReadOptions};
+use qtc::{Effort, Foreground, Limits};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Options for every command")]
+pub struct Global {
+    /// Report as JSON, for programs
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Use N threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Read frame or page N, counting from 0, of a file that has several
+    #[arg(long, global = true, value_name = "N")]
+    frame: Option<u32>,
+    /// Decode at most N pixels; K, M, G or T multiplies by a power of 1024 [default: 16G]
+    #[arg(long, global = true, value_name = "N", value_parser = parse_count)]
+    max_pixels: Option<u64>,
+    /// Hold at most N bytes of any one thing in memory [default: 2G]
+    #[arg(long, global = true, value_name = "N", value_parser = parse_count)]
+    max_bytes: Option<u64>,
+}
+
+impl Global {
+    pub fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        limits.max_pixels = self.max_pixels.unwrap_or(limits.max_pixels);
+        limits.max_bytes = self.max_bytes.unwrap_or(limits.max_bytes);
+        limits
+    }
+
+    pub fn read_options(&self) -> ReadOptions {
+        self.frame.into_iter().fold(ReadOptions::default().limits(self.limits()), ReadOptions::frame)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct OutputFlags {
+    /// Write this format, whatever the extension: qt, png, pbm, pgm, ppm, pam or pnm
+    #[arg(long, value_name = "EXTENSION")]
+    pub format: Option<Format>,
+    /// Replace a file that already has the default output name
+    #[arg(short, long)]
+    pub force: bool,
+}
+
+#[derive(clap::Args)]
+pub struct EffortFlags {
+    /// Code as fast as possible, for a larger file
+    #[arg(long, conflicts_with = "best")]
+    fast: bool,
+    /// Make the smallest file, more slowly both ways
+    #[arg(long)]
+    best: bool,
+}
+
+impl EffortFlags {
+    pub fn chosen(&self) -> Option<Effort> {
+        self.fast.then_some(Effort::Fast).or(self.best.then_some(Effort::Best))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct MaskFlags {
+    /// The value that counts as set: black, white, or a pixel's samples such as 7 or 255,0,0 [default: the lighter]
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    pub foreground: Option<Foreground>,
+}
+
+fn parse_count(text: &str) -> Result<u64, &'static str> {
+    let scaled = |(suffix, shift)| Some((text.strip_suffix([suffix, char::to_ascii_lowercase(&suffix)])?, shift));
+    let (digits, shift) =
+        [('K', 10), ('M', 20), ('G', 30), ('T', 40)].into_iter().find_map(scaled).unwrap_or((text, 0));
+    let count = digits.parse::<u64>().ok().and_then(|count| count.checked_mul(1 << shift));
+    count.ok_or("give a whole number below 2^64, such as 1000000 or 64M")
+}

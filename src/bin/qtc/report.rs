@@ -1,0 +1,77 @@
+//! What the command says: reports on standard output, and remarks on standard error.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+
+use qtc::formats::Format;
+use qtc::{Error, Result, Size};
+use serde_json::{Map, Value};
+
+/// A report's facts, each in the words that people read and under the key that programs read.
+#[derive(Default)]
+pub struct Fields {
+    phrases: Vec<String>,
+    values: Map<String, Value>,
+}
+
+impl Fields {
+    pub fn say(&mut self, phrase: impl Display) -> &mut Self {
+        self.phrases.push(phrase.to_string());
+        self
+    }
+
+    pub fn set(&mut self, key: &str, value: impl Into<Value>) -> &mut Self {
+        self.values.insert(key.into(), value.into());
+        self
+    }
+
+    pub fn extend(&mut self, other: Self) {
+        self.phrases.extend(other.phrases);
+        self.values.extend(other.values);
+    }
+
+    pub fn add_file(&mut self, name: &Path, format: Format, size: Size, bytes: u64) {
+        let bits_per_pixel = 8.0 * bytes as f64 / size.area() as f64;
+        self.say(name.display()).set("file", name.to_string_lossy()).set("format", format.extension());
+        self.say(format_args!("{size} pixels")).set("width", size.width).set("height", size.height);
+        self.say(format_args!("{bytes} bytes")).set("bytes", bytes);
+        self.say(format_args!("{} bits a pixel", three_figures(bits_per_pixel))).set("bits_per_pixel", bits_per_pixel);
+    }
+
+    pub fn to_json(&self) -> String {
+        Value::Object(self.values.clone()).to_string()
+    }
+
+    /// The first phrase, a colon and the others.
+    pub fn to_line(&self) -> String {
+        self.phrases.split_first().map_or_else(String::new, |(subject, rest)| format!("{subject}: {}", rest.join(", ")))
+    }
+
+    /// The first phrase, and the others indented below it.
+    pub fn to_list(&self) -> String {
+        self.phrases.join("\n  ")
+    }
+}
+
+fn three_figures(value: f64) -> String {
+    let decimals = (2.0 - value.log10().floor()).clamp(0.0, 18.0) as usize;
+    format!("{value:.decimals$}")
+}
+
+pub fn print(report: impl Display) -> Result<()> {
+    writeln!(io::stdout(), "{report}").map_err(on_stdout)
+}
+
+pub fn on_stdout(cause: io::Error) -> Error {
+    Error::from(cause).in_file("standard output")
+}
+
+pub fn remark(level: &str, text: impl Display) {
+    // There is nowhere left to report a failure to write to standard error.
+    io::stderr().write_all(format!("qtc: {level}: {text}\n").as_bytes()).ok();
+}
+
+pub fn warn(file: &Path, warnings: &[String]) {
+    warnings.iter().for_each(|warning| remark("warning", format_args!("{}: {warning}", file.display())));
+}

@@ -1,0 +1,151 @@
+//! The file formats, and how each is known: by its first bytes going in, by its extension going out.
+
+use std::fmt;
+use std::io::{Read, Seek};
+use std::path::Path;
+use std::str::FromStr;
+
+use crate::container::MAGIC;
+use crate::error::{Error, Result};
+
+/// A file format. Parse one from an extension, in either case: `"png".parse()`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// qtc's own.
+    Qt,
+    /// PNG.
+    Png,
+    /// Netpbm, black and white.
+    Pbm,
+    /// Netpbm, grey.
+    Pgm,
+    /// Netpbm, RGB.
+    Ppm,
+    /// Netpbm, any bands.
+    Pam,
+    /// Whichever of the four Netpbm formats suits the image.
+    Pnm,
+    /// TIFF, for reading only.
+    Tiff,
+    /// GIF, for reading only.
+    Gif,
+    /// BMP, for reading only.
+    Bmp,
+    /// JPEG, for reading only.
+    Jpeg,
+}
+
+/// Each format with its name and its extensions, the usual one first.
+const NAMES: [(Format, &str, &[&str]); 11] = [
+    (Format::Qt, "qt", &["qt"]),
+    (Format::Png, "PNG", &["png"]),
+    (Format::Pbm, "PBM", &["pbm"]),
+    (Format::Pgm, "PGM", &["pgm"]),
+    (Format::Ppm, "PPM", &["ppm"]),
+    (Format::Pam, "PAM", &["pam"]),
+    (Format::Pnm, "Netpbm", &["pnm"]),
+    (Format::Tiff, "TIFF", &["tif", "tiff"]),
+    (Format::Gif, "GIF", &["gif"]),
+    (Format::Bmp, "BMP", &["bmp"]),
+    (Format::Jpeg, "JPEG", &["jpg", "jpeg"]),
+];
+
+pub(super) const WRITABLE: &str = ".qt, .png, .pbm, .pgm, .ppm, .pam or .pnm";
+
+impl Format {
+    /// The format of a file, from its first bytes. The input is left at its start.
+    ///
+    /// # Errors
+    /// If reading fails, or the file is empty or of no format that qtc reads.
+    pub fn detect(input: &mut (impl Read + Seek + ?Sized)) -> Result<Self> {
+        let mut start = Vec::with_capacity(16);
+        input.rewind()?;
+        input.take(16).read_to_end(&mut start)?;
+        input.seek_relative(-(start.len() as i64))?;
+        Ok(match start[..] {
+            [] => return Err(Error::malformed("the file is empty; check the step that wrote it")),
+            _ if start.starts_with(&MAGIC[..]) => Self::Qt,
+            [0x89, b'P', b'N', b'G', ..] => Self::Png,
+            [b'P', b'1' | b'4', ..] => Self::Pbm,
+            [b'P', b'2' | b'5', ..] => Self::Pgm,
+            [b'P', b'3' | b'6', ..] => Self::Ppm,
+            [b'P', b'7', ..] => Self::Pam,
+            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Self::Tiff,
+            [b'G', b'I', b'F', b'8', ..] => Self::Gif,
+            [b'B', b'M', ..] => Self::Bmp,
+            [0xff, 0xd8, 0xff, ..] => Self::Jpeg,
+            _ => {
+                return Err(Error::malformed(
+                    "this is not a .qt, PNG, Netpbm, TIFF, GIF, BMP or JPEG file, or its start is damaged; \
+                     convert it to one of those, or restore it from a copy",
+                ));
+            }
+        })
+    }
+
+    /// The format that a path's extension names.
+    ///
+    /// # Errors
+    /// If it names none.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
+        let extension = path.as_ref().extension().unwrap_or_default().to_string_lossy();
+        extension.parse().map_err(|error: Error| error.in_file(path.as_ref()))
+    }
+
+    /// The usual extension, without its dot.
+    pub fn extension(self) -> &'static str {
+        NAMES[self as usize].2[0]
+    }
+
+    /// The error for a file of this format that breaks its rules.
+    pub(super) fn damaged(self, cause: impl fmt::Display) -> Error {
+        let cause = cause.to_string();
+        Error::malformed(format!(
+            "the {self} file is damaged or cut short ({}); restore it from a copy",
+            cause.trim_end_matches(['.', '\n'])
+        ))
+    }
+
+    /// The error for a sound file of this format that qtc cannot read.
+    pub(super) fn unreadable(self, cause: impl fmt::Display) -> Error {
+        Error::unsupported(format!("this kind of {self} file cannot be read ({cause}); convert it to PNG or Netpbm"))
+    }
+
+    /// The error for a file whose decoder ran into `Limits::max_bytes`.
+    pub(super) fn over_limit(self) -> Error {
+        Error::limit(format!(
+            "the {self} file needs more memory than the limit allows; raise it with --max-bytes (Limits::max_bytes)"
+        ))
+    }
+}
+
+impl FromStr for Format {
+    type Err = Error;
+
+    fn from_str(extension: &str) -> Result<Self> {
+        let wanted = extension.trim_start_matches('.').to_ascii_lowercase();
+        let found = NAMES.iter().find(|(_, _, extensions)| extensions.contains(&wanted.as_str()));
+        found
+            .map(|&(format, ..)| format)
+            .ok_or_else(|| Error::unsupported(format!("the extension {extension:?} names no format; use {WRITABLE}")))
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(NAMES[*self as usize].1)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_format_is_named_by_its_own_extension() {
+        for (format, ..) in NAMES {
+            assert_eq!(format.extension().to_uppercase().parse::<Format>().unwrap(), format);
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! PNG, row by row, with the depth, the palette and the other chunks kept as they are.
+
+mod chunks;
+mod read;
+mod write;
+
+pub(super) use read::open;
+pub(super) use write::start;

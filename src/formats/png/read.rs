@@ -1,0 +1,162 @@
+//! PNG rows, as they are stored: no palette is expanded and no depth changed.
+
+use std::io::Seek;
+
+use image::AnimationDecoder;
+use image::codecs::png::PngDecoder;
+use png::{ColorType, DecodingError, Info, Unit};
+
+use super::chunks::survey;
+use crate::error::{Error, Result};
+use crate::formats::packing::{clear_padding, swap_byte_pairs, unpack};
+use crate::formats::reader::{Input, Opened, RowSource};
+use crate::formats::{Format, ReadOptions, whole};
+use crate::raster::{
+    Colour, ImageInfo, Metadata, PixelFormat, Resolution, ResolutionUnit, SampleKind, SampleType, zeroed,
+};
+
+/// Deflate spends at least two bits on a match of 258 bytes.
+const BEST_DEFLATE_RATIO: u64 = 1032;
+
+struct Source {
+    reader: png::Reader<Input>,
+    format: PixelFormat,
+    width: u32,
+    /// The length of a row as the file has it.
+    line_bytes: usize,
+    /// All the lines of an interlaced file, and how many bytes of them have been handed on.
+    deinterlaced: Option<(Vec<u8>, usize)>,
+}
+
+pub(in crate::formats) fn open(mut input: Input, options: &ReadOptions) -> Result<Opened> {
+    let survey = survey(&mut input, &options.limits)?;
+    if options.frame.is_some_and(|frame| frame > 0) {
+        return open_later_frame(input, survey.metadata, options);
+    }
+    let reader = read_header(input, options)?;
+    let header = reader.info();
+    let info = describe(header, survey.metadata)?;
+    let line_bytes = header.raw_row_length() - 1;
+    if (line_bytes as u64).saturating_mul(header.height.into()) / BEST_DEFLATE_RATIO > survey.compressed_bytes {
+        return Err(Format::Png.damaged(format_args!("it has too little data for {} pixels", info.size)));
+    }
+    let mut source = Source { reader, format: info.format, width: info.size.width, line_bytes, deinterlaced: None };
+    if source.reader.info().interlaced {
+        let mut lines =
+            zeroed(options.limits.check_bytes("an interlaced PNG", info.size.height.into(), line_bytes)?)?;
+        source.reader.next_frame(&mut lines).map_err(translate)?;
+        source.deinterlaced = Some((lines, 0));
+    }
+    Ok(Opened::new(info, source))
+}
+
+/// Reads up to the pixels, and checks that the file has the frame that is asked for.
+fn read_header<R: std::io::BufRead + Seek>(input: R, options: &ReadOptions) -> Result<png::Reader<R>> {
+    let bytes = options.limits.max_bytes.try_into().unwrap_or(usize::MAX);
+    let mut decoder = png::Decoder::new_with_limits(input, png::Limits { bytes });
+    decoder.set_ignore_text_chunk(true);
+    let reader = decoder.read_info().map_err(translate)?;
+    let animated = reader.info().animation_control.map_or(0, |animation| animation.num_frames as usize);
+    options.choose_frame((animated + still_frames(reader.info())).max(1))?;
+    Ok(reader)
+}
+
+/// The picture that a plain viewer shows is frame 0, whether or not it is a part of the animation.
+fn still_frames(header: &Info) -> usize {
+    usize::from(header.frame_control.is_none())
+}
+
+/// A later frame of an animation is drawn over those before it.
+fn open_later_frame(mut input: Input, mut metadata: Metadata, options: &ReadOptions) -> Result<Opened> {
+    let reader = read_header(&mut input, options)?;
+    let index = options.frames_to_count() - 1 - still_frames(reader.info());
+    // The frame is RGBA, so nothing that describes the stored pixels applies to it.
+    metadata.extras.retain(|extra| !matches!(extra.name.as_str(), "png:sBIT" | "png:bKGD" | "png:hIST"));
+    let metadata = Metadata { palette: Vec::new(), transparent: None, ..describe(reader.info(), metadata)?.metadata };
+    drop(reader);
+    input.rewind()?;
+    let failed = |error| whole::translate(Format::Png, error);
+    let decoder = PngDecoder::with_limits(input, whole::image_limits(options)).and_then(PngDecoder::apng);
+    let frame = decoder.map_err(failed)?.into_frames().take(index + 1).try_fold(None, |_, frame| frame.map(Some));
+    let frame = frame.map_err(failed)?.ok_or_else(|| Format::Png.damaged("a frame is missing"))?;
+    whole::from_frame(frame, metadata)
+}
+
+fn describe(header: &Info, mut metadata: Metadata) -> Result<ImageInfo> {
+    let (colour, alpha) = match header.color_type {
+        ColorType::Grayscale => (Colour::Grey, false),
+        ColorType::GrayscaleAlpha => (Colour::Grey, true),
+        ColorType::Indexed => (Colour::Palette, false),
+        ColorType::Rgb => (Colour::Rgb, false),
+        ColorType::Rgba => (Colour::Rgb, true),
+    };
+    let sample = SampleType::new(SampleKind::Unsigned, header.bit_depth as u32)?;
+    let format = PixelFormat::new(sample, colour, header.color_type.samples(), alpha)?;
+    let transparency = header.trns.as_deref().unwrap_or_default();
+    if colour == Colour::Palette {
+        let colours = header.palette.as_deref().ok_or_else(|| Format::Png.damaged("it has no palette"))?;
+        let opacities = transparency.iter().copied().chain(std::iter::repeat(u8::MAX));
+        let entries = colours.as_chunks().0.iter().zip(opacities);
+        metadata.palette = entries.map(|(&[r, g, b], a)| [r, g, b, a].map(|level| 257 * u16::from(level))).collect();
+    } else {
+        // A hint for palette displays counts the entries of a palette that is not kept.
+        metadata.extras.retain(|extra| extra.name != "png:hIST");
+        if let Some(key) = transparency.get(..format.pixel_bytes()).filter(|_| !alpha) {
+            let mut key = key.to_vec();
+            if sample.bytes() == 2 {
+                swap_byte_pairs(&mut key);
+            }
+            // The standard tells decoders to ignore the bits beyond the depth.
+            metadata.transparent = Some(format.pixel_from_stored(format.stored(&key).map(|s| s & sample.bit_mask())));
+        }
+    }
+    metadata.gamma = header.gama_chunk.map(png::ScaledFloat::into_scaled);
+    metadata.icc_profile = header.icc_profile.as_deref().map(<[u8]>::to_vec);
+    metadata.resolution = header.pixel_dims.map(|density| Resolution {
+        x: [density.xppu, 1],
+        y: [density.yppu, 1],
+        unit: if density.unit == Unit::Meter { ResolutionUnit::Metre } else { ResolutionUnit::Unknown },
+    });
+    Ok(ImageInfo { metadata, ..ImageInfo::new(header.width, header.height, format) })
+}
+
+impl RowSource for Source {
+    fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
+        let bits = self.format.sample().bits();
+        let mut packed = Vec::new();
+        for row in rows.chunks_exact_mut(self.format.row_bytes(self.width)) {
+            let line = &mut row[..self.line_bytes];
+            if let Some((lines, start)) = &mut self.deinterlaced {
+                line.copy_from_slice(&lines[*start..][..self.line_bytes]);
+                *start += self.line_bytes;
+            } else {
+                self.reader
+                    .read_row(line)
+                    .map_err(translate)?
+                    .ok_or_else(|| Format::Png.damaged("a row is missing"))?;
+            }
+            match bits {
+                1 => clear_padding(line, self.width),
+                2 | 4 => {
+                    line[..].clone_into(&mut packed);
+                    unpack(&packed, bits, row);
+                }
+                16 => swap_byte_pairs(line),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        self.reader.finish().map_err(translate)
+    }
+}
+
+fn translate(error: DecodingError) -> Error {
+    match error {
+        DecodingError::IoError(cause) => cause.into(),
+        DecodingError::LimitsExceeded => Format::Png.over_limit(),
+        other => Format::Png.damaged(other),
+    }
+}

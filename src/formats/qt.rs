@@ -1,0 +1,45 @@
+//! `.qt` files behind the same fronts as any other image.
+
+use std::io::Write;
+
+use super::ReadOptions;
+use super::reader::{Input, Opened, RowSource};
+use super::writer::{Outbox, Relay, RowSink, Started, relay};
+use crate::container::{Decoder, Encoder, Options, Rows};
+use crate::error::Result;
+use crate::raster::{ImageInfo, Metadata};
+
+pub(super) fn open(input: Input, options: &ReadOptions) -> Result<Opened> {
+    let decoder = Decoder::with_limits(input, options.limits)?;
+    options.choose_frame(1)?;
+    Ok(Opened::new(decoder.info().clone(), Rows::new(decoder)?))
+}
+
+impl RowSource for Rows<Input> {
+    fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
+        self.read(rows)
+    }
+}
+
+struct Sink {
+    encoder: Encoder<Relay>,
+    outbox: Outbox,
+}
+
+pub(super) fn start(info: &ImageInfo) -> Result<Started> {
+    let (relay, outbox) = relay();
+    let sink = Sink { encoder: Encoder::new(relay, info, &Options::default())?, outbox };
+    Ok(Started { sink: Box::new(sink), dropped: Metadata::default(), warnings: Vec::new() })
+}
+
+impl RowSink for Sink {
+    fn write_rows(&mut self, rows: &[u8], out: &mut dyn Write) -> Result<()> {
+        self.encoder.write_rows(rows)?;
+        self.outbox.deliver(out)
+    }
+
+    fn finish(self: Box<Self>, out: &mut dyn Write) -> Result<()> {
+        self.encoder.finish()?;
+        self.outbox.deliver(out)
+    }
+}

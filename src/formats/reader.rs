@@ -1,0 +1,236 @@
+//! The front over every format's reader.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{BufReader, Read, Seek};
+use std::path::{Path, PathBuf};
+
+use super::{Format, jpeg, netpbm, png, qt, tiff, whole};
+use crate::error::{Error, Result};
+use crate::raster::{ImageInfo, Limits, Raster, zeroed};
+
+/// Rows are handed on in runs of about this length: few system calls, and still in the cache.
+pub(super) const RUN_BYTES: usize = 128 << 10;
+
+pub(super) trait Seekable: Read + Seek + Send {}
+impl<T: Read + Seek + Send> Seekable for T {}
+
+pub(super) type Input = BufReader<Box<dyn Seekable>>;
+
+/// One format's way of producing rows.
+pub(super) trait RowSource: Send {
+    /// Fills `rows` with the next whole rows. The front never asks for more than the image has.
+    fn read_rows(&mut self, rows: &mut [u8]) -> Result<()>;
+
+    /// Checks what follows the last row.
+    fn finish(&mut self) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// A file whose header has been read.
+pub(super) struct Opened {
+    pub info: ImageInfo,
+    pub source: Box<dyn RowSource>,
+    pub warnings: Vec<String>,
+}
+
+impl Opened {
+    pub fn new(info: ImageInfo, source: impl RowSource + 'static) -> Self {
+        Self { info, source: Box::new(source), warnings: Vec::new() }
+    }
+}
+
+/// How to read an image file. Start from `ReadOptions::default()`.
+#[derive(Debug, Clone, Default)]
+pub struct ReadOptions {
+    pub(super) frame: Option<u32>,
+    pub(super) limits: Limits,
+}
+
+impl ReadOptions {
+    /// Chooses a frame or page, counting from 0. Without this, a file that has several is refused.
+    #[must_use]
+    pub fn frame(mut self, frame: u32) -> Self {
+        self.frame = Some(frame);
+        self
+    }
+
+    /// Bounds what reading may cost.
+    #[must_use]
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// The frame to read from a file that has `count`. A reader may stop counting at [`Self::frames_to_count`].
+    pub(super) fn choose_frame(&self, count: usize) -> Result<usize> {
+        match self.frame {
+            None if count == 1 => Ok(0),
+            Some(frame) if (frame as usize) < count => Ok(frame as usize),
+            _ if count == 0 => Err(Error::malformed("the file holds no image; restore it from a copy")),
+            None => {
+                Err(Error::invalid("the file has several frames or pages; choose one with --frame N, counting from 0"))
+            }
+            Some(frame) => {
+                Err(Error::invalid(format!("there is no frame {frame}; the last one is --frame {}", count - 1)))
+            }
+        }
+    }
+
+    pub(super) fn frames_to_count(&self) -> usize {
+        self.frame.map_or(2, |frame| (frame as usize).saturating_add(1))
+    }
+}
+
+/// Reads an image file of any [`Format`], from top to bottom.
+///
+/// `.qt`, Netpbm and PNG files stream, so that memory grows with the width alone. An interlaced PNG and the other
+/// formats are decoded whole when they are opened, within [`Limits::max_bytes`].
+pub struct Reader {
+    format: Format,
+    opened: Opened,
+    rows_left: u32,
+    limits: Limits,
+    path: Option<PathBuf>,
+}
+
+impl Reader {
+    /// Opens a file and reads its header.
+    ///
+    /// # Errors
+    /// As for [`Reader::new`]; this and later errors name the file.
+    pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        let path = path.as_ref();
+        let reader = File::open(path).map_err(Error::from).and_then(|file| Self::new(file, options));
+        Ok(reader.map_err(|error| error.in_file(path))?.named(path))
+    }
+
+    /// Reads the header of the file that `input` holds from its start. The input needs no buffer.
+    ///
+    /// # Errors
+    /// If the file is of no known format, is damaged, passes a limit, or has several frames and none was chosen.
+    pub fn new(input: impl Read + Seek + Send + 'static, options: &ReadOptions) -> Result<Self> {
+        let mut input: Input = BufReader::new(Box::new(input));
+        let format = Format::detect(&mut input)?;
+        let opened = match format {
+            Format::Qt => qt::open(input, options),
+            Format::Png => png::open(input, options),
+            Format::Pbm | Format::Pgm | Format::Ppm | Format::Pam | Format::Pnm => netpbm::open(input, options),
+            Format::Tiff => tiff::open(input, options),
+            Format::Gif => whole::open_gif(input, options),
+            Format::Bmp => whole::open_bmp(input, options),
+            Format::Jpeg => jpeg::open(input, options),
+        }?;
+        opened.info.check()?;
+        Ok(Self { format, rows_left: opened.info.size.height, opened, limits: options.limits, path: None })
+    }
+
+    /// Names the file in later errors.
+    #[must_use]
+    pub fn named(mut self, path: impl AsRef<Path>) -> Self {
+        self.path = Some(path.as_ref().to_owned());
+        self
+    }
+
+    /// The file's format.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// Size, pixel format and metadata.
+    pub fn info(&self) -> &ImageInfo {
+        &self.opened.info
+    }
+
+    /// What the file holds and the rows and metadata do not, in words for the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.opened.warnings
+    }
+
+    /// Fills `rows` with the next rows, as many as it has room for.
+    ///
+    /// # Errors
+    /// If the file is damaged, or the length of `rows` is not that of some whole rows that are still unread.
+    pub fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
+        let result = take_rows(&mut self.rows_left, rows.len(), self.opened.info.row_bytes()).and_then(|()| {
+            if rows.is_empty() {
+                return Ok(());
+            }
+            self.opened.source.read_rows(rows)?;
+            if self.rows_left == 0 { self.opened.source.finish() } else { Ok(()) }
+        });
+        result.map_err(|error| name_error(error, self.path.as_deref()))
+    }
+
+    /// Hands all unread rows to `visit`, some whole rows at a time.
+    ///
+    /// # Errors
+    /// If the file is damaged or a row passes the memory limit, and any error from `visit`.
+    pub fn for_each_band(&mut self, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let row_bytes = self.info().row_bytes();
+        let band_rows = ((RUN_BYTES / row_bytes).max(1) as u32).min(self.rows_left);
+        let mut band = self.allocate("a band of rows", band_rows)?;
+        while self.rows_left > 0 {
+            let rows = &mut band[..band_rows.min(self.rows_left) as usize * row_bytes];
+            self.read_rows(rows)?;
+            visit(rows)?;
+        }
+        Ok(())
+    }
+
+    /// The whole image.
+    ///
+    /// # Errors
+    /// If the file is damaged, the image passes [`Limits::max_bytes`], or some rows have been read already.
+    pub fn read_raster(mut self) -> Result<Raster> {
+        let mut rows = self.allocate("the image", self.info().size.height)?;
+        self.read_rows(&mut rows)?;
+        Raster::new(self.opened.info, rows)
+    }
+
+    fn allocate(&self, what: &str, rows: u32) -> Result<Vec<u8>> {
+        let length = self.limits.check_bytes(what, rows.into(), self.info().row_bytes());
+        length.and_then(zeroed).map_err(|error| name_error(error, self.path.as_deref()))
+    }
+}
+
+impl fmt::Debug for Reader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reader").field("format", &self.format).field("info", self.info()).finish_non_exhaustive()
+    }
+}
+
+impl Raster {
+    /// Reads an image file of any [`Format`], known by its content. [`Reader`] offers frames, limits and warnings.
+    ///
+    /// ```
+    /// let raster = qtc::Raster::open("fixtures/page.png")?;
+    /// assert!(raster.format().is_one_bit());
+    /// # Ok::<(), qtc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file cannot be read, is damaged, has several frames or passes the default [`Limits`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Reader::open(path, &ReadOptions::default())?.read_raster()
+    }
+}
+
+/// Counts `length` bytes of rows off `rows_left`.
+pub(super) fn take_rows(rows_left: &mut u32, length: usize, row_bytes: usize) -> Result<()> {
+    if !length.is_multiple_of(row_bytes) || length / row_bytes > *rows_left as usize {
+        return Err(Error::invalid(format!(
+            "{length} bytes are not whole rows of {row_bytes} bytes, or are more than the {rows_left} rows left"
+        )));
+    }
+    *rows_left -= (length / row_bytes) as u32;
+    Ok(())
+}
+
+pub(super) fn name_error(error: Error, path: Option<&Path>) -> Error {
+    match path {
+        Some(path) => error.in_file(path),
+        None => error,
+    }
+}

@@ -1,0 +1,97 @@
+//! Images that are decoded whole, and the formats that come through the `image` crate.
+
+use std::io::{Cursor, Read};
+
+use image::codecs::bmp::BmpDecoder;
+use image::codecs::gif::GifDecoder;
+use image::{AnimationDecoder, Frame, ImageDecoder, ImageError};
+
+use super::packing::native_to_little_endian;
+use super::reader::{Input, Opened, RowSource};
+use super::{Format, ReadOptions, exif};
+use crate::error::{Error, Result};
+use crate::raster::{Colour, ImageInfo, Metadata, PixelFormat, Raster, SampleKind, SampleType, zeroed};
+
+impl RowSource for Cursor<Vec<u8>> {
+    fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
+        Ok(self.read_exact(rows)?)
+    }
+}
+
+pub(super) fn from_rows(info: ImageInfo, rows: Vec<u8>) -> Result<Opened> {
+    let raster = Raster::new(info, rows)?;
+    Ok(Opened::new(raster.info().clone(), Cursor::new(raster.into_bytes())))
+}
+
+pub(super) fn open_bmp(input: Input, options: &ReadOptions) -> Result<Opened> {
+    decode(Format::Bmp, BmpDecoder::new(input), options)
+}
+
+pub(super) fn open_gif(input: Input, options: &ReadOptions) -> Result<Opened> {
+    let failed = |error| translate(Format::Gif, error);
+    let mut decoder = GifDecoder::new(input).map_err(failed)?;
+    decoder.set_limits(image_limits(options)).map_err(failed)?;
+    let icc_profile = decoder.icc_profile().map_err(failed)?;
+    let (mut count, mut last) = (0, None);
+    for frame in decoder.into_frames().take(options.frames_to_count()) {
+        (count, last) = (count + 1, Some(frame.map_err(failed)?));
+    }
+    options.choose_frame(count)?;
+    let frame = last.ok_or_else(|| Format::Gif.damaged("it has no frame"))?;
+    from_frame(frame, Metadata { icc_profile, ..Metadata::default() })
+}
+
+/// A frame of an animation as a viewer shows it, with alpha only if it needs it.
+pub(super) fn from_frame(frame: Frame, metadata: Metadata) -> Result<Opened> {
+    let (width, height) = frame.buffer().dimensions();
+    let mut rows = frame.into_buffer().into_raw();
+    let alpha = rows.chunks_exact(4).any(|pixel| pixel[3] != u8::MAX);
+    if !alpha {
+        let pixels = rows.len() / 4;
+        (0..pixels).for_each(|pixel| rows.copy_within(4 * pixel..4 * pixel + 3, 3 * pixel));
+        rows.truncate(3 * pixels);
+    }
+    let format = PixelFormat::new(SampleType::U8, Colour::Rgb, 3 + usize::from(alpha), alpha)?;
+    from_rows(ImageInfo { metadata, ..ImageInfo::new(width, height, format) }, rows)
+}
+
+/// The image of a format that has only one.
+pub(super) fn decode(
+    file_format: Format,
+    decoder: Result<impl ImageDecoder, ImageError>,
+    options: &ReadOptions,
+) -> Result<Opened> {
+    let failed = |error| translate(file_format, error);
+    options.choose_frame(1)?;
+    let mut decoder = decoder.map_err(failed)?;
+    decoder.set_limits(image_limits(options)).map_err(failed)?;
+    let ((width, height), pixel) = (decoder.dimensions(), decoder.color_type());
+    let bits = u32::from(pixel.bits_per_pixel()) / u32::from(pixel.channel_count());
+    let sample = SampleType::new(if bits == 32 { SampleKind::Float } else { SampleKind::Unsigned }, bits)?;
+    let colour = if pixel.has_color() { Colour::Rgb } else { Colour::Grey };
+    let format = PixelFormat::new(sample, colour, pixel.channel_count().into(), pixel.has_alpha())?;
+    let mut info = ImageInfo::new(width, height, format);
+    info.metadata.icc_profile = decoder.icc_profile().map_err(failed)?;
+    if let Some(record) = decoder.exif_metadata().map_err(failed)? {
+        exif::absorb(record, &mut info.metadata);
+    }
+    let mut rows = zeroed(options.limits.check_bytes("the image", decoder.total_bytes(), 1)?)?;
+    decoder.read_image(&mut rows).map_err(failed)?;
+    native_to_little_endian(&mut rows, sample.bytes());
+    from_rows(info, rows)
+}
+
+pub(super) fn image_limits(options: &ReadOptions) -> image::Limits {
+    let mut limits = image::Limits::no_limits();
+    limits.max_alloc = Some(options.limits.max_bytes);
+    limits
+}
+
+pub(super) fn translate(format: Format, error: ImageError) -> Error {
+    match error {
+        ImageError::IoError(cause) => cause.into(),
+        ImageError::Limits(_) => format.over_limit(),
+        ImageError::Unsupported(cause) => format.unreadable(cause),
+        other => format.damaged(other),
+    }
+}

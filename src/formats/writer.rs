@@ -1,0 +1,188 @@
+//! The front over every format's writer.
+
+use std::fmt;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use super::format::WRITABLE;
+use super::reader::{RUN_BYTES, name_error, take_rows};
+use super::{Format, OutputFile, netpbm, png, qt};
+use crate::error::{Error, Result};
+use crate::raster::{ImageInfo, Metadata, PixelFormat, Raster};
+
+/// One format's way of storing rows.
+pub(super) trait RowSink: Send {
+    /// Stores the next whole rows, which are at most `RUN_BYTES` long unless they are one row.
+    fn write_rows(&mut self, rows: &[u8], out: &mut dyn Write) -> Result<()>;
+
+    /// Writes what follows the last row.
+    fn finish(self: Box<Self>, _out: &mut dyn Write) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// A file that is ready for its rows.
+pub(super) struct Started {
+    pub sink: Box<dyn RowSink>,
+    /// The metadata that the format has no place for.
+    pub dropped: Metadata,
+    /// Any other way in which the file differs from the image.
+    pub warnings: Vec<String>,
+}
+
+/// Writes an image file, from top to bottom, in memory that grows with the width alone.
+///
+/// Where the format lacks the image's pixel format but can show the same picture, the pixels are converted: a palette
+/// is expanded, grey becomes RGB, and a mask of 0 and 1 or of black and white becomes a PBM.
+pub struct Writer<W: Write> {
+    out: W,
+    sink: Box<dyn RowSink>,
+    warnings: Vec<String>,
+    format: PixelFormat,
+    row_bytes: usize,
+    rows_left: u32,
+    path: Option<PathBuf>,
+}
+
+impl<W: Write> Writer<W> {
+    /// Starts a file. `out` needs no buffer. A `.qt` file gets the default [`Options`](crate::Options).
+    ///
+    /// # Errors
+    /// If qtc does not write the format, or the format cannot hold samples of this type.
+    pub fn new(out: W, format: Format, info: &ImageInfo) -> Result<Self> {
+        info.check()?;
+        let Started { sink, dropped, mut warnings } = match format {
+            Format::Qt => qt::start(info),
+            Format::Png => png::start(info),
+            Format::Pbm | Format::Pgm | Format::Ppm | Format::Pam | Format::Pnm => netpbm::start(format, info),
+            Format::Tiff | Format::Gif | Format::Bmp | Format::Jpeg => {
+                Err(Error::unsupported(format!("qtc reads {format} but does not write it; use {WRITABLE}")))
+            }
+        }?;
+        let lost = name_fields(&dropped);
+        if !lost.is_empty() {
+            warnings.push(format!("{format} cannot hold the image's {}; a .qt file keeps everything", lost.join(", ")));
+        }
+        let (row_bytes, rows_left) = (info.row_bytes(), info.size.height);
+        Ok(Self { out, sink, warnings, format: info.format, row_bytes, rows_left, path: None })
+    }
+
+    /// Names the file in later errors.
+    #[must_use]
+    pub fn named(mut self, path: impl AsRef<Path>) -> Self {
+        self.path = Some(path.as_ref().to_owned());
+        self
+    }
+
+    /// What the image has and the file will not, in words for the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Writes the next rows, any whole number of them.
+    ///
+    /// # Errors
+    /// If writing fails, the format cannot hold one of the pixels, or `rows` is not whole rows within the image.
+    pub fn write_rows(&mut self, rows: &[u8]) -> Result<()> {
+        let run_bytes = (RUN_BYTES / self.row_bytes).max(1) * self.row_bytes;
+        take_rows(&mut self.rows_left, rows.len(), self.row_bytes)
+            .and_then(|()| self.format.check_rows(rows))
+            .and_then(|()| rows.chunks(run_bytes).try_for_each(|run| self.sink.write_rows(run, &mut self.out)))
+            .map_err(|error| name_error(error, self.path.as_deref()))
+    }
+
+    /// Ends the file, flushes the output and returns it.
+    ///
+    /// # Errors
+    /// If writing fails or rows are missing.
+    pub fn finish(mut self) -> Result<W> {
+        let ended = match self.rows_left {
+            0 => self.sink.finish(&mut self.out).and_then(|()| Ok(self.out.flush()?)),
+            missing => Err(Error::invalid(format!("the last {missing} rows were never written"))),
+        };
+        ended.map(|()| self.out).map_err(|error| name_error(error, self.path.as_deref()))
+    }
+}
+
+impl<W: Write> fmt::Debug for Writer<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("rows_left", &self.rows_left).finish_non_exhaustive()
+    }
+}
+
+impl Raster {
+    /// Writes the image, whole or not at all, in the [`Format`] that the extension names. Returns the warnings about
+    /// metadata that the format cannot hold.
+    ///
+    /// # Errors
+    /// If writing fails, qtc does not write that format, or it cannot hold the samples.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
+        let save = |path: &Path| {
+            let format = Format::from_path(path)?;
+            let mut writer = Writer::new(OutputFile::create(path)?, format, self.info())?;
+            writer.write_rows(self.as_bytes())?;
+            let warnings = writer.warnings().to_vec();
+            writer.finish()?.commit().map(|()| warnings)
+        };
+        save(path.as_ref()).map_err(|error| error.in_file(path))
+    }
+}
+
+/// The names of the fields that are present.
+fn name_fields(metadata: &Metadata) -> Vec<&str> {
+    let Metadata {
+        palette,
+        transparent,
+        max_value,
+        nodata,
+        gamma,
+        icc_profile,
+        orientation,
+        resolution,
+        georeferencing,
+        extras,
+    } = metadata;
+    let fields = [
+        (!palette.is_empty(), "palette and indices (their colours are written)"),
+        (transparent.is_some(), "transparent colour"),
+        (max_value.is_some(), "maximum value"),
+        (nodata.is_some(), "nodata value"),
+        (gamma.is_some(), "gamma"),
+        (icc_profile.is_some(), "ICC profile"),
+        (orientation.is_some(), "orientation"),
+        (resolution.is_some(), "resolution"),
+        (georeferencing.is_some(), "georeferencing"),
+        (!extras.is_empty(), "text and other records"),
+    ];
+    fields.into_iter().filter_map(|(present, name)| present.then_some(name)).collect()
+}
+
+/// A writer for an encoder that must own one. It cannot fail, so an encoder that ends its file in `drop` hides no
+/// error; the [`Outbox`] passes the bytes on.
+pub(super) struct Relay(Sender<Vec<u8>>);
+
+pub(super) struct Outbox(Receiver<Vec<u8>>);
+
+pub(super) fn relay() -> (Relay, Outbox) {
+    let (sender, receiver) = channel();
+    (Relay(sender), Outbox(receiver))
+}
+
+impl Write for Relay {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        // The outbox is gone only when the file has been abandoned.
+        self.0.send(bytes.to_vec()).ok();
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Outbox {
+    pub fn deliver(&self, out: &mut dyn Write) -> Result<()> {
+        Ok(out.write_all(&self.0.try_iter().collect::<Vec<_>>().concat())?)
+    }
+}
