@@ -6,9 +6,9 @@ use std::io::{Read, Seek};
 use std::ops::Range;
 use std::path::PathBuf;
 
-use super::index::Entry;
+use super::index::{Entry, Record};
 use super::reader::{Layout, Source};
-use super::{bands_per_batch, on_all_cores};
+use super::{bands_per_batch, on_all_cores, tiles_per_batch};
 use crate::coding::{Coded, Effort};
 use crate::error::{Error, Result};
 use crate::geometry::Block;
@@ -138,14 +138,36 @@ impl<R: Read + Seek> Decoder<R> {
     /// # Errors
     /// Names the first damaged tile.
     pub fn verify(&mut self) -> Result<()> {
-        let mixed = self.layout.index.leaves.iter().filter(|(_, entry)| matches!(entry, Entry::Mixed(_)));
-        let mixed: Vec<_> = mixed.copied().collect();
-        let checked: Result<()> = mixed.chunks(16 * rayon::current_num_threads()).try_for_each(|batch| {
-            let batch = self.read_leaves(batch.iter().copied())?;
+        self.map_mixed_tiles(|_, _| ()).map(drop)
+    }
+
+    /// What `work` makes of each mixed tile, in Morton order. Few tiles are in memory at once.
+    pub(super) fn map_mixed_tiles<T: Send>(&mut self, work: impl Fn(Block, Tile) -> T + Sync) -> Result<Vec<T>> {
+        let mut results = Vec::new();
+        for batch in self.layout.index.records().collect::<Vec<_>>().chunks(tiles_per_batch()) {
+            let records = batch.iter().map(|&(block, record)| Ok((block, self.read_record(record)?)));
+            let records = records.collect::<Result<Vec<_>>>()?;
             let layout = &self.layout;
-            on_all_cores(batch, |leaf| decode_leaf(layout, leaf).map(drop)).into_iter().collect()
-        });
-        checked.map_err(|error| self.blame(error))
+            let done = on_all_cores(records, |(block, bytes)| Ok(work(block, layout.decode_record(block, &bytes)?)));
+            results.extend(done.into_iter().collect::<Result<Vec<_>>>().map_err(|error| self.blame(error))?);
+        }
+        Ok(results)
+    }
+
+    /// The tile or uniform block of a leaf of the index.
+    pub(super) fn read_tile(&mut self, block: Block, entry: Entry) -> Result<Tile> {
+        match entry {
+            Entry::Uniform(value) => Ok(Tile::Uniform(self.layout.index.values[value as usize].clone())),
+            Entry::Mixed(record) => {
+                let bytes = self.read_record(record)?;
+                self.layout.decode_record(block, &bytes).map_err(|error| self.blame(error))
+            }
+        }
+    }
+
+    /// The bytes of a mixed tile's record, not yet checked.
+    pub(super) fn read_record(&mut self, record: Record) -> Result<Vec<u8>> {
+        self.source.read_record(record, &self.layout.limits).map_err(|error| self.blame(error))
     }
 
     /// Names this file in an error.

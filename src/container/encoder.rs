@@ -5,11 +5,12 @@ use std::io::Write;
 use super::census::Census;
 use super::writer::FileWriter;
 use super::{Options, bands_per_batch, on_all_cores};
-use crate::coding;
+use crate::coding::{self, Coded};
 use crate::error::{Error, Result};
 use crate::geometry::Block;
 use crate::raster::tile::{TILE_LOG2, TILE_SIDE, Window};
 use crate::raster::{ImageInfo, zeroed};
+use crate::tree::{Errors, Loss, Merger, Summary};
 
 /// What an [`Encoder`] wrote.
 #[derive(Debug, Clone, PartialEq)]
@@ -17,6 +18,8 @@ use crate::raster::{ImageInfo, zeroed};
 pub struct Report {
     /// The length of the file.
     pub bytes: u64,
+    /// The error that was really made, if the options allowed any.
+    pub loss: Option<Loss>,
 }
 
 /// Writes a `.qt` file from rows, top to bottom, holding one band of 1024 rows or a few megabytes.
@@ -40,6 +43,10 @@ pub struct Encoder<W> {
     info: ImageInfo,
     options: Options,
     census: Census,
+    merger: Option<Merger>,
+    errors: Errors,
+    /// The row of forced leaves now being read, when they are larger than a tile.
+    open_leaves: Vec<Summary>,
     /// The rows that have been coded: a whole number of bands, or all.
     coded_rows: u32,
     /// Room for a batch of bands, made when first needed.
@@ -61,6 +68,9 @@ impl<W: Write> Encoder<W> {
             info: info.clone(),
             options: options.clone(),
             census: Census::new(info.format),
+            merger: Merger::new(options.merging, info)?,
+            errors: Errors::default(),
+            open_leaves: Vec::new(),
             coded_rows: 0,
             batch: Vec::new(),
             batch_filled: 0,
@@ -119,7 +129,8 @@ impl<W: Write> Encoder<W> {
             let (missing, height) = (self.missing_rows(), self.info.size.height);
             return Err(Error::invalid(format!("{missing} of the image's {height} rows were never written")));
         }
-        Ok(Report { bytes: self.writer.finish(&self.census)? })
+        let loss = self.merger.map(|_| self.errors.loss(&self.info));
+        Ok(Report { bytes: self.writer.finish(&self.census)?, loss })
     }
 
     fn missing_rows(&self) -> usize {
@@ -145,20 +156,62 @@ impl<W: Write> Encoder<W> {
     }
 
     fn code_bands(&mut self, rows: &[u8]) -> Result<()> {
-        let (info, effort) = (&self.info, self.options.effort);
-        info.format.check_rows(rows)?;
-        let height = (rows.len() / info.row_bytes()) as u32;
-        let columns = info.size.in_blocks(TILE_LOG2).width;
-        let places = (0..height.div_ceil(TILE_SIDE)).flat_map(|row| (0..columns).map(move |column| (column, row)));
-        let tiles = on_all_cores(places.collect(), |(column, row)| {
-            let tile = Window::new(rows, info.size.width, info.format, column, row).to_tile();
-            ((column, row), Census::of_tile(&tile, info), coding::encode_tile(&tile, info.format, effort))
-        });
-        for ((column, row), census, coded) in tiles {
-            self.census.absorb(census, info);
-            self.writer.push(Block::at(column * TILE_SIDE, self.coded_rows + row * TILE_SIDE, TILE_LOG2), coded)?;
+        self.info.format.check_rows(rows)?;
+        let (width, format, top) = (self.info.size.width, self.info.format, self.coded_rows);
+        let height = (rows.len() / self.info.row_bytes()) as u32;
+        let columns = self.info.size.in_blocks(TILE_LOG2).width;
+        let cut = |column, row| {
+            let place = Block::at(column * TILE_SIDE, top + row * TILE_SIDE, TILE_LOG2);
+            (place, Window::new(rows, width, format, column, row))
+        };
+        let windows = (0..height.div_ceil(TILE_SIDE)).flat_map(|row| (0..columns).map(move |column| cut(column, row)));
+        match self.merger.clone() {
+            Some(merger) if merger.forced_log2 > TILE_LOG2 => self.force_leaves(&merger, windows.collect())?,
+            _ => self.code_tiles(windows.collect())?,
         }
         self.coded_rows += height;
+        Ok(())
+    }
+
+    fn code_tiles(&mut self, windows: Vec<(Block, Window<'_>)>) -> Result<()> {
+        let (info, effort, merger) = (&self.info, self.options.effort, &self.merger);
+        let tiles = on_all_cores(windows, |(place, window)| {
+            let (tile, errors) = match merger {
+                Some(merger) => merger.merge(window.to_tile(), window.size(), 1),
+                None => (window.to_tile(), Errors::default()),
+            };
+            (place, errors, Census::of_tile(&tile, info), coding::encode_tile(&tile, info.format, effort))
+        });
+        for (place, errors, census, coded) in tiles {
+            self.errors.add(errors);
+            self.census.absorb(census, info);
+            self.writer.push(place, coded)?;
+        }
+        Ok(())
+    }
+
+    /// Adds tiles to the forced leaves that they lie in, and writes each leaf when its last tile has come.
+    fn force_leaves(&mut self, merger: &Merger, windows: Vec<(Block, Window<'_>)>) -> Result<()> {
+        let (size, side_log2) = (self.info.size, merger.forced_log2);
+        self.open_leaves.resize_with(size.in_blocks(side_log2).width as usize, Summary::default);
+        // A summary may count every pixel of its tile, so few are held at once.
+        for batch in windows.chunks(rayon::current_num_threads()) {
+            let summarise =
+                |(place, window): &(Block, Window<'_>)| (*place, merger.summarise(&window.to_tile(), window.size()));
+            for (place, part) in on_all_cores(batch.iter().collect(), summarise) {
+                let leaf = Block::at(place.x(), place.y(), side_log2);
+                let summary = &mut self.open_leaves[(leaf.x() >> side_log2) as usize];
+                summary.absorb(part);
+                if place
+                    .contains(size.width.min(leaf.x() + leaf.side()) - 1, size.height.min(leaf.y() + leaf.side()) - 1)
+                {
+                    let value = merger.forced_value(summary);
+                    self.errors.add(std::mem::take(summary).errors(self.info.format, &value));
+                    self.census.absorb(Census::of(vec![value.clone()]), &self.info);
+                    self.writer.push(leaf, Coded::Uniform(value))?;
+                }
+            }
+        }
         Ok(())
     }
 }

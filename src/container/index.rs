@@ -51,6 +51,30 @@ impl Index {
         self.leaves[self.leaves.partition_point(|(block, _)| block.morton() <= code) - 1]
     }
 
+    /// The value of a block of the image, no smaller than a tile, if it is uniform.
+    pub fn uniform_value(&self, block: Block) -> Option<&Pixel> {
+        match self.leaf_at(block.x(), block.y()) {
+            (leaf, Entry::Uniform(value)) if leaf.side() >= block.side() => Some(&self.values[value as usize]),
+            _ => None,
+        }
+    }
+
+    /// The uniform blocks, in Morton order.
+    pub fn uniform_blocks(&self) -> impl Iterator<Item = (Block, &Pixel)> {
+        self.leaves.iter().filter_map(|&(block, entry)| match entry {
+            Entry::Uniform(value) => Some((block, &self.values[value as usize])),
+            Entry::Mixed(_) => None,
+        })
+    }
+
+    /// The mixed tiles, in Morton order.
+    pub fn records(&self) -> impl Iterator<Item = (Block, Record)> {
+        self.leaves.iter().filter_map(|&(block, entry)| match entry {
+            Entry::Mixed(record) => Some((block, record)),
+            Entry::Uniform(_) => None,
+        })
+    }
+
     /// The leaves that row `y` of the image crosses, from left to right.
     pub fn leaves_across(&self, y: u32, width: u32) -> impl Iterator<Item = (Block, Entry)> {
         std::iter::successors(Some(self.leaf_at(0, y)), move |(block, _)| {

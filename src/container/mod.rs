@@ -5,20 +5,26 @@
 
 mod census;
 mod chunks;
+mod combine;
 mod decoder;
 mod encoder;
+mod ground;
 mod header;
 mod index;
+mod leaves;
+mod masks;
 mod options;
 mod reader;
 mod writer;
 
 use std::io::Cursor;
 
+pub use combine::{CombineOptions, Combined, combine, invert};
 pub use decoder::Decoder;
 pub(crate) use decoder::pull::Rows;
 pub use encoder::{Encoder, Report};
 pub(crate) use header::MAGIC;
+pub use leaves::Statistics;
 pub use options::Options;
 use rayon::prelude::*;
 
@@ -53,6 +59,11 @@ fn on_all_cores<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Send + 
     }
     // Tiles differ so much in cost that each must be free to move to an idle core.
     items.into_par_iter().with_max_len(1).map(work).collect()
+}
+
+/// How many tiles' coded bytes to hold at once: enough to keep the cores busy.
+fn tiles_per_batch() -> usize {
+    16 * rayon::current_num_threads()
 }
 
 /// How many bands of tiles to hold at once when streaming: enough to keep the cores busy, within a few megabytes.

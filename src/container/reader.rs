@@ -14,7 +14,7 @@ use crate::coding::{self, Effort};
 use crate::error::{Error, Result};
 use crate::geometry::{Block, Size};
 use crate::raster::tile::{TILE_LOG2, Tile};
-use crate::raster::{ImageInfo, Limits, zeroed};
+use crate::raster::{ImageInfo, Limits, Pixel, zeroed};
 
 const CHECKSUM_BYTES: usize = 4;
 const MOST_VARINT_BYTES: usize = 10;
@@ -113,6 +113,11 @@ impl Layout {
             body.pixel(self.info.format)?;
         }
         Ok(body.0)
+    }
+
+    /// The background and ink of the tile in a record, without decoding it; `None` if it has more values.
+    pub fn two_values(&self, block: Block, record: &[u8]) -> Result<Option<[Pixel; 2]>> {
+        coding::two_values(self.tile_bytes(block, record)?, self.info.format)
     }
 
     /// Checks and decodes the record of the mixed tile at `block`.

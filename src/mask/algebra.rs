@@ -6,6 +6,7 @@ use super::Mask;
 use super::node::{Cell, Node, each_bit};
 use crate::error::{Error, Result};
 use crate::geometry::Size;
+use crate::raster::bitmap::{Bitmap, Brick, BrickRows, fill_word};
 
 /// A way to combine masks. With more than two, it is applied from left to right.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,12 +25,43 @@ pub enum SetOperation {
 impl SetOperation {
     /// The operation on 64 pixels.
     #[inline(always)]
-    pub(crate) fn apply(self, a: u64, b: u64) -> u64 {
+    fn apply(self, a: u64, b: u64) -> u64 {
         match self {
             Self::Union => a | b,
             Self::Intersection => a & b,
             Self::Difference => a & !b,
             Self::SymmetricDifference => a ^ b,
+        }
+    }
+
+    /// The operation on two tiles' bitmaps of one size.
+    pub(crate) fn apply_to_bitmaps(self, a: &Bitmap, b: &Bitmap) -> Bitmap {
+        const UNIFORM: [BrickRows; 2] = [[0; _], [u64::MAX; _]];
+        let mut out = Bitmap::filled(a.size(), false);
+        for (column, row) in out.places() {
+            match [a, b].map(|bits| bits.brick(column, row)) {
+                [Brick::Uniform(a), Brick::Uniform(b)] => {
+                    out.fill_brick(column, row, self.apply(fill_word(a), fill_word(b)) != 0);
+                }
+                bricks => {
+                    let [a, b] = bricks.map(|brick| match brick {
+                        Brick::Uniform(value) => &UNIFORM[usize::from(value)],
+                        Brick::Mixed(rows) => rows,
+                    });
+                    out.set_brick(column, row, &std::array::from_fn(|y| self.apply(a[y], b[y])));
+                }
+            }
+        }
+        out
+    }
+
+    /// The operation on two regions, each of one value or, if `None`, perhaps mixed.
+    pub(crate) fn apply_to_regions(self, a: Option<bool>, b: Option<bool>) -> Option<bool> {
+        // Where a value is unknown, the four low bits try every combination.
+        match self.apply(a.map_or(0b0011, fill_word), b.map_or(0b0101, fill_word)) & 0b1111 {
+            0 => Some(false),
+            0b1111 => Some(true),
+            _ => None,
         }
     }
 

@@ -23,6 +23,10 @@ impl Mask {
         let (size, grid) = (raster.size(), raster.size().in_blocks(TILE_LOG2));
         let cut = |column, row| Window::new(raster.as_bytes(), size.width, raster.format(), column, row).to_tile();
         let mut values = ValueSet::default();
+        if raster.format().is_one_bit() {
+            // As in a file, a 1-bit image has both of its values whether it uses them or not.
+            [[0], [1]].iter().for_each(|bit| values.add(bit));
+        }
         // Tiles of two values are small enough to keep; one with nodata as a third is cut again.
         let mut kept = Vec::new();
         for (column, row) in (0..grid.height).flat_map(|row| (0..grid.width).map(move |column| (column, row))) {

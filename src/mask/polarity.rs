@@ -10,13 +10,13 @@ use crate::raster::{Colour, ImageInfo, Pixel, Sample, SampleKind};
 /// Enough values to show in a message; a mask has at most three.
 const MOST_LISTED: usize = 8;
 
-/// The different values of an image, up to one more than [`MOST_LISTED`].
+/// The different values of an image, up to [`MOST_LISTED`] of them.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct ValueSet(Vec<Pixel>);
 
 impl ValueSet {
     pub fn add(&mut self, pixel: &[u8]) {
-        if self.0.len() <= MOST_LISTED && self.0.iter().all(|known| known.as_bytes() != pixel) {
+        if self.0.len() < MOST_LISTED && self.0.iter().all(|known| known.as_bytes() != pixel) {
             self.0.push(Pixel::from_bytes(pixel));
         }
     }
@@ -33,15 +33,14 @@ impl ValueSet {
         if self.0.len() <= 2 || (self.0.len() == 3 && self.0.iter().any(|value| is_nodata(info, value))) {
             return Ok(());
         }
-        let count = if self.0.len() > MOST_LISTED { format!("over {MOST_LISTED}") } else { self.0.len().to_string() };
-        let listed = self.listed(info);
+        let (count, listed) = (self.0.len(), self.listed(info));
         Err(Error::invalid(format!(
-            "the image has {count} values ({listed}), and a mask has two; make one with select"
+            "the image has at least {count} values ({listed}), and a mask has two; make one with `qtc select`"
         )))
     }
 
     fn listed(&self, info: &ImageInfo) -> String {
-        let mut values = Vec::from_iter(self.0.iter().take(MOST_LISTED));
+        let mut values = Vec::from_iter(&self.0);
         values.sort_by(|a, b| Shade::of(info, a).lightness.total_cmp(&Shade::of(info, b).lightness));
         let texts = values.iter().map(|value| Foreground::Value(info.format.samples(value).collect()).to_string());
         Vec::from_iter(texts).join(if info.format.bands() == 1 { ", " } else { "; " })

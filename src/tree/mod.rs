@@ -2,7 +2,7 @@
 //!
 //! A leaf is a maximal uniform block. One that overhangs the image is a leaf if its part inside is uniform.
 
-mod census;
+mod count;
 mod leaf;
 mod loss;
 mod merge;
@@ -11,7 +11,7 @@ mod shape;
 mod spread;
 mod summary;
 
-pub(crate) use census::Census;
+pub(crate) use count::LeafCount;
 pub use leaf::Leaf;
 pub(crate) use leaf::walk_leaves;
 pub(crate) use loss::Errors;

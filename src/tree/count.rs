@@ -10,12 +10,12 @@ use crate::raster::tile::{KeyPlane, Tile};
 
 /// How many leaves there are, and how small they get.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Census {
+pub(crate) struct LeafCount {
     pub leaves: u64,
     pub smallest_log2: u32,
 }
 
-impl Census {
+impl LeafCount {
     pub const NONE: Self = Self { leaves: 0, smallest_log2: u32::MAX };
 
     pub fn of_leaf(block: Block) -> Self {
@@ -52,13 +52,13 @@ impl Census {
 
 /// Halves a mixed brick level by level, with each block's bit where its top left pixel's was.
 #[multiversion(targets("x86_64+avx2+popcnt"))]
-fn of_brick(rows: &BrickRows, extent: Size) -> Census {
+fn of_brick(rows: &BrickRows, extent: Size) -> LeafCount {
     let mut any_set = *rows;
     let mut any_clear: BrickRows = [0; _];
     for (clear, set) in any_clear.iter_mut().zip(rows).take(extent.height as usize) {
         *clear = !set & leading_ones(extent.width);
     }
-    let mut census = Census::NONE;
+    let mut count = LeafCount::NONE;
     for child_log2 in 0..BRICK_LOG2 {
         let step = 1 << child_log2;
         let corners = (u64::MAX / (u64::MAX >> (64 - 2 * step))) << (2 * step - 1);
@@ -75,8 +75,8 @@ fn of_brick(rows: &BrickRows, extent: Size) -> Census {
             (any_set[y], any_clear[y]) = (set, clear);
         }
         if leaves > 0 {
-            census = census.plus(Census { leaves: leaves.into(), smallest_log2: child_log2 });
+            count = count.plus(LeafCount { leaves: leaves.into(), smallest_log2: child_log2 });
         }
     }
-    census
+    count
 }

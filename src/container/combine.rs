@@ -1,0 +1,271 @@
+//! Set operations from files to a file. The indexes settle what they can, a tile that meets only uniform ones is
+//! copied, and only the rest are decoded.
+
+use std::io::{Read, Seek, Write};
+use std::path::Path;
+
+use super::census::Census;
+use super::index::Entry;
+use super::masks::plan;
+use super::reader::Layout;
+use super::writer::FileWriter;
+use super::{Decoder, ground, on_all_cores, tiles_per_batch};
+use crate::coding::{self, Coded, Effort};
+use crate::error::{Error, Result};
+use crate::geometry::Block;
+use crate::mask::{Foreground, Polarity, SetOperation};
+use crate::raster::bitmap::Bitmap;
+use crate::raster::tile::Tile;
+use crate::raster::{ImageInfo, Pixel};
+use crate::tree::Leaf;
+
+/// Settings for [`combine`] and [`invert`].
+#[derive(Debug, Clone, Default, PartialEq)]
+#[must_use]
+pub struct CombineOptions {
+    foreground: Option<Foreground>,
+    effort: Option<Effort>,
+}
+
+impl CombineOptions {
+    /// Names the set value of every operand.
+    pub fn foreground(self, foreground: Foreground) -> Self {
+        Self { foreground: Some(foreground), ..self }
+    }
+
+    /// Codes the result with this effort instead of the first operand's.
+    pub fn effort(self, effort: Effort) -> Self {
+        Self { effort: Some(effort), ..self }
+    }
+}
+
+/// What [`combine`] or [`invert`] wrote.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Combined {
+    /// The length of the file.
+    pub bytes: u64,
+    /// What a person should know of how the operands were read, a sentence each.
+    pub notes: Vec<String>,
+}
+
+/// Writes the result of a set operation on any number of masks. Time follows their mixed tiles, and memory their
+/// indexes.
+///
+/// The result has the first operand's pixel format, clear and set values, effort and metadata. If it holds both values,
+/// it is byte for byte what encoding the answer in that form gives.
+///
+/// ```
+/// use qtc::{CombineOptions, Decoder, Mask, SetOperation};
+/// use std::io::Cursor;
+///
+/// let (left, top) = (Mask::from_fn(90, 90, |x, _| x < 30), Mask::from_fn(90, 90, |_, y| y < 30));
+/// let mut operands = Vec::new();
+/// for mask in [&left, &top] {
+///     let mut file = Vec::new();
+///     mask.write(&mut file, &Default::default())?;
+///     operands.push(Decoder::new(Cursor::new(file))?);
+/// }
+/// let mut file = Vec::new();
+/// qtc::combine(SetOperation::Union, &mut operands, &CombineOptions::default(), &mut file)?;
+/// assert_eq!(Decoder::new(Cursor::new(file))?.read_mask(None)?, left | top);
+/// # Ok::<(), qtc::Error>(())
+/// ```
+///
+/// # Errors
+/// If there is no operand, one is not a mask, they differ in size or cover different ground, a tile that is needed is
+/// damaged, or writing fails.
+pub fn combine<R: Read + Seek>(
+    operation: SetOperation,
+    operands: &mut [Decoder<R>],
+    options: &CombineOptions,
+    out: impl Write,
+) -> Result<Combined> {
+    let mut job = Job::new(operation, false, operands, options)?;
+    let mut suspects_foreground = options.foreground.is_none();
+    for (operand, polarity) in operands.iter_mut().zip(&job.polarities) {
+        suspects_foreground = suspects_foreground && operand.is_mostly_set(polarity)?;
+    }
+    if suspects_foreground {
+        job.notes.push(
+            "over half of every operand is set; if the shapes are the dark pixels, as in a scan, add --foreground black"
+                .into(),
+        );
+    }
+    job.write(operands, out)
+}
+
+/// Writes the complement of a mask, in the same form. Its tiles are copied, not decoded, unless the effort changes.
+///
+/// # Errors
+/// If the operand is not a mask or is damaged, or writing fails.
+pub fn invert<R: Read + Seek>(operand: &mut Decoder<R>, options: &CombineOptions, out: impl Write) -> Result<Combined> {
+    let operands = std::slice::from_mut(operand);
+    Job::new(SetOperation::Union, true, operands, options)?.write(operands, out)
+}
+
+/// One operand's part in one tile.
+enum Part {
+    Uniform(bool),
+    /// A record, not yet checked.
+    Mixed(Vec<u8>),
+}
+
+/// What threads may share of an operand.
+struct Operand<'a> {
+    layout: &'a Layout,
+    name: Option<&'a Path>,
+    polarity: &'a Polarity,
+}
+
+impl Operand<'_> {
+    fn blame(&self, error: Error) -> Error {
+        self.name.into_iter().fold(error, Error::in_file)
+    }
+}
+
+struct Job {
+    operation: SetOperation,
+    is_inverted: bool,
+    polarities: Vec<Polarity>,
+    /// The result's.
+    info: ImageInfo,
+    effort: Effort,
+    notes: Vec<String>,
+}
+
+impl Job {
+    fn new<R: Read + Seek>(
+        operation: SetOperation,
+        is_inverted: bool,
+        operands: &mut [Decoder<R>],
+        options: &CombineOptions,
+    ) -> Result<Self> {
+        let first = operands.first().ok_or_else(|| Error::invalid("a set operation needs at least one operand"))?;
+        let (mut info, effort) = (first.info().clone(), options.effort.unwrap_or(first.effort()));
+        let polarities = operands.iter_mut().map(|operand| operand.polarity(options.foreground.as_ref()));
+        let polarities = polarities.collect::<Result<Vec<_>>>()?;
+        if let Some((index, colour)) = polarities[0].new_colour {
+            let palette = &mut info.metadata.palette;
+            palette.resize(palette.len().max(index + 1), colour);
+            palette[index] = colour;
+        }
+
+        let named = Vec::from_iter((1..).zip(&*operands).map(|(number, operand)| {
+            let name = operand.name.as_ref().map_or(format!("operand {number}"), |name| name.display().to_string());
+            (name, operand.info())
+        }));
+        let mut notes = ground::check_alignment(&named)?;
+        for ((name, info), _) in named.iter().zip(&polarities).filter(|(_, polarity)| polarity.nodata_is_clear) {
+            let nodata = info.metadata.nodata.as_deref().unwrap_or_default().trim();
+            notes.push(format!("{name}: nodata ({nodata}) is taken as clear"));
+        }
+        Ok(Self { operation, is_inverted, polarities, info, effort, notes })
+    }
+
+    fn write<R: Read + Seek>(self, decoders: &mut [Decoder<R>], out: impl Write) -> Result<Combined> {
+        let mut writer = FileWriter::new(out, &self.info, self.effort)?;
+        let leaves = plan(self.info.size, |block| {
+            let operands = decoders.iter().zip(&self.polarities);
+            self.outcome(operands.map(|(decoder, polarity)| {
+                decoder.layout.index.uniform_value(block).map(|value| polarity.is_set(value))
+            }))
+        });
+        let mut leaves = leaves.into_iter().peekable();
+        while leaves.peek().is_some() {
+            let batch = self.read_batch(&mut leaves, decoders)?;
+            let operands = Vec::from_iter(decoders.iter().zip(&self.polarities).map(|(decoder, polarity)| Operand {
+                layout: &decoder.layout,
+                name: decoder.name.as_deref(),
+                polarity,
+            }));
+            let results = on_all_cores(batch, |(leaf, parts)| match leaf.value {
+                Some(is_set) => (leaf.block, Ok(Coded::Uniform(self.value(is_set)))),
+                None => (leaf.block, self.code_tile(leaf.block, &operands, &parts)),
+            });
+            results.into_iter().try_for_each(|(block, coded)| writer.push(block, coded?))?;
+        }
+        let bytes = writer.finish(&Census::of(self.polarities[0].values.to_vec()))?;
+        Ok(Combined { bytes, notes: self.notes })
+    }
+
+    /// The next leaves of the plan, and the operands' parts in those that it has not settled.
+    fn read_batch<R: Read + Seek, L: Iterator<Item = Leaf<Option<bool>>>>(
+        &self,
+        leaves: &mut L,
+        decoders: &mut [Decoder<R>],
+    ) -> Result<Vec<(L::Item, Vec<Part>)>> {
+        const BATCH_BYTES: u64 = 8 << 20;
+        let (mut batch, mut tiles, mut bytes) = (Vec::new(), 0, 0);
+        while let Some(leaf) = (tiles < tiles_per_batch() && bytes < BATCH_BYTES).then(|| leaves.next()).flatten() {
+            let mut parts = Vec::new();
+            for (decoder, polarity) in decoders.iter_mut().zip(&self.polarities).filter(|_| leaf.value.is_none()) {
+                let index = &decoder.layout.index;
+                parts.push(match index.leaf_at(leaf.block.x(), leaf.block.y()).1 {
+                    Entry::Uniform(value) => Part::Uniform(polarity.is_set(&index.values[value as usize])),
+                    Entry::Mixed(record) => {
+                        bytes += record.length;
+                        Part::Mixed(decoder.read_record(record)?)
+                    }
+                });
+            }
+            tiles += usize::from(leaf.value.is_none());
+            batch.push((leaf, parts));
+        }
+        Ok(batch)
+    }
+
+    /// The result's value in a region, if what is known of the operands there settles it.
+    fn outcome(&self, regions: impl Iterator<Item = Option<bool>>) -> Option<bool> {
+        regions.reduce(|a, b| self.operation.apply_to_regions(a, b)).flatten().map(|is_set| is_set != self.is_inverted)
+    }
+
+    fn value(&self, is_set: bool) -> Pixel {
+        self.polarities[0].values[usize::from(is_set)].clone()
+    }
+
+    fn code_tile(&self, place: Block, operands: &[Operand<'_>], parts: &[Part]) -> Result<Coded> {
+        let mut records = operands.iter().zip(parts).filter_map(|(operand, part)| match part {
+            Part::Mixed(record) => Some((operand, record)),
+            Part::Uniform(_) => None,
+        });
+        if let (Some((operand, record)), None) = (records.next(), records.next())
+            && let Some(coded) = self.copy_tile(place, operand, record, parts).map_err(|error| operand.blame(error))?
+        {
+            return Ok(coded);
+        }
+        let size = operands[0].layout.extent(place);
+        let mut bitmaps = operands.iter().zip(parts).map(|(operand, part)| match part {
+            Part::Uniform(is_set) => Ok(Bitmap::filled(size, *is_set)),
+            Part::Mixed(record) => match operand.layout.decode_record(place, record) {
+                Ok(tile) => Ok(operand.polarity.bitmap(tile, size)),
+                Err(error) => Err(operand.blame(error)),
+            },
+        });
+        let mut bits = bitmaps.next().unwrap_or_else(|| Ok(Bitmap::filled(size, false)))?;
+        for other in bitmaps {
+            bits = self.operation.apply_to_bitmaps(&bits, &other?);
+        }
+        let tile = Tile::from_bitmap(bits, [false, true].map(|is_set| self.value(is_set != self.is_inverted)));
+        Ok(coding::encode_tile(&tile, self.info.format, self.effort))
+    }
+
+    /// The result where only `operand` is mixed, unless its tile has to be coded afresh.
+    fn copy_tile(&self, place: Block, operand: &Operand<'_>, record: &[u8], parts: &[Part]) -> Result<Option<Coded>> {
+        let (bytes, format) = (operand.layout.tile_bytes(place, record)?, operand.layout.info.format);
+        let outcome_of = |value: Pixel| {
+            let regions = parts.iter().map(|part| match part {
+                Part::Uniform(is_set) => Some(*is_set),
+                Part::Mixed(_) => Some(operand.polarity.is_set(&value)),
+            });
+            self.value(self.outcome(regions) == Some(true))
+        };
+        match coding::two_values(bytes, format)?.map(|values| values.map(outcome_of)) {
+            Some([background, ink]) if background == ink => Ok(Some(Coded::Uniform(ink))),
+            Some(values) => {
+                Ok(coding::relabel(bytes, format, self.info.format, self.effort, |_| Ok(values))?.map(Coded::Mixed))
+            }
+            None => Ok(None),
+        }
+    }
+}
