@@ -65,12 +65,12 @@ fn picture<const N: usize>(info: ImageInfo, pixel: impl Fn(u32, u32) -> [u8; N])
 
 /// A coastline, across several tiles.
 fn land() -> Result<Raster> {
-    mask(1500, 1100, |x, y| terrain(1, 320, x, y) > 35_000)
+    mask(1500, 1100, |x, y| terrain(1, 320, x, y) > 28_000)
 }
 
 /// A second mask of the same size, which overlaps the first.
 fn flood() -> Result<Raster> {
-    mask(1500, 1100, |x, y| terrain(2, 256, x, y) > 39_000)
+    mask(1500, 1100, |x, y| terrain(2, 256, x, y) > 33_000)
 }
 
 /// Lines of words in an invented alphabet. A letter is 3 x 5 squares of side `dot`.

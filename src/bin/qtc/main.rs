@@ -1,9 +1,13 @@
 //! The `qtc` command. Each subcommand has a file that parses its arguments, calls the library and prints.
 
+mod combine;
 mod decode;
 mod encode;
 mod flags;
+mod info;
 mod input;
+mod invert;
+mod leaves;
 mod output;
 mod report;
 mod verify;
@@ -12,7 +16,7 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use qtc::{Error, ErrorKind, Result};
+use qtc::{Error, ErrorKind, Result, SetOperation};
 
 use crate::flags::Global;
 
@@ -45,9 +49,32 @@ enum Command {
     /// Turn a .qt file back into an ordinary image
     #[command(after_help = "Example:\n  qtc decode mask.qt mask.png\n  qtc decode page.qt - --format pbm | pnmtops")]
     Decode(decode::Args),
+    /// Keep the pixels that are set in any of the masks
+    #[command(
+        after_help = "Example:\n  qtc union a.qt b.qt\n  qtc union one.png two.png --foreground black -o ink.png"
+    )]
+    Union(combine::Args),
+    /// Keep the pixels that are set in all of the masks
+    #[command(after_help = "Example:\n  qtc intersect a.qt b.qt -o overlap.qt")]
+    Intersect(combine::Args),
+    /// Keep the pixels that are set in an odd number of the masks
+    #[command(after_help = "Example:\n  qtc xor before.qt after.qt -o changes.png")]
+    Xor(combine::Args),
+    /// Keep the pixels that are set in the first mask and in no other
+    #[command(after_help = "Example:\n  qtc subtract land.qt lakes.qt -o dry.qt")]
+    Subtract(combine::Args),
+    /// Exchange a mask's set and clear pixels
+    #[command(after_help = "Example:\n  qtc invert land.qt -o sea.qt")]
+    Invert(invert::Args),
+    /// Show an image's size, samples, leaves, depth, bits a pixel and area
+    #[command(after_help = "Example:\n  qtc info mask.qt\n  qtc info page.qt --foreground black --json")]
+    Info(info::Args),
     /// Check every checksum of a file, and that all of it decodes
     #[command(after_help = "Example:\n  qtc verify mask.qt")]
     Verify(verify::Args),
+    /// List the quadtree's leaves in Morton order, as CSV
+    #[command(after_help = "Example:\n  qtc leaves mask.qt > leaves.csv")]
+    Leaves(leaves::Args),
 }
 
 fn main() -> ExitCode {
@@ -72,6 +99,13 @@ fn run(Cli { command, global }: Cli) -> Result<()> {
     match command {
         Command::Encode(args) => encode::run(&args, &global),
         Command::Decode(args) => decode::run(&args, &global),
+        Command::Union(args) => combine::run(SetOperation::Union, "union.qt", &args, &global),
+        Command::Intersect(args) => combine::run(SetOperation::Intersection, "intersect.qt", &args, &global),
+        Command::Xor(args) => combine::run(SetOperation::SymmetricDifference, "xor.qt", &args, &global),
+        Command::Subtract(args) => combine::run(SetOperation::Difference, "subtract.qt", &args, &global),
+        Command::Invert(args) => invert::run(&args, &global),
+        Command::Info(args) => info::run(&args, &global),
         Command::Verify(args) => verify::run(&args, &global),
+        Command::Leaves(args) => leaves::run(&args, &global),
     }
 }

@@ -1,0 +1,70 @@
+//! `qtc union`, `intersect`, `xor` and `subtract`, which differ only in the operation.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use qtc::formats::Format;
+use qtc::{CombineOptions, Combined, Effort, Error, ErrorKind, Result, SetOperation};
+
+use crate::flags::{EffortFlags, Global, MaskFlags, OutputFlags};
+use crate::input::{Input, Tree, is_standard_stream};
+use crate::output::Output;
+use crate::report::{self, Fields};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Masks of one size, as .qt files or any other images; the result takes the form of the first
+    #[arg(value_name = "MASK", required = true)]
+    operands: Vec<PathBuf>,
+    #[command(flatten)]
+    result: ResultFlags,
+}
+
+/// How a mask is made from others.
+#[derive(clap::Args)]
+pub struct ResultFlags {
+    /// The file to write [default: the command's name with the extension .qt]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    mask: MaskFlags,
+    #[command(flatten)]
+    effort: EffortFlags,
+    #[command(flatten)]
+    writing: OutputFlags,
+}
+
+pub fn run(operation: SetOperation, default_name: &str, args: &Args, global: &Global) -> Result<()> {
+    args.result
+        .write(&args.operands, default_name, global, |trees, options, out| qtc::combine(operation, trees, options, out))
+}
+
+impl ResultFlags {
+    /// Opens the operands, of which there is at least one, and writes what `operate` makes of them.
+    pub fn write(
+        &self,
+        operands: &[PathBuf],
+        default_name: &str,
+        global: &Global,
+        operate: impl FnOnce(&mut [Tree], &CombineOptions, &mut dyn Write) -> Result<Combined>,
+    ) -> Result<()> {
+        if operands.iter().filter(|path| is_standard_stream(path)).count() > 1 {
+            return Err(Error::new(
+                ErrorKind::InvalidInput,
+                "standard input can be read only once; name files instead",
+            ));
+        }
+        let inputs = operands.iter().map(|path| Input::open(path)).collect::<Result<Vec<_>>>()?;
+        let derive = |format: Format| Path::new(default_name).with_extension(format.extension());
+        let mut output = Output::choose(self.output.as_deref(), derive, Format::Qt, &self.writing)?;
+
+        // An ordinary image has no effort of its own to pass on: it was packed only to be read.
+        let effort = self.effort.chosen().or((inputs[0].format != Format::Qt).then_some(Effort::Balanced));
+        let options = effort.into_iter().fold(CombineOptions::default(), CombineOptions::effort);
+        let options = self.mask.foreground.iter().cloned().fold(options, CombineOptions::foreground);
+        let mut trees = inputs.into_iter().map(|input| input.into_tree(global)).collect::<Result<Vec<_>>>()?;
+        let combined = output.write_tree(global, |out| operate(&mut trees, &options, out))?;
+        combined.notes.iter().for_each(|note| report::remark("note", note));
+        output.report(trees[0].info().size, Fields::default(), global)
+    }
+}

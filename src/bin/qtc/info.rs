@@ -1,0 +1,71 @@
+//! `qtc info`.
+
+use std::path::PathBuf;
+
+use qtc::formats::Format;
+use qtc::{Metadata, Result};
+
+use crate::flags::{Global, MaskFlags};
+use crate::input::Input;
+use crate::report::{self, Fields};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The .qt file, or any other image
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    #[command(flatten)]
+    mask: MaskFlags,
+}
+
+pub fn run(args: &Args, global: &Global) -> Result<()> {
+    let input = Input::open(&args.input)?;
+    let (name, file_format, bytes) = (input.name.clone(), input.format, input.bytes);
+    let mut tree = input.into_tree(global)?;
+    let statistics = tree.statistics(args.mask.foreground.as_ref())?;
+    let (size, format) = (tree.info().size, tree.info().format);
+
+    let mut fields = Fields::default();
+    fields.add_file(&name, file_format, size, bytes);
+    fields.say(format_args!("{format} samples")).set("bands", format.bands()).set("alpha", format.has_alpha());
+    fields.set("bits", format.sample().bits()).set("sample", lower_case(format.sample().kind()));
+    fields.set("colour", lower_case(format.colour()));
+    let effort = (file_format == Format::Qt).then(|| lower_case(tree.effort()));
+    match &effort {
+        Some(effort) => fields.say(format_args!("qt format, {effort} effort")),
+        None => fields.say(format_args!("{file_format} format")),
+    };
+    fields.set("effort", effort).set("mixed_tiles", statistics.mixed_tiles);
+    let leaves = if statistics.leaves == 1 { "leaf" } else { "leaves" };
+    fields.say(format_args!("{} {leaves}, depth {}", statistics.leaves, statistics.depth));
+    fields.set("leaves", statistics.leaves).set("depth", statistics.depth).set("area", statistics.area);
+    if let Some(area) = statistics.area {
+        fields.say(format_args!("area {area} ({:.2}% set)", 100.0 * area as f64 / size.area() as f64));
+    }
+    let present = name_metadata(&tree.info().metadata);
+    if !present.is_empty() {
+        fields.say(format_args!("metadata: {}", present.join(", ").replace('_', " ")));
+    }
+    fields.set("metadata", present);
+    report::print(if global.json { fields.to_json() } else { fields.to_list() })
+}
+
+fn lower_case(variant: impl std::fmt::Debug) -> String {
+    format!("{variant:?}").to_lowercase()
+}
+
+fn name_metadata(metadata: &Metadata) -> Vec<&'static str> {
+    let fields = [
+        ("palette", !metadata.palette.is_empty()),
+        ("transparent", metadata.transparent.is_some()),
+        ("max_value", metadata.max_value.is_some()),
+        ("nodata", metadata.nodata.is_some()),
+        ("gamma", metadata.gamma.is_some()),
+        ("icc_profile", metadata.icc_profile.is_some()),
+        ("orientation", metadata.orientation.is_some()),
+        ("resolution", metadata.resolution.is_some()),
+        ("georeferencing", metadata.georeferencing.is_some()),
+        ("extras", !metadata.extras.is_empty()),
+    ];
+    fields.into_iter().filter_map(|(name, is_present)| is_present.then_some(name)).collect()
+}

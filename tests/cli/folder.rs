@@ -1,0 +1,104 @@
+//! A temporary folder to run the command in.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+use qtc::{ImageInfo, PixelFormat, Raster, SampleType};
+use tempfile::TempDir;
+
+pub struct Folder(TempDir);
+
+impl Folder {
+    /// A folder that holds copies of these fixtures.
+    pub fn with(fixtures: &[&str]) -> Self {
+        let folder = Self(TempDir::new().unwrap());
+        for name in fixtures {
+            fs::copy(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(name), folder.path(name)).unwrap();
+        }
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::write(self.path(name), bytes).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn raster(&self, name: &str) -> Raster {
+        Raster::open(self.path(name)).unwrap()
+    }
+
+    pub fn save_grey(&self, name: &str, width: u32, samples: &[u8]) {
+        let info = ImageInfo::new(width, samples.len() as u32 / width, PixelFormat::grey(SampleType::U8));
+        Raster::new(info, samples.to_vec()).unwrap().save(self.path(name)).unwrap();
+    }
+
+    fn contents(&self) -> BTreeMap<PathBuf, Option<Vec<u8>>> {
+        let paths = fs::read_dir(self.0.path()).unwrap().map(|entry| entry.unwrap().path());
+        paths.map(|path| (path.clone(), fs::read(path).ok())).collect()
+    }
+
+    /// `line` is split at spaces.
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_qtc"));
+        command.args(line.split_whitespace()).current_dir(self.0.path());
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    /// Runs a call that must succeed, with `input` on its standard input.
+    #[track_caller]
+    pub fn pipe(&self, line: &str, input: &[u8]) -> Output {
+        let mut child = self.command(line).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert!(output.status.success(), "qtc {line}: {}", text(&output.stderr));
+        output
+    }
+
+    /// The standard output of a call that must succeed.
+    #[track_caller]
+    pub fn run(&self, line: &str) -> String {
+        text(&self.pipe(line, &[]).stdout)
+    }
+
+    /// The standard error of a call that must succeed.
+    #[track_caller]
+    pub fn remarks(&self, line: &str) -> String {
+        text(&self.pipe(line, &[]).stderr)
+    }
+
+    #[track_caller]
+    pub fn json(&self, line: &str) -> serde_json::Value {
+        serde_json::from_str(&self.run(&format!("{line} --json"))).unwrap()
+    }
+
+    /// A call that must end with `code`, say all of `words`, and leave every file as it was.
+    #[track_caller]
+    pub fn exits(&self, code: i32, line: &str, words: &[&str]) {
+        let before = self.contents();
+        let output = self.command(line).output().unwrap();
+        let message = text(&output.stderr);
+        assert_eq!(output.status.code(), Some(code), "qtc {line}: {message}");
+        assert!(words.iter().all(|word| message.contains(word)), "qtc {line} should say {words:?}: {message}");
+        assert!(self.contents() == before, "qtc {line} changed the folder");
+    }
+
+    #[track_caller]
+    pub fn refuses(&self, line: &str, words: &[&str]) {
+        self.exits(1, line, words);
+    }
+}
+
+fn text(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).into_owned()
+}
