@@ -1,0 +1,10 @@
+//! The library through its public interface, against the obvious algorithms on flat arrays.
+
+mod algebra;
+mod combine;
+mod damage;
+mod leaves;
+mod merging;
+mod polarity;
+mod round_trip;
+mod support;
