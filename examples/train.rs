@@ -1,3 +1,58 @@
-//! Trains the priors.
+//! Fits the models' priors to the images in some folders.
+//!
+//! ```text
+//! cargo run --release --features train --example train -- OUT_FOLDER MODELS FOLDER...
+//! ```
+//!
+//! `MODELS` is the start of the names to train, such as `bilevel`, or `all`. Each model learns from the tiles that the
+//! encoder would give it. The same files give the same bytes. The priors in `src/coding/priors` are part of the file
+//! format: a build with others cannot read the files of any other build.
 
-fn main() {}
+use std::error::Error;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use qtc::Raster;
+use qtc::train::MODELS;
+
+/// Batches of examples for each model; more gains nothing on a few dozen images.
+const STEPS: usize = 12_000;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let arguments: Vec<PathBuf> = std::env::args_os().skip(1).map(PathBuf::from).collect();
+    let [out, wanted, folders @ ..] = &arguments[..] else {
+        return Err("usage: train OUT_FOLDER MODELS FOLDER...".into());
+    };
+    let mut images = Vec::new();
+    for folder in folders {
+        images.extend(images_in(folder).map_err(|error| format!("{}: {error}", folder.display()))?);
+    }
+    let wanted = wanted.to_string_lossy();
+    let models: Vec<_> = MODELS.iter().filter(|model| wanted == "all" || model.name.starts_with(&*wanted)).collect();
+    if models.is_empty() {
+        return Err(
+            format!("no model starts with {wanted}; they are {}", MODELS.map(|model| model.name).join(", ")).into()
+        );
+    }
+    fs::create_dir_all(out)?;
+    for model in models {
+        let Some(priors) = model.train(&images, STEPS) else {
+            println!("{}: no image has tiles for this model", model.name);
+            continue;
+        };
+        let path = out.join(model.name).with_extension("bin");
+        fs::write(&path, &priors)?;
+        println!("{}: {} bytes", path.display(), priors.len());
+    }
+    Ok(())
+}
+
+/// The images in a folder, in order of their names. Other files are reported and passed over.
+fn images_in(folder: &Path) -> std::io::Result<Vec<Raster>> {
+    let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()?;
+    paths.sort();
+    Ok(paths
+        .iter()
+        .filter_map(|path| Raster::open(path).inspect_err(|error| eprintln!("skipped {error}")).ok())
+        .collect())
+}

@@ -1,4 +1,21 @@
-//! A region-quadtree image codec.
+//! A region-quadtree image codec: small files for masks, label maps, scans and screenshots, and set operations that
+//! never unpack them.
+//!
+//! ```
+//! use qtc::{Mask, Options, Raster};
+//!
+//! let raster = Raster::open("fixtures/land.png")?;
+//! let bytes = qtc::encode(&raster, &Options::default())?;
+//! assert_eq!(qtc::decode(&bytes)?, raster);
+//!
+//! let below = Mask::from_fn(640, 480, |x, y| x < y);
+//! let left = Mask::from_fn(640, 480, |x, _| x < 100);
+//! assert_eq!(below.union(&left)?.area(), 120_010);
+//! # Ok::<(), qtc::Error>(())
+//! ```
+//!
+//! [`Encoder`] and [`Decoder`] stream images of any size, [`combine`] works from file to file, and [`formats`] reads and
+//! writes other image formats.
 
 mod coding;
 mod container;
@@ -7,15 +24,21 @@ pub mod formats;
 mod geometry;
 mod mask;
 mod raster;
+mod simd;
 mod tree;
 
-pub use coding::*;
-pub use container::*;
+pub use coding::Effort;
+#[cfg(feature = "train")]
+#[doc(hidden)]
+pub use coding::train;
+pub use container::{
+    CombineOptions, Combined, Decoder, Encoder, Options, Report, Statistics, combine, decode, encode, invert,
+};
 pub use error::{Error, ErrorKind, Result};
 pub use geometry::{Block, Size, morton_decode, morton_encode};
-pub use mask::*;
+pub use mask::{Foreground, Mask, SetOperation};
 pub use raster::{
     Colour, Extra, Georeferencing, ImageInfo, Limits, Metadata, Pixel, PixelFormat, Raster, Resolution, ResolutionUnit,
     Sample, SampleKind, SampleType,
 };
-pub use tree::*;
+pub use tree::{Criterion, Leaf, Loss, Quadtree};

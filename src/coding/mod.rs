@@ -6,13 +6,17 @@
 
 mod bilevel;
 pub(crate) mod bytes;
+mod model;
 mod packed;
+mod raw;
+#[cfg(feature = "train")]
+pub mod train;
 
 use bytes::{Fields, check_depth};
 
 use crate::error::{Error, Result};
 use crate::geometry::Size;
-use crate::raster::tile::{Pixels, Tile};
+use crate::raster::tile::Tile;
 use crate::raster::{Pixel, PixelFormat};
 
 /// How hard the encoder works for a small file. Every effort is lossless.
@@ -31,21 +35,23 @@ pub enum Effort {
 /// A tile's first byte, less [`INK_IS_ZERO`]. Zero is never one: it ends the container's list of tiles.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Coding {
-    PackedBits = 1,
-    LeanBits = 2,
-    RichBits = 3,
-    Raw = 4,
-    PackedValues = 5,
+    RawBits = 1,
+    PackedBits = 2,
+    LeanBits = 3,
+    RichBits = 4,
+    RawValues = 5,
+    PackedValues = 6,
 }
 
 /// In a 1-bit image, this bit of a tile's first byte stands in for the two values.
 const INK_IS_ZERO: u8 = 0x80;
 
 impl Coding {
-    const ALL: [Self; 5] = [Self::PackedBits, Self::LeanBits, Self::RichBits, Self::Raw, Self::PackedValues];
+    const ALL: [Self; 6] =
+        [Self::RawBits, Self::PackedBits, Self::LeanBits, Self::RichBits, Self::RawValues, Self::PackedValues];
 
     fn is_two_valued(self) -> bool {
-        matches!(self, Self::PackedBits | Self::LeanBits | Self::RichBits)
+        matches!(self, Self::RawBits | Self::PackedBits | Self::LeanBits | Self::RichBits)
     }
 }
 
@@ -96,16 +102,19 @@ pub(crate) fn encode_tile(tile: &Tile, format: PixelFormat, effort: Effort) -> C
         Tile::Uniform(value) => Coded::Uniform(value.clone()),
         Tile::TwoValued(tile) => {
             let head = |coding| two_valued_head(coding, &tile.values, format);
-            Coded::Mixed(match effort {
+            let bytes = match effort {
                 Effort::Fast => packed::encode_bits(&tile.ink, head(Coding::PackedBits)),
                 Effort::Balanced => bilevel::encode::<bilevel::Lean>(&tile.ink, head(Coding::LeanBits)),
                 Effort::Best => bilevel::encode::<bilevel::Rich>(&tile.ink, head(Coding::RichBits)),
-            })
+            };
+            let raw = head(Coding::RawBits);
+            let is_smaller = bytes.len() <= raw.len() + raw::bits_length(tile.ink.size());
+            Coded::Mixed(if is_smaller { bytes } else { raw::encode_bits(&tile.ink, raw) })
         }
         Tile::Many(pixels) => {
             let bytes = packed::encode_values(pixels, vec![Coding::PackedValues as u8]);
             let is_smaller = bytes.len() <= pixels.bytes.len();
-            Coded::Mixed(if is_smaller { bytes } else { [&[Coding::Raw as u8], &pixels.bytes[..]].concat() })
+            Coded::Mixed(if is_smaller { bytes } else { [&[Coding::RawValues as u8], &pixels.bytes[..]].concat() })
         }
     }
 }
@@ -115,6 +124,7 @@ pub(crate) fn decode_tile(bytes: &[u8], size: Size, format: PixelFormat) -> Resu
     let Parts { coding, values, payload } = Parts::read(bytes, format)?;
     if let Some(values) = values {
         let ink = match coding {
+            Coding::RawBits => raw::decode_bits(payload, size),
             Coding::LeanBits => bilevel::decode::<bilevel::Lean>(payload, size),
             Coding::RichBits => bilevel::decode::<bilevel::Rich>(payload, size),
             _ => packed::decode_bits(payload, size),
@@ -123,10 +133,7 @@ pub(crate) fn decode_tile(bytes: &[u8], size: Size, format: PixelFormat) -> Resu
     }
     let pixels = match coding {
         Coding::PackedValues => packed::decode_values(payload, size, format)?,
-        _ if payload.len() as u64 == size.area() * format.pixel_bytes() as u64 => {
-            Pixels { size, format, bytes: payload.to_vec() }
-        }
-        _ => return Err(Error::damaged("a raw tile has the wrong length")),
+        _ => raw::decode_values(payload, size, format)?,
     };
     check_depth(format, &pixels.bytes)?;
     Ok(Tile::from_pixels(pixels))
@@ -159,3 +166,6 @@ pub(crate) fn relabel(
     }
     Ok(Some([&two_valued_head(coding, &replace(values)?, to), payload].concat()))
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,16 +1,231 @@
 //! The model for two-valued tiles.
+//!
+//! In the mixed blocks, a pixel whose neighbourhood is all one colour is quiet. A run of quiet pixels is one decision,
+//! "they all have that colour", so the time goes where the edges are. Any other pixel is coded by the counter of its
+//! twelve nearest neighbours if that is all but certain, and by the mixer if not.
 
+mod above;
+mod contexts;
+mod line;
+
+use std::ops::Range;
+
+use above::Above;
+use contexts::Quiet;
+pub(super) use contexts::{Contexts, Lean, Rich};
+use fearless_simd::Simd;
+use line::Line;
+
+use super::model::{Blocks, Coder, Counters, Priors, RangeDecoder, RangeEncoder, TREE_COUNTERS};
 use crate::error::Result;
-use crate::geometry::Size;
-use crate::raster::bitmap::Bitmap;
+use crate::geometry::{Block, Size};
+use crate::raster::bitmap::{BRICK_SIDE, Bitmap, Brick, BrickRows, fill_word};
+use crate::simd::vectorized;
 
-pub(super) struct Lean;
-pub(super) struct Rich;
+// Where each kind of decision has its counters.
+const LEAF_COUNTERS: usize = TREE_COUNTERS;
+const RUN_COUNTERS: usize = LEAF_COUNTERS + 3 * 3;
+const BREAK_COUNTERS: usize = RUN_COUNTERS + RUN_KINDS * LENGTH_CLASSES * 3 * 2;
+const PIXEL_COUNTERS: usize = BREAK_COUNTERS + RUN_KINDS * LENGTH_CLASSES * LENGTH_CLASSES;
+const COUNTERS: usize = PIXEL_COUNTERS + (1 << 12);
 
-pub(super) fn encode<M>(bits: &Bitmap, out: Vec<u8>) -> Vec<u8> {
-    super::packed::encode_bits(bits, out)
+/// Each colour, in the first row, up to an edge in the rows above, or up to the end of a span.
+const RUN_KINDS: usize = 2 * 3;
+/// The bit lengths of 1 to 1024.
+const LENGTH_CLASSES: usize = 11;
+
+pub(super) fn encode<M: Contexts>(bits: &Bitmap, out: Vec<u8>) -> Vec<u8> {
+    let mut encoder = RangeEncoder::new(out);
+    code::<M, _>(&mut encoder, M::priors(), bits);
+    encoder.finish()
 }
 
-pub(super) fn decode<M>(bytes: &[u8], size: Size) -> Result<Bitmap> {
-    super::packed::decode_bits(bytes, size)
+pub(super) fn decode<M: Contexts>(bytes: &[u8], size: Size) -> Result<Bitmap> {
+    let mut decoder = RangeDecoder::new(bytes);
+    let bits = code::<M, _>(&mut decoder, M::priors(), &Bitmap::filled(size, false));
+    decoder.finish().map(|()| bits)
+}
+
+/// Codes a mixed tile. A decoder passes a blank one, and gets the tile back.
+pub(super) fn code<M: Contexts, C: Coder>(coder: &mut C, priors: &Priors, source: &Bitmap) -> Bitmap {
+    vectorized!(simd => code_with::<M, _, C>(simd, coder, priors, source))
+}
+
+#[inline(always)]
+fn code_with<M: Contexts, S: Simd, C: Coder>(simd: S, coder: &mut C, priors: &Priors, source: &Bitmap) -> Bitmap {
+    let size = source.size();
+    let mut counters = priors.counters();
+    let mut blocks = Blocks::new(size, M::BLOCK_LOG2, |block| uniform_value(source, block));
+    blocks.code(coder, &mut counters, |coder, counters, nearby, key| {
+        let [west, north] = nearby.map(|key| key.unwrap_or(2) as usize);
+        counters.code(coder, LEAF_COUNTERS + 3 * west + north, key == 1).into()
+    });
+
+    let mut decoded = Bitmap::filled(size, false);
+    let mut bricks: Vec<BrickRows> = vec![[0; _]; if C::DECODES { decoded.bricks().width as usize } else { 0 }];
+    let mixing = M::mixing(simd, priors, blocks.mixed_area());
+    let mut rows = Rows::<M, S> { simd, counters, mixing, above: Above::BLANK, breaks: [0; 2] };
+    for row in 0..decoded.bricks().height {
+        let top = row * BRICK_SIDE;
+        let spans = blocks.mixed_spans(top);
+        let keys = (0..decoded.bricks().width).map(|column| blocks.key_at(column * BRICK_SIDE, top));
+        let uniform = Line::from_words(keys.map(|key| fill_word(key == Some(1))));
+        let mut line = uniform;
+        for line_index in 0..decoded.extent(0, row).height {
+            // After a few rows, the context under a uniform block stops changing.
+            let is_settled = line_index >= above::ROWS;
+            if is_settled && spans.is_empty() {
+                break;
+            }
+            if C::DECODES {
+                line = uniform;
+            } else {
+                line.load(source.row_words(top + line_index));
+            }
+            rows.code_line(coder, &mut line, top + line_index, &spans);
+            rows.advance(&line, top + line_index, size.width, is_settled.then_some(&spans));
+            (0..).zip(&mut bricks).for_each(|(column, brick)| brick[line_index as usize] = line.word(column));
+        }
+        for (column, brick) in (0..).zip(&bricks) {
+            match blocks.key_at(column * BRICK_SIDE, top) {
+                Some(key) => decoded.fill_brick(column, row, key == 1),
+                None => decoded.set_brick(column, row, brick),
+            }
+        }
+    }
+    decoded
+}
+
+fn uniform_value(bits: &Bitmap, block: Block) -> Option<u32> {
+    let (column, row) = (block.x() / BRICK_SIDE, block.y() / BRICK_SIDE);
+    let Brick::Uniform(value) = bits.brick(column, row) else { return None };
+    let bricks = bits.size().clip(block)?.in_blocks(BRICK_SIDE.ilog2());
+    let mut places = (0..bricks.height).flat_map(|y| (0..bricks.width).map(move |x| (column + x, row + y)));
+    places
+        .all(|(column, row)| matches!(bits.brick(column, row), Brick::Uniform(other) if other == value))
+        .then_some(value.into())
+}
+
+/// What is known while the rows of a tile are coded.
+struct Rows<M: Contexts, S: Simd> {
+    simd: S,
+    counters: Counters,
+    mixing: M::Mixing<S>,
+    above: Above,
+    /// How many quiet runs broke in this row, and in the one above: where one letter starts, its neighbours do.
+    breaks: [u32; 2],
+}
+
+impl<M: Contexts, S: Simd> Rows<M, S> {
+    #[inline(always)]
+    fn code_line(&mut self, coder: &mut impl Coder, line: &mut Line, y: u32, spans: &[Range<u32>]) {
+        self.breaks = [0, self.breaks[0]];
+        for span in spans {
+            if y == 0 {
+                self.code_first_span(coder, line, span.clone());
+            } else {
+                self.code_span(coder, line, span.clone());
+            }
+        }
+    }
+
+    /// Makes `line` the row above, in the `changing` columns or else in all. The first row repeats upwards.
+    #[inline(always)]
+    fn advance(&mut self, line: &Line, y: u32, width: u32, changing: Option<&[Range<u32>]>) {
+        for _ in 0..if y == 0 { above::ROWS } else { 1 } {
+            for span in changing.unwrap_or(std::slice::from_ref(&(0..width))) {
+                self.above.push(line, span.clone());
+            }
+        }
+        self.above.extend_edges(width);
+    }
+
+    /// With no rows above, a span is just runs.
+    fn code_first_span(&mut self, coder: &mut impl Coder, line: &mut Line, Range { start: mut x, end }: Range<u32>) {
+        let mut colour = x > 0 && line.get(x - 1);
+        while x < end {
+            x += code_run(coder, &mut self.counters, line, Run { x, length: end - x, colour, ending: 0, context: 0 })
+                + 1;
+            colour = !colour;
+        }
+    }
+
+    #[inline(always)]
+    fn code_span<C: Coder>(&mut self, coder: &mut C, line: &mut Line, Range { start: mut x, end }: Range<u32>) {
+        let Quiet { behind, ahead, rows } = M::QUIET;
+        // The pixels to the left, the nearest in the lowest bit.
+        let mut left = fill_word(if x == 0 { self.above.window(0).column(0) & 1 == 1 } else { line.get(x - 1) });
+        while x < end {
+            let (window, colour) = (self.above.window(x), left & 1 == 1);
+            let differing = |first: isize| {
+                let rows = std::array::from_fn(|i| if first + i as isize <= ahead as isize { rows } else { 0 });
+                window.columns(first, rows) ^ above::mask(rows) & fill_word(colour)
+            };
+            let first = -(behind as isize);
+            if (left ^ fill_word(colour)) << (64 - behind) | differing(first) | differing(first + 8) == 0 {
+                let length = self.above.run_length(self.simd, x + ahead, end - x, rows, colour);
+                let is_clear_above =
+                    M::LOOKS_FURTHER_UP && self.above.run_length(self.simd, x, length, rows + 2, colour) == length;
+                let context = (self.breaks[0] + self.breaks[1]).min(2) as usize * 2 + usize::from(is_clear_above);
+                let run = Run { x, length, colour, ending: 1 + usize::from(x + length == end), context };
+                let kept = code_run(coder, &mut self.counters, line, run);
+                left = (left ^ fill_word(colour)).unbounded_shl(kept) ^ fill_word(colour);
+                x += kept;
+                if kept < length {
+                    self.breaks[0] += 1;
+                    left = left << 1 | u64::from(!colour);
+                    x += 1;
+                }
+                continue;
+            }
+            // The product lines up the five columns' two pixels each in its top ten bits.
+            let nearest = window.columns(-2, [2, 2, 2, 2, 2, 0, 0, 0]).wrapping_mul(0x0041_0410_4000_0000) >> 54;
+            let index = PIXEL_COUNTERS + (nearest << 2 | left & 3) as usize;
+            let (counter, bit) = (self.counters.get(index), !C::DECODES && line.get(x));
+            let bit = if counter.is_surer_than(M::SURE) {
+                self.counters.code_settled(coder, index, bit)
+            } else {
+                let bit = M::code(&mut self.mixing, coder, left, window, counter.level(), bit);
+                self.counters.update(coder, index, bit);
+                bit
+            };
+            if C::DECODES {
+                line.set(x, bit);
+            }
+            left = left << 1 | u64::from(bit);
+            x += 1;
+        }
+    }
+}
+
+/// Pixels that are expected to have one colour.
+struct Run {
+    x: u32,
+    length: u32,
+    colour: bool,
+    /// 0 in the first row, 1 before an edge in the rows above, 2 at the end of a span.
+    ending: usize,
+    context: usize,
+}
+
+/// Codes how many of a run's pixels keep its colour. If that is not all, the next one has the other.
+#[inline(always)]
+fn code_run<C: Coder>(coder: &mut C, counters: &mut Counters, line: &mut Line, run: Run) -> u32 {
+    let Run { x, length, colour, ending, context } = run;
+    let mut kept = if C::DECODES { 0 } else { line.run_length(x, length, colour) };
+    let class = (2 * ending + usize::from(colour)) * LENGTH_CLASSES + length.ilog2() as usize;
+    if counters.code(coder, RUN_COUNTERS + class * 6 + context, kept < length) {
+        // Counted from the far end, since a break is most often an edge of the row above coming nearer.
+        let last = length - 1;
+        kept = last - counters.code_number(coder, BREAK_COUNTERS + class * LENGTH_CLASSES, last, last - kept);
+        if C::DECODES {
+            line.set(x + kept, !colour);
+        }
+    } else {
+        kept = length;
+    }
+    if C::DECODES && colour {
+        line.set_run(x, x + kept);
+    }
+    kept
 }

@@ -102,7 +102,7 @@ fn quarter_inside(bits: &Bitmap, quarter: u32) -> u64 {
 #[inline(always)]
 fn inside(columns: u32, rows: u32) -> u64 {
     let row = u64::from(!0xffu8.unbounded_shr(columns));
-    to_morton(row * 0x0101_0101_0101_0101 & !u64::MAX.unbounded_shr(8 * rows))
+    to_morton((row * 0x0101_0101_0101_0101) & !u64::MAX.unbounded_shr(8 * rows))
 }
 
 #[inline(always)]
@@ -290,7 +290,7 @@ const QUADS: [[u16; 8]; 256] = {
 fn take_whole_cell(reader: &mut BitReader<'_>) -> u64 {
     let field = reader.take(8);
     let full = u64::from(field >> 1 & !field & 0x55);
-    let mut ones = (full * 0x0000_0400_1000_4001 & 0x0001_0001_0001_0001) * 0xffff;
+    let mut ones = ((full * 0x0000_0400_1000_4001) & 0x0001_0001_0001_0001) * 0xffff;
     for shift in set_bits((field & field >> 1 & 0x55).into()) {
         let next = reader.peek();
         let ([uniform, by_0, by_4, by_8, by_12, length, ..], mixed) = (QUADS[next as usize % 256], (next >> 8) as u16);

@@ -1,12 +1,13 @@
 //! From rows of an image to a tile, 64 pixels at a time.
 
-use multiversion::multiversion;
-use wide::u8x16;
+use fearless_simd::prelude::*;
+use fearless_simd::u8x64;
 
 use super::{Pixels, TILE_SIDE, Tile};
 use crate::geometry::Size;
 use crate::raster::bitmap::{BRICK_SIDE, Bitmap, BrickRows};
 use crate::raster::{Pixel, PixelFormat};
+use crate::simd::vectorized;
 
 const BRICKS_ACROSS: usize = (TILE_SIDE / BRICK_SIDE) as usize;
 
@@ -33,9 +34,14 @@ impl<'a> Window<'a> {
         self.size
     }
 
+    /// The pixels of a window of 1-bit rows.
+    pub fn to_bitmap(&self) -> Bitmap {
+        vectorized!(_simd => gather_bits(self))
+    }
+
     pub fn to_tile(&self) -> Tile {
         if self.format.is_one_bit() {
-            return Tile::from_bitmap(gather_bits(self), [0, 1].map(|bit| Pixel::from_bytes(&[bit])));
+            return Tile::from_bitmap(self.to_bitmap(), [0, 1].map(|bit| Pixel::from_bytes(&[bit])));
         }
         at_most_two_values(self).unwrap_or_else(|| {
             let rows: Vec<_> =
@@ -51,7 +57,7 @@ impl<'a> Window<'a> {
 }
 
 /// Finds the uniform bricks of packed rows with whole-row vector operations, and gathers only the others.
-#[multiversion(targets("x86_64+avx2"))]
+#[inline(always)]
 fn gather_bits(window: &Window<'_>) -> Bitmap {
     let mut bits = Bitmap::filled(window.size, false);
     let row_bytes = window.format.row_bytes(window.size.width);
@@ -95,6 +101,11 @@ fn gather_bits(window: &Window<'_>) -> Bitmap {
 
 /// The tile of a window whose pixels take whole bytes, or `None` as soon as a third value turns up.
 pub(super) fn at_most_two_values(window: &Window<'_>) -> Option<Tile> {
+    vectorized!(simd => classify_window(simd, window))
+}
+
+#[inline(always)]
+fn classify_window<S: Simd>(simd: S, window: &Window<'_>) -> Option<Tile> {
     let pixel_bytes = window.format.pixel_bytes();
     let row_bytes = window.size.width as usize * pixel_bytes;
     let first = &window.bytes[..pixel_bytes];
@@ -113,7 +124,7 @@ pub(super) fn at_most_two_values(window: &Window<'_>) -> Option<Tile> {
             let pixels = window.row(row * BRICK_SIDE + line, row_bytes);
             for (brick, part) in bricks.iter_mut().zip(pixels.chunks(all_second.len())) {
                 brick[line as usize] = match <&[u8; 64]>::try_from(part) {
-                    Ok(bytes) if pixel_bytes == 1 => classify_bytes(bytes, first[0], second[0])?,
+                    Ok(bytes) if pixel_bytes == 1 => classify_bytes(simd, bytes, first[0], second[0])?,
                     _ if all_first.starts_with(part) => 0,
                     _ if all_second.starts_with(part) => u64::MAX,
                     _ => classify(part, first, second)?,
@@ -137,12 +148,10 @@ fn classify(pixels: &[u8], first: &[u8], second: &[u8]) -> Option<u64> {
 }
 
 /// [`classify`] for 64 pixels of one byte.
-#[inline]
-fn classify_bytes(pixels: &[u8; 64], first: u8, second: u8) -> Option<u64> {
-    let matches = |value: u8| {
-        let parts = pixels.as_chunks::<16>().0.iter().rev();
-        parts.fold(0, |word, part| word << 16 | u64::from(u8x16::from(*part).simd_eq(u8x16::splat(value)).to_bitmask()))
-    };
-    let seconds = matches(second);
-    (matches(first) | seconds == u64::MAX).then(|| seconds.reverse_bits())
+#[inline(always)]
+fn classify_bytes<S: Simd>(simd: S, pixels: &[u8; 64], first: u8, second: u8) -> Option<u64> {
+    let pixels = u8x64::load_array_ref(simd, pixels);
+    let firsts = pixels.simd_eq(u8x64::splat(simd, first)).to_bitmask();
+    let seconds = pixels.simd_eq(u8x64::splat(simd, second)).to_bitmask();
+    (firsts | seconds == u64::MAX).then(|| seconds.reverse_bits())
 }

@@ -28,10 +28,6 @@ impl Codebook {
         Self { format, wide_pixels: Vec::new(), wide_keys: FxHashMap::default() }
     }
 
-    pub fn format(&self) -> PixelFormat {
-        self.format
-    }
-
     fn is_wide(&self) -> bool {
         self.format.pixel_bytes() > size_of::<u32>()
     }

@@ -1,0 +1,167 @@
+//! Adaptive probabilities: one for each context, moving towards what happens there.
+
+use super::logistic::{CHANCES, MOST_LOGIT, squash};
+use super::range::{CERTAIN, Coder};
+
+/// From the highest bit: an 18-bit chance of true, an 8-bit count of what it has seen, and a 6-bit hash check.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::coding) struct Counter(u32);
+
+const CHANCE_SHIFT: u32 = 14;
+const COUNT_SHIFT: u32 = 6;
+const CHECK_MASK: u32 = (1 << COUNT_SHIFT) - 1;
+
+/// A level is a class of counts times this, plus a step of the chance.
+pub(super) const LEVEL_STEPS: usize = 32;
+
+/// For each count: the share of the error to move by, 1 / (count + 1.5) in 65,536ths; the first level of its class; and
+/// what to add to the counter to count one more.
+static BY_COUNT: [(u16, u8, u8); 256] = {
+    const CLASS_STARTS: [usize; 8] = [0, 1, 2, 3, 5, 9, 21, 61];
+    let (mut table, mut count, mut class) = ([(0, 0, 0); _], 0, 0);
+    while count < 256 {
+        if class < 7 && count == CLASS_STARTS[class + 1] {
+            class += 1;
+        }
+        table[count] =
+            (((2 << 16) / (2 * count + 3)) as u16, (class * LEVEL_STEPS) as u8, ((count < 255) as u8) << COUNT_SHIFT);
+        count += 1;
+    }
+    table
+};
+
+/// For the top ten bits of a chance: its step. Steps are even in the logit, 0.375 apart.
+static STEPS: [u8; 1024] = {
+    let (mut table, mut top, mut step) = ([0; _], 0, 0);
+    while top < 1024 {
+        while step + 1 < LEVEL_STEPS
+            && 64 * top + 32 >= CHANCES[MOST_LOGIT as usize + 24 * (step + 1) - 12 * LEVEL_STEPS] as usize
+        {
+            step += 1;
+        }
+        table[top] = step as u8;
+        top += 1;
+    }
+    table
+};
+
+impl Counter {
+    const UNSEEN: Self = Self(1 << 31);
+
+    /// A trained prior weighs as much as having seen the rarer value about twice.
+    pub(super) fn from_logit(logit: i16) -> Self {
+        let chance = squash(logit.into());
+        let count = (2 * CERTAIN / chance.min(CERTAIN - chance)).min(255);
+        Self(chance << 16 | count << COUNT_SHIFT)
+    }
+
+    /// The chance of true, in 65,536ths.
+    #[inline(always)]
+    pub fn chance(self) -> u32 {
+        self.0 >> 16 | 1
+    }
+
+    /// Whether the rarer value's chance is under `chance`.
+    #[inline(always)]
+    pub fn is_surer_than(self, chance: u32) -> bool {
+        self.0.wrapping_add(chance << 16) < chance << 17
+    }
+
+    #[inline(always)]
+    fn count(self) -> usize {
+        usize::from((self.0 >> COUNT_SHIFT) as u8)
+    }
+
+    /// The chance and how far to trust it, as an input to the mixer.
+    #[inline(always)]
+    pub fn level(self) -> u8 {
+        BY_COUNT[self.count()].1 + STEPS[(self.0 >> 22) as usize]
+    }
+
+    #[inline(always)]
+    pub fn update(&mut self, bit: bool) {
+        let (rate, _, one_more) = BY_COUNT[self.count()];
+        let error = i64::from(u32::from(bit).wrapping_neg() >> CHANCE_SHIFT) - i64::from(self.0 >> CHANCE_SHIFT);
+        let change = ((error * i64::from(rate) + (1 << 15)) >> 16) as u32;
+        self.0 = self.0.wrapping_add(change << CHANCE_SHIFT) + u32::from(one_more);
+    }
+}
+
+/// A model's counters that start from trained priors. Each kind of decision has a range of them.
+pub(in crate::coding) struct Counters(pub(super) Vec<Counter>);
+
+impl Counters {
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> Counter {
+        self.0[index]
+    }
+
+    /// Codes a decision with one counter alone.
+    #[inline(always)]
+    pub fn code(&mut self, coder: &mut impl Coder, index: usize, bit: bool) -> bool {
+        let bit = coder.code(self.0[index].chance(), bit);
+        self.update(coder, index, bit);
+        bit
+    }
+
+    /// Like [`Counters::code`], but quicker: the counter moves by 1/128 of its error whatever its count.
+    #[inline(always)]
+    pub fn code_settled(&mut self, coder: &mut impl Coder, index: usize, bit: bool) -> bool {
+        let counter = &mut self.0[index];
+        let bit = coder.code(counter.chance(), bit);
+        let toward = |distance: u32| distance >> (CHANCE_SHIFT + 7) << CHANCE_SHIFT;
+        counter.0 = if bit { counter.0 + toward(!counter.0) } else { counter.0 - toward(counter.0) };
+        coder.observe_counter(index, bit);
+        bit
+    }
+
+    #[inline(always)]
+    pub fn update(&mut self, coder: &mut impl Coder, index: usize, bit: bool) {
+        self.0[index].update(bit);
+        coder.observe_counter(index, bit);
+    }
+
+    /// Codes a number up to `most`: its bit length in unary, with the counters from `first` on, then its lower bits.
+    pub fn code_number(&mut self, coder: &mut impl Coder, first: usize, most: u32, number: u32) -> u32 {
+        let mut length = 0u32;
+        while most >> length != 0 && self.code(coder, first + length as usize, number >> length != 0) {
+            length += 1;
+        }
+        // Each lower bit splits what is left of the range, and is as likely as the share on its side.
+        (0..length.saturating_sub(1)).rfold(1 << length >> 1, |low: u32, i| {
+            let above = (u64::from(most) + 1).saturating_sub((low | 1 << i).into()).min(1 << i);
+            let is_above =
+                above > 0 && coder.code(((above << 16) / (above + (1 << i))).max(1) as u32, number >> i & 1 == 1);
+            low | u32::from(is_above) << i
+        })
+    }
+}
+
+/// Counters for contexts too large to index. One that finds another's check in its slot starts afresh.
+pub(in crate::coding) struct HashedCounters(Vec<Counter>);
+
+impl HashedCounters {
+    /// 2^`slots_log2` slots, at most 2^26.
+    pub fn new(slots_log2: u32) -> Self {
+        Self(vec![Counter::UNSEEN; 1 << slots_log2])
+    }
+
+    /// The slot of a context, and its level.
+    #[inline(always)]
+    pub fn find(&mut self, context: u64) -> (usize, u8) {
+        let hash = ((context ^ context >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
+        let slot = ((u64::from(hash) * self.0.len() as u64) >> 32) as usize;
+        let (counter, check) = (&mut self.0[slot], hash & CHECK_MASK);
+        *counter = std::hint::select_unpredictable(
+            counter.0 & CHECK_MASK == check,
+            *counter,
+            Counter(Counter::UNSEEN.0 | check),
+        );
+        (slot, counter.level())
+    }
+
+    #[inline(always)]
+    pub fn update(&mut self, slot: usize, bit: bool) {
+        self.0[slot].update(bit);
+    }
+}

@@ -1,0 +1,42 @@
+//! The logistic function as a table, built with integers so that it is the same everywhere.
+
+use super::range::CERTAIN;
+
+/// A logit is ln(p / (1 - p)) in 64ths. At this one, the less likely value has the least chance that can be coded.
+pub(super) const MOST_LOGIT: i32 = 767;
+
+/// e^(-1/64) in 2^32ths.
+const DECAY: u64 = 4_228_380_000;
+
+pub(super) const CHANCES: [u16; 2 * MOST_LOGIT as usize + 1] = {
+    let mut table = [0; _];
+    let (mut logit, mut odds_against) = (0, 1 << 32);
+    while logit <= MOST_LOGIT as usize {
+        let total = (1 << 32) + odds_against;
+        let unlikely = ((odds_against << 16) + total / 2) / total;
+        let unlikely = if unlikely == 0 { 1 } else { unlikely as u32 };
+        table[MOST_LOGIT as usize - logit] = unlikely as u16;
+        table[MOST_LOGIT as usize + logit] = (CERTAIN - unlikely) as u16;
+        odds_against = (odds_against * DECAY) >> 32;
+        logit += 1;
+    }
+    table
+};
+
+/// The chance, in 65,536ths, that a logit stands for.
+#[inline(always)]
+pub(super) fn squash(logit: i32) -> u32 {
+    static TABLE: [u16; CHANCES.len()] = CHANCES;
+    TABLE[(logit.clamp(-MOST_LOGIT, MOST_LOGIT) + MOST_LOGIT) as usize].into()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_table_is_the_logistic_function() {
+        for logit in -800..=800 {
+            let exact = 65536.0 / (1.0 + (-f64::from(logit) / 64.0).exp());
+            assert!((f64::from(super::squash(logit)) - exact.clamp(1.0, 65535.0)).abs() < 0.51, "{logit}");
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! What every model shares: the range coder, adaptive counters, the mixer, trained priors and the walk over the tree.
+//!
+//! A model is written once, for any [`Coder`]. It passes each decision's true value, which a decoder ignores, and goes
+//! on with the value that comes back.
+
+mod counter;
+mod logistic;
+mod mixer;
+mod priors;
+mod range;
+mod walk;
+
+pub(super) use counter::{Counters, HashedCounters};
+#[cfg(feature = "train")]
+pub(super) use mixer::{ACTIVATION_ONE, LINEAR_LANES, WEIGHT_ONE};
+pub(super) use mixer::{Learning, Mixer};
+pub(super) use priors::{Input, Priors, Shape};
+pub(super) use range::{Coder, RangeDecoder, RangeEncoder};
+pub(super) use walk::{Blocks, TREE_COUNTERS};

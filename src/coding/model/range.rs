@@ -1,0 +1,164 @@
+//! A binary range coder with a 64-bit range that moves 32 bits at a time, so that renormalising is rare.
+
+use crate::error::{Error, Result};
+
+/// Probabilities are in 65,536ths, and never 0 or 1.
+pub(in crate::coding) const CERTAIN: u32 = 1 << 16;
+
+/// Either end of a stream of binary decisions.
+pub(in crate::coding) trait Coder {
+    /// Whether the decisions come from the stream, so that the values passed in mean nothing.
+    const DECODES: bool;
+
+    /// Codes a decision that is true with probability `chance`, and gives its value.
+    fn code(&mut self, chance: u32, bit: bool) -> bool;
+
+    /// Tells training what a counter with a prior saw.
+    #[inline(always)]
+    fn observe_counter(&mut self, _index: usize, _bit: bool) {}
+
+    /// Tells training what the mixer saw.
+    #[inline(always)]
+    fn observe_mixer(&mut self, _inputs: &[u8], _set: usize, _bit: bool) {}
+}
+
+pub(in crate::coding) struct RangeEncoder {
+    bytes: Vec<u8>,
+    start: usize,
+    low: u64,
+    range: u64,
+}
+
+impl RangeEncoder {
+    /// Appends to `bytes`.
+    pub fn new(bytes: Vec<u8>) -> Self {
+        Self { start: bytes.len(), bytes, low: 0, range: u64::MAX }
+    }
+
+    #[inline(always)]
+    fn raise(&mut self, amount: u64) {
+        let (low, overflows) = self.low.overflowing_add(amount);
+        self.low = low;
+        if overflows {
+            carry(&mut self.bytes);
+        }
+    }
+
+    /// Ends with the fewest bytes that lie in the range when zeros follow them.
+    pub fn finish(mut self) -> Vec<u8> {
+        let mut roundings = (0..=8).map(|kept| self.low.wrapping_neg() & u64::MAX.unbounded_shr(8 * kept));
+        self.raise(roundings.find(|&rounding| rounding < self.range).unwrap_or(0));
+        self.bytes.extend(self.low.to_be_bytes());
+        let zeros = self.bytes[self.start..].iter().rev().take_while(|&&byte| byte == 0).count();
+        self.bytes.truncate(self.bytes.len() - zeros);
+        self.bytes
+    }
+}
+
+#[cold]
+fn carry(bytes: &mut [u8]) {
+    for byte in bytes.iter_mut().rev() {
+        *byte = byte.wrapping_add(1);
+        if *byte != 0 {
+            break;
+        }
+    }
+}
+
+impl Coder for RangeEncoder {
+    const DECODES: bool = false;
+
+    #[inline(always)]
+    fn code(&mut self, chance: u32, bit: bool) -> bool {
+        let split = (self.range >> 16) * u64::from(chance);
+        self.raise(std::hint::select_unpredictable(bit, 0, split));
+        self.range = std::hint::select_unpredictable(bit, split, self.range - split);
+        if self.range >> 32 == 0 {
+            self.bytes.extend_from_slice(&((self.low >> 32) as u32).to_be_bytes());
+            self.low <<= 32;
+            self.range <<= 32;
+        }
+        bit
+    }
+}
+
+/// Reads zeros past the end. Any bytes decode to something, so a model must bound its own loops.
+pub(in crate::coding) struct RangeDecoder<'a> {
+    rest: &'a [u8],
+    /// The stream's value, less the bottom of the range.
+    offset: u64,
+    range: u64,
+}
+
+impl<'a> RangeDecoder<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        let mut decoder = Self { rest: bytes, offset: 0, range: u64::MAX };
+        decoder.shift_in();
+        decoder.shift_in();
+        decoder
+    }
+
+    #[inline(always)]
+    fn shift_in(&mut self) {
+        let (word, rest) = match self.rest.split_first_chunk() {
+            Some((word, rest)) => (*word, rest),
+            None => (std::array::from_fn(|i| self.rest.get(i).copied().unwrap_or(0)), &[][..]),
+        };
+        self.offset = self.offset << 32 | u64::from(u32::from_be_bytes(word));
+        self.rest = rest;
+    }
+
+    pub fn finish(self) -> Result<()> {
+        if self.rest.is_empty() { Ok(()) } else { Err(Error::damaged("a tile is longer than its pixels")) }
+    }
+}
+
+impl Coder for RangeDecoder<'_> {
+    const DECODES: bool = true;
+
+    #[inline(always)]
+    fn code(&mut self, chance: u32, _: bool) -> bool {
+        let split = (self.range >> 16) * u64::from(chance);
+        let bit = self.offset < split;
+        if bit {
+            self.range = split;
+        } else {
+            self.offset -= split;
+            self.range -= split;
+        }
+        if self.range >> 32 == 0 {
+            self.shift_in();
+            self.range <<= 32;
+        }
+        bit
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decisions_come_back_within_a_byte_or_two_of_their_entropy() {
+        for seed in 0..300 {
+            let mut dice = fastrand::Rng::with_seed(seed);
+            let decisions: Vec<_> = (0..dice.usize(..2000))
+                .map(|_| {
+                    let chance = [1, CERTAIN - 1, dice.u32(1..CERTAIN)][dice.usize(..3)];
+                    (chance, if seed % 4 == 0 { dice.bool() } else { dice.u32(..CERTAIN) < chance })
+                })
+                .collect();
+            let mut encoder = RangeEncoder::new(vec![0]);
+            decisions.iter().for_each(|&(chance, bit)| _ = encoder.code(chance, bit));
+            let bytes = encoder.finish();
+            assert_eq!(bytes[0], 0, "seed {seed}: a carry left the stream");
+
+            let mut decoder = RangeDecoder::new(&bytes[1..]);
+            assert!(decisions.iter().all(|&(chance, bit)| decoder.code(chance, false) == bit), "seed {seed}");
+            decoder.finish().unwrap();
+            let cost =
+                |&(chance, bit): &(u32, bool)| 16.0 - f64::from(if bit { chance } else { CERTAIN - chance }).log2();
+            assert!((bytes.len() - 1) as f64 <= decisions.iter().map(cost).sum::<f64>() / 8.0 + 1.5, "seed {seed}");
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Fits the models' priors to example images. The same images in the same order give the same bytes.
+
+mod network;
+mod record;
+mod views;
+
+use rayon::prelude::*;
+use record::{Examples, Recorder};
+
+use super::bilevel::{self, Contexts};
+use super::model::{Priors, Shape};
+use crate::raster::Raster;
+use crate::raster::tile::Tile;
+
+/// A model that has priors.
+pub struct Model {
+    /// The stem of its file in `src/coding/priors`.
+    pub name: &'static str,
+    shape: Shape,
+    /// Codes a tile, if it is one of this model's.
+    code: fn(&mut Recorder, &Priors, &Tile),
+}
+
+/// Every model that has priors.
+pub const MODELS: [Model; 2] =
+    [bilevel_model::<bilevel::Lean>("bilevel-lean"), bilevel_model::<bilevel::Rich>("bilevel-rich")];
+
+const fn bilevel_model<M: Contexts>(name: &'static str) -> Model {
+    let code = |recorder: &mut Recorder, priors: &Priors, tile: &Tile| {
+        if let Tile::TwoValued(tile) = tile {
+            bilevel::code::<M, _>(recorder, priors, &tile.ink);
+        }
+    };
+    Model { name, shape: M::SHAPE, code }
+}
+
+impl Model {
+    /// The bytes of a priors file after `steps` batches, or `None` if no tile of any image is this model's.
+    pub fn train(&self, images: &[Raster], steps: usize) -> Option<Vec<u8>> {
+        // The counters come first, since they decide what the mixer sees.
+        let mut numbers = counter_logits(&self.record(images, &[]), self.shape.counters);
+        numbers.resize(self.shape.length(), 0);
+        let recorders = self.record(images, &to_bytes(&numbers));
+        if recorders.iter().all(|recorder| recorder.decisions() == 0) {
+            return None;
+        }
+        numbers.truncate(self.shape.counters);
+        numbers.extend(network::fit(&self.shape, &Examples::new(&self.shape, recorders), steps));
+        Some(to_bytes(&numbers))
+    }
+
+    fn record(&self, images: &[Raster], priors: &[u8]) -> Vec<Recorder> {
+        /// An image is also seen mirrored and turned until it has given this many decisions.
+        const ENOUGH_DECISIONS: usize = 500_000;
+        let priors = Priors::new(&self.shape, priors);
+        let record = |image| {
+            let mut recorder = Recorder::new(&self.shape);
+            for view in 0..views::COUNT {
+                if recorder.decisions() < ENOUGH_DECISIONS {
+                    views::tiles(image, view).for_each(|tile| (self.code)(&mut recorder, &priors, &tile));
+                }
+            }
+            recorder
+        };
+        images.par_iter().map(record).collect()
+    }
+}
+
+/// Each counter's share of true over all images, as a logit in 64ths. An image's say grows as the root of its count.
+fn counter_logits(recorders: &[Recorder], counters: usize) -> Vec<i16> {
+    let logit = |index: usize| {
+        let mut sums = [0.05f64; 2];
+        for tally in recorders.iter().map(|recorder| recorder.tallies[index].map(|count| count as f64)) {
+            let scale = (tally[0] + tally[1] + 16.0).sqrt();
+            sums = [0, 1].map(|bit| sums[bit] + tally[bit] / scale);
+        }
+        // Six square roots take the 64th root, and a series the logarithm of that: the platform's `ln` may differ.
+        let root = (0..6).fold(sums[1] / sums[0], |odds, _| odds.sqrt());
+        let z = (root - 1.0) / (root + 1.0);
+        (64.0 * 64.0 * 2.0 * z * (1.0 + z * z / 3.0)).round() as i16
+    };
+    (0..counters).map(logit).collect()
+}
+
+fn to_bytes(numbers: &[i16]) -> Vec<u8> {
+    numbers.iter().flat_map(|number| number.to_le_bytes()).collect()
+}

@@ -1,0 +1,34 @@
+//! An image's tiles in each of the eight ways that a square can be mirrored and turned.
+
+use crate::geometry::Size;
+use crate::raster::Raster;
+use crate::raster::tile::{Pixels, TILE_LOG2, Tile, Window};
+
+pub(super) const COUNT: u8 = 8;
+
+/// The mixed tiles of an image. The bits of `view` mirror them across, mirror them down, and swap the axes.
+pub(super) fn tiles(image: &Raster, view: u8) -> impl Iterator<Item = Tile> {
+    let grid = image.size().in_blocks(TILE_LOG2);
+    let places = (0..grid.height).flat_map(move |row| (0..grid.width).map(move |column| (column, row)));
+    places.filter_map(move |(column, row)| {
+        let window = Window::new(image.as_bytes(), image.size().width, image.format(), column, row);
+        match window.to_tile() {
+            Tile::Uniform(_) => None,
+            tile if view == 0 => Some(tile),
+            tile => Some(Tile::from_pixels(turned(&tile.to_pixels(window.size(), image.format()), view))),
+        }
+    })
+}
+
+fn turned(pixels: &Pixels, view: u8) -> Pixels {
+    let Size { width, height } = pixels.size;
+    let size = if view & 4 == 0 { pixels.size } else { Size::new(height, width) };
+    let pixel_bytes = pixels.format.pixel_bytes();
+    let mut bytes = Vec::with_capacity(pixels.bytes.len());
+    for (x, y) in (0..size.height).flat_map(|y| (0..size.width).map(move |x| (x, y))) {
+        let (x, y) = if view & 4 == 0 { (x, y) } else { (y, x) };
+        let (x, y) = (if view & 1 == 0 { x } else { width - 1 - x }, if view & 2 == 0 { y } else { height - 1 - y });
+        bytes.extend(pixels.bytes[(y * width + x) as usize * pixel_bytes..][..pixel_bytes].iter().copied());
+    }
+    Pixels { size, format: pixels.format, bytes }
+}
