@@ -210,11 +210,9 @@ fn decode_band(layout: &Layout, band: Band<Coded>) -> Result<Band<Tile>> {
 fn paint(info: &ImageInfo, band: &Band<Tile>, top: u32, out: &mut [u8]) {
     let (format, width) = (info.format, info.size.width);
     let used_bits = if format.is_one_bit() { u8::MAX << (width.wrapping_neg() % 8) } else { u8::MAX };
-    for (y, row) in (top..).zip(out.chunks_exact_mut(info.row_bytes())) {
-        for (block, tile) in band {
-            let end = width.min(block.x() + block.side());
-            tile.paint_row(format, y, &mut row[format.row_bytes(block.x())..format.row_bytes(end)]);
-        }
-        row[row.len() - 1] &= used_bits;
+    for (block, tile) in band {
+        let columns = format.row_bytes(block.x())..format.row_bytes(width.min(block.x() + block.side()));
+        tile.paint(format, top, out, info.row_bytes(), columns);
     }
+    out.chunks_exact_mut(info.row_bytes()).for_each(|row| row[row.len() - 1] &= used_bits);
 }

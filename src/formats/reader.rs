@@ -9,8 +9,8 @@ use super::{Format, jpeg, netpbm, png, qt, tiff, whole};
 use crate::error::{Error, Result};
 use crate::raster::{ImageInfo, Limits, Raster, zeroed};
 
-/// Rows are handed on in runs of about this length: few system calls, and still in the cache.
-pub(super) const RUN_BYTES: usize = 128 << 10;
+/// Rows are handed on in runs of about this length: few system calls, and few fresh pages to fault in.
+pub(super) const RUN_BYTES: usize = 32 << 10;
 
 pub(super) trait Seekable: Read + Seek + Send {}
 impl<T: Read + Seek + Send> Seekable for T {}

@@ -83,10 +83,8 @@ impl Mask {
         let mut rows = zeroed(Limits::default().check_bytes("the image", self.size.height.into(), row_bytes)?)?;
         for place in walk_leaves(self.size, |block| self.size.clip(block).filter(|_| block.side_log2() <= TILE_LOG2)) {
             let (tile, left) = (self.tile(place.block), place.block.x() as usize / 8);
-            let lines = rows[place.block.y() as usize * row_bytes..].chunks_exact_mut(row_bytes);
-            for (y, line) in (0..place.value.height).zip(lines) {
-                tile.paint_row(info.format, y, &mut line[left..][..info.format.row_bytes(place.value.width)]);
-            }
+            let lines = &mut rows[place.block.y() as usize * row_bytes..][..place.value.height as usize * row_bytes];
+            tile.paint(info.format, 0, lines, row_bytes, left..left + info.format.row_bytes(place.value.width));
         }
         Raster::new(info, rows)
     }

@@ -95,6 +95,8 @@ impl Bitmap {
         }
         let index = self.slot_index(column, row);
         self.slots[index] = Slot::Mixed(self.mixed.len() as u16);
+        // Growing by doubling would copy, and touch twice the memory.
+        self.mixed.reserve_exact(self.slots.len().saturating_sub(self.mixed.len()));
         self.mixed.push(*rows);
         if let Some(kept) = self.mixed.last_mut().filter(|_| extent.area() < u64::from(BRICK_SIDE * BRICK_SIDE)) {
             kept[height..].fill(0);

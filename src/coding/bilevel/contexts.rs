@@ -4,10 +4,10 @@ use std::sync::LazyLock;
 
 use fearless_simd::Simd;
 
-use super::COUNTERS;
-use super::above::Window;
+use super::SHARED_COUNTERS;
+use super::above::{Window, mask};
 use crate::coding::model::Input::{Bits, Level};
-use crate::coding::model::{Coder, HashedCounters, Learning, Mixer, Priors, Shape};
+use crate::coding::model::{Coder, Counters, HashedCounters, Learning, Mixer, Mixing, Network, Priors, Shape, Sum};
 
 /// The pixels that must have one colour for a pixel to be quiet: `behind` to its left, and in the nearest `rows` above,
 /// from `behind` to the left to `ahead` to the right.
@@ -24,47 +24,33 @@ pub(in crate::coding) trait Contexts {
     const QUIET: Quiet;
     /// Whether a quiet run's context includes two more rows above it.
     const LOOKS_FURTHER_UP: bool;
-    /// A pixel skips the mixer when its nearest neighbours give the rarer colour less than this chance.
-    const SURE: u32;
 
-    type Mixing<S: Simd>;
+    type State<S: Simd>;
 
     fn priors() -> &'static Priors;
 
-    fn mixing<S: Simd>(simd: S, priors: &Priors, mixed_area: u32) -> Self::Mixing<S>;
+    fn start<S: Simd>(simd: S, priors: &Priors, mixed_area: u32) -> Self::State<S>;
 
     /// Codes a pixel. `left` has the pixels before it, the nearest in the lowest bit.
     fn code<S: Simd>(
-        mixing: &mut Self::Mixing<S>,
+        state: &mut Self::State<S>,
         coder: &mut impl Coder,
+        counters: &mut Counters,
         left: u64,
         above: Window<'_>,
-        nearest_level: u8,
         bit: bool,
     ) -> bool;
-}
-
-/// The pixels west, north and north-east choose the mixer's weights.
-#[inline(always)]
-fn weight_set(left: u64, above: Window<'_>) -> usize {
-    usize::from(left as u8 & 1 | (above.column(0) & 1) << 1 | (above.column(1) & 1) << 2)
 }
 
 pub(in crate::coding) struct Lean;
 
 impl Contexts for Lean {
-    const SHAPE: Shape = Shape {
-        counters: COUNTERS,
-        inputs: &[Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Level],
-        lanes: 16,
-        sets: 8,
-    };
+    const SHAPE: Shape = Shape { counters: SHARED_COUNTERS, mixing: Mixing::Sum(4) };
     const BLOCK_LOG2: u32 = 7;
     const QUIET: Quiet = Quiet { behind: 1, ahead: 2, rows: 2 };
     const LOOKS_FURTHER_UP: bool = false;
-    const SURE: u32 = 1500;
 
-    type Mixing<S: Simd> = Mixer<S, 9, 1>;
+    type State<S: Simd> = Sum<4>;
 
     fn priors() -> &'static Priors {
         static PRIORS: LazyLock<Priors> =
@@ -72,24 +58,28 @@ impl Contexts for Lean {
         &PRIORS
     }
 
-    fn mixing<S: Simd>(simd: S, priors: &Priors, _: u32) -> Self::Mixing<S> {
-        Mixer::new(simd, priors)
+    fn start<S: Simd>(_: S, priors: &Priors, _: u32) -> Self::State<S> {
+        Sum::new(priors)
     }
 
     #[inline(always)]
     fn code<S: Simd>(
-        mixer: &mut Self::Mixing<S>,
+        sum: &mut Self::State<S>,
         coder: &mut impl Coder,
+        _: &mut Counters,
         left: u64,
         above: Window<'_>,
-        nearest_level: u8,
         bit: bool,
     ) -> bool {
-        const LEARNING: Learning = Learning { least_error: 0, weight_rate: 80, row_rate: 12 };
-        let column = |offset| above.column(offset);
-        let inputs =
-            [left as u8, column(-3), column(-2), column(-1), column(0), column(1), column(2), column(3), nearest_level];
-        mixer.code(coder, LEARNING, &inputs, weight_set(left, above), bit)
+        /// How many pixels to the left, then how many rows of each column from three to the left on.
+        const TEMPLATES: [u64; 4] = [
+            mask([2, 0, 1, 2, 2, 2, 1, 0]),
+            mask([7, 2, 2, 2, 2, 2, 2, 2]),
+            mask([1, 0, 0, 6, 7, 6, 0, 0]),
+            mask([4, 3, 4, 4, 4, 4, 4, 3]),
+        ];
+        let around = above.columns(-3, [8; 8]) << 8 | left & 0xff;
+        sum.code(coder, TEMPLATES.map(|template| around & template), bit)
     }
 }
 
@@ -97,20 +87,21 @@ pub(in crate::coding) struct Rich;
 
 impl Contexts for Rich {
     const SHAPE: Shape = Shape {
-        counters: COUNTERS,
-        inputs: &[
-            Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits,
-            Level, Level, Level, Level,
-        ],
-        lanes: 48,
-        sets: 8,
+        counters: SHARED_COUNTERS + (1 << 12),
+        mixing: Mixing::Network(Network {
+            inputs: &[
+                Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits,
+                Level, Level, Level, Level,
+            ],
+            lanes: 48,
+            sets: 8,
+        }),
     };
     const BLOCK_LOG2: u32 = 8;
-    const QUIET: Quiet = Quiet { behind: 3, ahead: 6, rows: 3 };
+    const QUIET: Quiet = Quiet { behind: 2, ahead: 5, rows: 3 };
     const LOOKS_FURTHER_UP: bool = true;
-    const SURE: u32 = 16;
 
-    type Mixing<S: Simd> = (Mixer<S, 21, 3>, HashedCounters);
+    type State<S: Simd> = (Mixer<S, 21, 3>, HashedCounters);
 
     fn priors() -> &'static Priors {
         static PRIORS: LazyLock<Priors> =
@@ -118,20 +109,23 @@ impl Contexts for Rich {
         &PRIORS
     }
 
-    fn mixing<S: Simd>(simd: S, priors: &Priors, mixed_area: u32) -> Self::Mixing<S> {
-        (Mixer::new(simd, priors), HashedCounters::new((mixed_area / 4).ilog2()))
+    fn start<S: Simd>(simd: S, priors: &Priors, mixed_area: u32) -> Self::State<S> {
+        (Mixer::new(simd, priors), HashedCounters::new(mixed_area / 4))
     }
 
     #[inline(always)]
     fn code<S: Simd>(
-        (mixer, hashed): &mut Self::Mixing<S>,
+        (mixer, hashed): &mut Self::State<S>,
         coder: &mut impl Coder,
+        counters: &mut Counters,
         left: u64,
         above: Window<'_>,
-        nearest_level: u8,
         bit: bool,
     ) -> bool {
-        const LEARNING: Learning = Learning { least_error: 2048, weight_rate: 80, row_rate: 22 };
+        const LEARNING: Learning = Learning { least_error: 4096, weight_rate: 80, row_rate: 22 };
+        // The product lines up the five columns' two pixels each in its top ten bits.
+        let nearest = above.columns(-2, [2, 2, 2, 2, 2, 0, 0, 0]).wrapping_mul(0x0041_0410_4000_0000) >> 54;
+        let index = SHARED_COUNTERS + (nearest << 2 | left & 3) as usize;
         // About 22, 40 and 100 pixels. The largest finds a letter that the tile has shown before.
         let contexts = [
             above.columns(-3, [2, 3, 3, 3, 3, 3, 2, 0]) | left << 60,
@@ -160,12 +154,14 @@ impl Contexts for Rich {
             column(3),
             column(4),
             column(5),
-            nearest_level,
+            counters.level(index),
             found[0].1,
             found[1].1,
             found[2].1,
         ];
-        let bit = mixer.code(coder, LEARNING, &inputs, weight_set(left, above), bit);
+        let set = left as u8 & 1 | (column(0) & 1) << 1 | (column(1) & 1) << 2;
+        let bit = mixer.code(coder, LEARNING, &inputs, set.into(), bit);
+        counters.update(coder, index, bit);
         found.into_iter().for_each(|(slot, _)| hashed.update(slot, bit));
         bit
     }

@@ -1,8 +1,8 @@
 //! The model for two-valued tiles.
 //!
 //! In the mixed blocks, a pixel whose neighbourhood is all one colour is quiet. A run of quiet pixels is one decision,
-//! "they all have that colour", so the time goes where the edges are. Any other pixel is coded by the counter of its
-//! twelve nearest neighbours if that is all but certain, and by the mixer if not.
+//! "they all have that colour", so the time goes where the edges are. Any other pixel is coded by itself, in
+//! one of two sets of [`Contexts`].
 
 mod above;
 mod contexts;
@@ -26,8 +26,8 @@ use crate::simd::vectorized;
 const LEAF_COUNTERS: usize = TREE_COUNTERS;
 const RUN_COUNTERS: usize = LEAF_COUNTERS + 3 * 3;
 const BREAK_COUNTERS: usize = RUN_COUNTERS + RUN_KINDS * LENGTH_CLASSES * 3 * 2;
-const PIXEL_COUNTERS: usize = BREAK_COUNTERS + RUN_KINDS * LENGTH_CLASSES * LENGTH_CLASSES;
-const COUNTERS: usize = PIXEL_COUNTERS + (1 << 12);
+/// A set of contexts may add its own after these.
+const SHARED_COUNTERS: usize = BREAK_COUNTERS + RUN_KINDS * LENGTH_CLASSES * LENGTH_CLASSES;
 
 /// Each colour, in the first row, up to an edge in the rows above, or up to the end of a span.
 const RUN_KINDS: usize = 2 * 3;
@@ -63,8 +63,8 @@ fn code_with<M: Contexts, S: Simd, C: Coder>(simd: S, coder: &mut C, priors: &Pr
 
     let mut decoded = Bitmap::filled(size, false);
     let mut bricks: Vec<BrickRows> = vec![[0; _]; if C::DECODES { decoded.bricks().width as usize } else { 0 }];
-    let mixing = M::mixing(simd, priors, blocks.mixed_area());
-    let mut rows = Rows::<M, S> { simd, counters, mixing, above: Above::BLANK, breaks: [0; 2] };
+    let state = M::start(simd, priors, blocks.mixed_area());
+    let mut rows = Rows::<M, S> { simd, counters, state, above: Above::BLANK, breaks: [0; 2] };
     for row in 0..decoded.bricks().height {
         let top = row * BRICK_SIDE;
         let spans = blocks.mixed_spans(top);
@@ -110,7 +110,7 @@ fn uniform_value(bits: &Bitmap, block: Block) -> Option<u32> {
 struct Rows<M: Contexts, S: Simd> {
     simd: S,
     counters: Counters,
-    mixing: M::Mixing<S>,
+    state: M::State<S>,
     above: Above,
     /// How many quiet runs broke in this row, and in the one above: where one letter starts, its neighbours do.
     breaks: [u32; 2],
@@ -178,17 +178,7 @@ impl<M: Contexts, S: Simd> Rows<M, S> {
                 }
                 continue;
             }
-            // The product lines up the five columns' two pixels each in its top ten bits.
-            let nearest = window.columns(-2, [2, 2, 2, 2, 2, 0, 0, 0]).wrapping_mul(0x0041_0410_4000_0000) >> 54;
-            let index = PIXEL_COUNTERS + (nearest << 2 | left & 3) as usize;
-            let (counter, bit) = (self.counters.get(index), !C::DECODES && line.get(x));
-            let bit = if counter.is_surer_than(M::SURE) {
-                self.counters.code_settled(coder, index, bit)
-            } else {
-                let bit = M::code(&mut self.mixing, coder, left, window, counter.level(), bit);
-                self.counters.update(coder, index, bit);
-                bit
-            };
+            let bit = M::code(&mut self.state, coder, &mut self.counters, left, window, !C::DECODES && line.get(x));
             if C::DECODES {
                 line.set(x, bit);
             }

@@ -5,7 +5,7 @@ use super::range::{CERTAIN, Coder};
 
 /// From the highest bit: an 18-bit chance of true, an 8-bit count of what it has seen, and a 6-bit hash check.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::coding) struct Counter(u32);
+pub(super) struct Counter(u32);
 
 const CHANCE_SHIFT: u32 = 14;
 const COUNT_SHIFT: u32 = 6;
@@ -61,12 +61,6 @@ impl Counter {
         self.0 >> 16 | 1
     }
 
-    /// Whether the rarer value's chance is under `chance`.
-    #[inline(always)]
-    pub fn is_surer_than(self, chance: u32) -> bool {
-        self.0.wrapping_add(chance << 16) < chance << 17
-    }
-
     #[inline(always)]
     fn count(self) -> usize {
         usize::from((self.0 >> COUNT_SHIFT) as u8)
@@ -92,8 +86,8 @@ pub(in crate::coding) struct Counters(pub(super) Vec<Counter>);
 
 impl Counters {
     #[inline(always)]
-    pub fn get(&self, index: usize) -> Counter {
-        self.0[index]
+    pub fn level(&self, index: usize) -> u8 {
+        self.0[index].level()
     }
 
     /// Codes a decision with one counter alone.
@@ -101,17 +95,6 @@ impl Counters {
     pub fn code(&mut self, coder: &mut impl Coder, index: usize, bit: bool) -> bool {
         let bit = coder.code(self.0[index].chance(), bit);
         self.update(coder, index, bit);
-        bit
-    }
-
-    /// Like [`Counters::code`], but quicker: the counter moves by 1/128 of its error whatever its count.
-    #[inline(always)]
-    pub fn code_settled(&mut self, coder: &mut impl Coder, index: usize, bit: bool) -> bool {
-        let counter = &mut self.0[index];
-        let bit = coder.code(counter.chance(), bit);
-        let toward = |distance: u32| distance >> (CHANCE_SHIFT + 7) << CHANCE_SHIFT;
-        counter.0 = if bit { counter.0 + toward(!counter.0) } else { counter.0 - toward(counter.0) };
-        coder.observe_counter(index, bit);
         bit
     }
 
@@ -141,9 +124,9 @@ impl Counters {
 pub(in crate::coding) struct HashedCounters(Vec<Counter>);
 
 impl HashedCounters {
-    /// 2^`slots_log2` slots, at most 2^26.
-    pub fn new(slots_log2: u32) -> Self {
-        Self(vec![Counter::UNSEEN; 1 << slots_log2])
+    /// At least one slot, and at most 2^26.
+    pub fn new(slots: u32) -> Self {
+        Self(vec![Counter::UNSEEN; slots.max(1) as usize])
     }
 
     /// The slot of a context, and its level.

@@ -43,12 +43,13 @@ impl<S: Simd, const INPUTS: usize, const VECTORS: usize> Mixer<S, INPUTS, VECTOR
             let rows = numbers.as_chunks::<16>().0.as_chunks::<VECTORS>().0;
             rows.iter().map(|row| std::array::from_fn(|v| i16x16::load_array(simd, row[v]))).collect()
         };
+        let (rows, weights) = priors.mixing.split_at(INPUTS * 256 * 16 * VECTORS);
         let mut tables = Vec::with_capacity(INPUTS);
-        for table in priors.rows.chunks_exact(256 * 16 * VECTORS) {
+        for table in rows.chunks_exact(256 * 16 * VECTORS) {
             tables.extend_from_slice(rows_of(table).as_chunks().0);
         }
         let rows = tables.try_into().unwrap_or_else(|_| unreachable!("a model's shape and mixer have the same inputs"));
-        Self { simd, rows, weights: rows_of(&priors.weights), saved_error: 0 }
+        Self { simd, rows, weights: rows_of(weights), saved_error: 0 }
     }
 
     /// The least that each lane of a vector of the hidden layer may be.

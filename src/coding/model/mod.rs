@@ -8,12 +8,16 @@ mod logistic;
 mod mixer;
 mod priors;
 mod range;
+mod sum;
 mod walk;
 
 pub(super) use counter::{Counters, HashedCounters};
 #[cfg(feature = "train")]
 pub(super) use mixer::{ACTIVATION_ONE, LINEAR_LANES, WEIGHT_ONE};
 pub(super) use mixer::{Learning, Mixer};
-pub(super) use priors::{Input, Priors, Shape};
+pub(super) use priors::{Input, Mixing, Network, Priors, Shape};
 pub(super) use range::{Coder, RangeDecoder, RangeEncoder};
+#[cfg(feature = "train")]
+pub(super) use sum::TERM_ONE;
+pub(super) use sum::{Sum, TABLE_LOG2};
 pub(super) use walk::{Blocks, TREE_COUNTERS};

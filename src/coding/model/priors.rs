@@ -1,7 +1,7 @@
 //! What training gives a model: starting chances for its counters, and the weights of its mixer.
 //!
-//! A priors file is little-endian `i16`s: a logit for each counter, a row of lanes for each parameter of each input,
-//! then a row of output weights for each set.
+//! A priors file is little-endian `i16`s: a logit for each counter; then a sum's tables, or else a row of lanes for
+//! each parameter of each input and a row of output weights for each set.
 
 use super::counter::{Counter, Counters, LEVEL_STEPS};
 
@@ -44,6 +44,19 @@ impl Input {
 #[derive(Debug, Clone, Copy)]
 pub(in crate::coding) struct Shape {
     pub counters: usize,
+    pub mixing: Mixing,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(in crate::coding) enum Mixing {
+    /// A [`Sum`](super::Sum) of this many tables.
+    Sum(usize),
+    /// A [`Mixer`](super::Mixer).
+    Network(Network),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(in crate::coding) struct Network {
     pub inputs: &'static [Input],
     /// The width of the hidden layer, a multiple of sixteen.
     pub lanes: usize,
@@ -51,23 +64,47 @@ pub(in crate::coding) struct Shape {
     pub sets: usize,
 }
 
-impl Shape {
+impl Network {
     pub fn parameters(&self) -> usize {
         self.inputs.iter().map(|input| input.parameters()).sum()
     }
 
+    /// For each input, for each of its 256 values, a row of lanes; then the weights.
+    fn expand(&self, numbers: &[i16]) -> Vec<i16> {
+        let (mut parameters, weights) = numbers.split_at(self.parameters() * self.lanes);
+        let mut rows = vec![0i16; self.inputs.len() * 256 * self.lanes];
+        for (input, table) in self.inputs.iter().zip(rows.chunks_exact_mut(256 * self.lanes)) {
+            let own;
+            (own, parameters) = parameters.split_at(input.parameters() * self.lanes);
+            for (value, row) in (0..=255).zip(table.chunks_exact_mut(self.lanes)) {
+                input.terms(value, |parameter, share| {
+                    for (sum, &lane) in row.iter_mut().zip(&own[parameter * self.lanes..]) {
+                        *sum = sum.wrapping_add(((i32::from(lane) * i32::from(share)) >> 4) as i16);
+                    }
+                });
+            }
+        }
+        rows.extend(weights);
+        rows
+    }
+}
+
+impl Shape {
     /// The number of `i16`s in a priors file.
     pub fn length(&self) -> usize {
-        self.counters + (self.parameters() + self.sets) * self.lanes
+        self.counters
+            + match self.mixing {
+                Mixing::Sum(tables) => tables << super::TABLE_LOG2,
+                Mixing::Network(network) => (network.parameters() + network.sets) * network.lanes,
+            }
     }
 }
 
 /// A priors file, expanded for speed.
 pub(in crate::coding) struct Priors {
     counters: Vec<Counter>,
-    /// For each input, for each of its 256 values, a row of lanes.
-    pub(super) rows: Vec<i16>,
-    pub(super) weights: Vec<i16>,
+    /// What the sum or the mixer starts from.
+    pub(super) mixing: Vec<i16>,
 }
 
 impl Priors {
@@ -77,21 +114,11 @@ impl Priors {
         if numbers.len() != shape.length() {
             numbers = vec![0; shape.length()];
         }
-        let (logits, rest) = numbers.split_at(shape.counters);
-        let (mut parameters, weights) = rest.split_at(shape.parameters() * shape.lanes);
-        let mut rows = vec![0i16; shape.inputs.len() * 256 * shape.lanes];
-        for (input, table) in shape.inputs.iter().zip(rows.chunks_exact_mut(256 * shape.lanes)) {
-            let own;
-            (own, parameters) = parameters.split_at(input.parameters() * shape.lanes);
-            for (value, row) in (0..=255).zip(table.chunks_exact_mut(shape.lanes)) {
-                input.terms(value, |parameter, share| {
-                    for (sum, &lane) in row.iter_mut().zip(&own[parameter * shape.lanes..]) {
-                        *sum = sum.wrapping_add(((i32::from(lane) * i32::from(share)) >> 4) as i16);
-                    }
-                });
-            }
+        let counters = numbers.drain(..shape.counters).map(Counter::from_logit).collect();
+        match shape.mixing {
+            Mixing::Sum(_) => Self { counters, mixing: numbers },
+            Mixing::Network(network) => Self { counters, mixing: network.expand(&numbers) },
         }
-        Self { counters: logits.iter().copied().map(Counter::from_logit).collect(), rows, weights: weights.to_vec() }
     }
 
     pub fn counters(&self) -> Counters {

@@ -13,6 +13,10 @@ pub(in crate::coding) trait Coder {
     /// Codes a decision that is true with probability `chance`, and gives its value.
     fn code(&mut self, chance: u32, bit: bool) -> bool;
 
+    /// Tells training what a sum saw.
+    #[inline(always)]
+    fn observe_sum(&mut self, _slots: &[u16], _bit: bool) {}
+
     /// Tells training what a counter with a prior saw.
     #[inline(always)]
     fn observe_counter(&mut self, _index: usize, _bit: bool) {}

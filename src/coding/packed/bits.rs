@@ -224,9 +224,10 @@ fn take_brick(reader: &mut BitReader<'_>, extent: Size) -> BrickRows {
         let inside = if is_whole { u64::MAX } else { cell_inside(extent, index) };
         let ones =
             if inside == u64::MAX { take_whole_cell(reader) } else { take_states::<true>(reader, inside, |_, _| ()) };
-        keep(index, from_morton(ones));
+        keep(index, ones);
     });
     set_bits(ones).for_each(|index| keep(index, u64::MAX));
+    cells.iter_mut().for_each(|cell| *cell = from_morton(*cell));
     transpose_cells(&cells)
 }
 
@@ -291,12 +292,14 @@ fn take_whole_cell(reader: &mut BitReader<'_>) -> u64 {
     let field = reader.take(8);
     let full = u64::from(field >> 1 & !field & 0x55);
     let mut ones = ((full * 0x0000_0400_1000_4001) & 0x0001_0001_0001_0001) * 0xffff;
-    for shift in set_bits((field & field >> 1 & 0x55).into()) {
+    // Reading all four and discarding the uniform ones is quicker than a loop whose length cannot be predicted.
+    for quadrant in 0..4 {
         let next = reader.peek();
         let ([uniform, by_0, by_4, by_8, by_12, length, ..], mixed) = (QUADS[next as usize % 256], (next >> 8) as u16);
-        ones |= u64::from(uniform | mixed & by_0 | mixed << 4 & by_4 | mixed << 8 & by_8 | mixed << 12 & by_12)
-            << (8 * shift);
-        reader.skip(length.into());
+        let pixels = uniform | mixed & by_0 | mixed << 4 & by_4 | mixed << 8 & by_8 | mixed << 12 & by_12;
+        let kept = fill_word(field >> (2 * quadrant) & MIXED == MIXED) as u16;
+        ones |= u64::from(pixels & kept) << (16 * quadrant);
+        reader.skip((length & kept).into());
     }
     ones
 }

@@ -2,13 +2,14 @@
 
 mod network;
 mod record;
+mod sum;
 mod views;
 
 use rayon::prelude::*;
 use record::{Examples, Recorder};
 
 use super::bilevel::{self, Contexts};
-use super::model::{Priors, Shape};
+use super::model::{Mixing, Priors, Shape};
 use crate::raster::Raster;
 use crate::raster::tile::Tile;
 
@@ -45,7 +46,11 @@ impl Model {
             return None;
         }
         numbers.truncate(self.shape.counters);
-        numbers.extend(network::fit(&self.shape, &Examples::new(&self.shape, recorders), steps));
+        let examples = Examples::new(recorders);
+        numbers.extend(match self.shape.mixing {
+            Mixing::Network(shape) => network::fit(&shape, &examples, steps),
+            Mixing::Sum(tables) => sum::fit(tables, &examples, steps),
+        });
         Some(to_bytes(&numbers))
     }
 

@@ -5,7 +5,7 @@
 use multiversion::multiversion;
 
 use super::record::Examples;
-use crate::coding::model::{ACTIVATION_ONE, LINEAR_LANES, Shape, WEIGHT_ONE};
+use crate::coding::model::{ACTIVATION_ONE, LINEAR_LANES, Network, WEIGHT_ONE};
 
 const BATCH: usize = 2048;
 const FIRST_RATE: f32 = 0.01;
@@ -55,7 +55,7 @@ fn add_scaled(sums: &mut [Lanes], terms: &[Lanes], scale: f32) {
 
 /// 1 / (1 + e^-x), without the platform's `exp`.
 #[inline(always)]
-fn logistic(x: f32) -> f32 {
+pub(super) fn logistic(x: f32) -> f32 {
     let small = -x.clamp(-14.0, 14.0) / 64.0;
     let root = 1.0 + small * (1.0 + small * (0.5 + small * (1.0 / 6.0 + small / 24.0)));
     1.0 / (1.0 + (0..6).fold(root, |power, _| power * power))
@@ -63,7 +63,7 @@ fn logistic(x: f32) -> f32 {
 
 /// The mixer's part of a priors file, after `steps` batches.
 #[multiversion(targets("x86_64+avx2"))]
-pub(super) fn fit(shape: &Shape, examples: &Examples, steps: usize) -> Vec<i16> {
+pub(super) fn fit(shape: &Network, examples: &Examples, steps: usize) -> Vec<i16> {
     let mut dice = fastrand::Rng::with_seed(1);
     let width = shape.lanes / 8;
     let mut parameters = Parameters::new(shape.parameters() * width, 0.1, 3.9, &mut dice);
@@ -95,7 +95,7 @@ pub(super) fn fit(shape: &Shape, examples: &Examples, steps: usize) -> Vec<i16> 
         for &(row, parameter, share) in &terms {
             add_scaled(&mut rows[row..][..width], &parameters.values[parameter..], share);
         }
-        examples.draw(BATCH, &mut dice, &mut batch);
+        examples.draw(BATCH, shape.inputs.len() + 2, &mut dice, &mut batch);
         for example in batch.chunks_exact(shape.inputs.len() + 2) {
             let [inputs @ .., set, bit] = example else { continue };
             let chosen = || inputs.iter().enumerate().map(|(i, &value)| (256 * i + usize::from(value)) * width);

@@ -46,6 +46,11 @@ impl Coder for Recorder {
         self.tallies[index][usize::from(bit)] += 1;
     }
 
+    fn observe_sum(&mut self, slots: &[u16], bit: bool) {
+        let bytes: smallvec::SmallVec<[u8; 16]> = slots.iter().flat_map(|slot| slot.to_le_bytes()).collect();
+        self.observe_mixer(&bytes, 0, bit);
+    }
+
     fn observe_mixer(&mut self, inputs: &[u8], set: usize, bit: bool) {
         let length = inputs.len() + 2;
         let mut place = self.decisions;
@@ -67,27 +72,26 @@ pub(super) struct Examples {
     images: Vec<Recorder>,
     /// The sum of the weights up to and including each image.
     weights_so_far: Vec<u64>,
-    example_bytes: usize,
 }
 
 impl Examples {
-    pub fn new(shape: &Shape, images: Vec<Recorder>) -> Self {
+    pub fn new(images: Vec<Recorder>) -> Self {
         let sums = images.iter().scan(0, |sum, image| {
             *sum += image.weight();
             Some(*sum)
         });
-        Self { weights_so_far: sums.collect(), images, example_bytes: shape.inputs.len() + 2 }
+        Self { weights_so_far: sums.collect(), images }
     }
 
     /// Replaces `batch` with `count` examples, drawn by their images' weights; none if there are none to draw.
-    pub fn draw(&self, count: usize, dice: &mut fastrand::Rng, batch: &mut Vec<u8>) {
+    pub fn draw(&self, count: usize, example_bytes: usize, dice: &mut fastrand::Rng, batch: &mut Vec<u8>) {
         batch.clear();
         let Some(&total) = self.weights_so_far.last().filter(|&&total| total > 0) else { return };
         let places = (0..count).map(|_| {
             let ticket = dice.u64(..total);
             let examples = &self.images[self.weights_so_far.partition_point(|&sum| sum <= ticket)].examples;
-            let place = dice.u64(..(examples.len() / self.example_bytes) as u64) as usize;
-            &examples[place * self.example_bytes..][..self.example_bytes]
+            let place = dice.u64(..(examples.len() / example_bytes) as u64) as usize;
+            &examples[place * example_bytes..][..example_bytes]
         });
         // Choosing first and copying after lets the cache misses overlap.
         places.collect::<Vec<_>>().into_iter().for_each(|example| batch.extend_from_slice(example));

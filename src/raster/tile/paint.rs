@@ -1,18 +1,27 @@
 //! From a tile back to rows.
 
+use std::ops::Range;
+
 use super::{Pixels, Tile, TwoValued};
 use crate::geometry::Size;
 use crate::raster::PixelFormat;
-use crate::raster::bitmap::{BRICK_SIDE, fill_word};
+use crate::raster::bitmap::{BRICK_SIDE, Brick, fill_word};
 
 impl Tile {
-    /// Writes row `y` to `out`, which is one row of the tile long. The spare bits of a 1-bit row are unspecified.
-    #[inline]
-    pub fn paint_row(&self, format: PixelFormat, y: u32, out: &mut [u8]) {
-        match self {
-            Self::Uniform(value) if format.is_one_bit() => out.fill(value.as_bytes()[0].wrapping_neg()),
-            Self::TwoValued(tile) if format.is_one_bit() => tile.paint_bits(y, out),
-            _ => self.paint_pixels(y, out),
+    /// Writes the tile's rows from `top` down into the `columns` of whole `rows`, which are `stride_bytes` long.
+    ///
+    /// The spare bits of a 1-bit row are unspecified.
+    pub fn paint(&self, format: PixelFormat, top: u32, rows: &mut [u8], stride_bytes: usize, columns: Range<usize>) {
+        if let (Self::TwoValued(tile), true) = (self, format.is_one_bit()) {
+            return tile.paint_bits(top, rows, stride_bytes, columns);
+        }
+        for (y, row) in (top..).zip(rows.chunks_exact_mut(stride_bytes)) {
+            match self {
+                Self::Uniform(value) if format.is_one_bit() => {
+                    row[columns.clone()].fill(value.as_bytes()[0].wrapping_neg())
+                }
+                _ => self.paint_pixels(y, &mut row[columns.clone()]),
+            }
         }
     }
 
@@ -36,13 +45,30 @@ impl Tile {
 }
 
 impl TwoValued {
-    #[inline]
-    fn paint_bits(&self, y: u32, out: &mut [u8]) {
+    /// Paints the background, and then brick by brick what is not background.
+    fn paint_bits(&self, mut top: u32, mut rows: &mut [u8], stride_bytes: usize, columns: Range<usize>) {
         let background = fill_word(self.values[0].as_bytes()[0] == 1);
-        let mut words = self.ink.row_words(y).map(|word| (word ^ background).to_be_bytes());
-        let (whole, rest) = out.as_chunks_mut();
-        whole.iter_mut().zip(&mut words).for_each(|(out, word)| *out = word);
-        rest.iter_mut().zip(words.next().unwrap_or_default()).for_each(|(out, byte)| *out = byte);
+        while !rows.is_empty() {
+            let first = (top % BRICK_SIDE) as usize;
+            let strip;
+            (strip, rows) = rows.split_at_mut(rows.len().min((BRICK_SIDE as usize - first) * stride_bytes));
+            strip.chunks_exact_mut(stride_bytes).for_each(|row| row[columns.clone()].fill(background as u8));
+            for (column, start) in (0..).zip(columns.clone().step_by(8)) {
+                let words = match self.ink.brick(column, top / BRICK_SIDE) {
+                    Brick::Uniform(false) => continue,
+                    Brick::Uniform(true) => &[u64::MAX; _],
+                    Brick::Mixed(words) => words,
+                };
+                let lines = strip
+                    .chunks_exact_mut(stride_bytes)
+                    .zip(words[first..].iter().map(|word| (word ^ background).to_be_bytes()));
+                match columns.end - start {
+                    8.. => lines.for_each(|(row, bytes)| row[start..][..8].copy_from_slice(&bytes)),
+                    length => lines.for_each(|(row, bytes)| row[start..][..length].copy_from_slice(&bytes[..length])),
+                }
+            }
+            top += BRICK_SIDE - first as u32;
+        }
     }
 
     /// Paints run by run, after one pass of background.
