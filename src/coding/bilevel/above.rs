@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::u8x32;
+use fearless_simd::{u8x64, u64x8};
 
 use super::line::Line;
 use crate::raster::tile::TILE_SIDE;
@@ -13,21 +13,20 @@ pub(super) const ROWS: u32 = 8;
 const MARGIN: usize = 16;
 
 /// In each byte the nearest row is the lowest bit. Beyond the tile's edges, the nearest pixel repeats.
-pub(super) struct Above([u8; TILE_SIDE as usize + 4 * MARGIN]);
+pub(super) struct Above([u8; TILE_SIDE as usize + 2 * MARGIN + 64]);
 
 /// The columns around one pixel.
 #[derive(Clone, Copy)]
 pub(in crate::coding) struct Window<'a>(&'a [u8; 2 * MARGIN]);
 
-/// Each of a byte's bits, highest first, as a byte of its own.
-static SPREAD: [u64; 256] = {
-    let (mut table, mut byte) = ([0; _], 0);
-    while byte < 256 {
-        table[byte] = ((byte as u64).wrapping_mul(0x8040_2010_0804_0201) >> 7) & 0x0101_0101_0101_0101;
-        byte += 1;
+const fn repeat_each(bytes: [u8; 8]) -> [u8; 64] {
+    let (mut repeated, mut i) = ([0; _], 0);
+    while i < 64 {
+        repeated[i] = bytes[i / 8];
+        i += 1;
     }
-    table
-};
+    repeated
+}
 
 impl Above {
     pub const BLANK: Self = Self([0; _]);
@@ -37,13 +36,18 @@ impl Above {
         Window(self.0[(x % TILE_SIDE) as usize..].first_chunk().unwrap_or(&[0; _]))
     }
 
-    /// Makes `line` the nearest row in `columns`, which start on a multiple of eight.
+    /// Makes `line` the nearest row in `columns`, which start on a multiple of 64.
     #[inline(always)]
-    pub fn push(&mut self, line: &Line, columns: Range<u32>) {
-        let bytes = columns.start as usize / 8..(columns.end as usize).div_ceil(8);
-        for (eight, &byte) in self.0[MARGIN..].as_chunks_mut().0[bytes.clone()].iter_mut().zip(&line.bytes()[bytes]) {
-            *eight =
-                (u64::from_le_bytes(*eight) << 1 & 0xfefe_fefe_fefe_fefe | SPREAD[usize::from(byte)]).to_le_bytes();
+    pub fn push<S: Simd>(&mut self, simd: S, line: &Line, columns: Range<u32>) {
+        // Which byte of a word, in memory, has each of 64 pixels, and which bit of it.
+        const BYTES: [u8; 64] = repeat_each([7, 6, 5, 4, 3, 2, 1, 0]);
+        let bits = u64x8::splat(simd, 0x0102_0408_1020_4080u64.to_le()).to_bytes();
+        for column in columns.start / 64..columns.end.div_ceil(64) {
+            let Some(kept) = self.0[MARGIN + 64 * column as usize..].first_chunk_mut() else { break };
+            let word = u64x8::splat(simd, line.word(column).to_le()).to_bytes();
+            let pixels = word.swizzle_dyn_within_blocks(u8x64::load_array(simd, BYTES)) & bits;
+            let older = u8x64::load_array_ref(simd, kept);
+            (older + older + pixels.min(u8x64::splat(simd, 1))).store_array(kept);
         }
     }
 
@@ -59,12 +63,12 @@ impl Above {
     #[inline(always)]
     pub fn run_length<S: Simd>(&self, simd: S, x: u32, limit: u32, rows: u32, colour: bool) -> u32 {
         let mask = u8::MAX >> (8 - rows);
-        let (mask, wanted) = (u8x32::splat(simd, mask), u8x32::splat(simd, if colour { mask } else { 0 }));
+        let (mask, wanted) = (u8x64::splat(simd, mask), u8x64::splat(simd, if colour { mask } else { 0 }));
         let mut length = 0;
-        while let Some(columns) = self.0[MARGIN + (x + length) as usize..].first_chunk::<32>() {
-            let same = (u8x32::load_array_ref(simd, columns) & mask).simd_eq(wanted).to_bitmask() as u32;
+        while let Some(columns) = self.0[MARGIN + (x + length) as usize..].first_chunk::<64>() {
+            let same = (u8x64::load_array_ref(simd, columns) & mask).simd_eq(wanted).to_bitmask();
             length += same.trailing_ones();
-            if same != u32::MAX || length >= limit {
+            if same != u64::MAX || length >= limit {
                 break;
             }
         }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use fearless_simd::Simd;
 
 use super::SHARED_COUNTERS;
-use super::above::{Window, mask};
+use super::above::Window;
 use crate::coding::model::Input::{Bits, Level};
 use crate::coding::model::{Coder, Counters, HashedCounters, Learning, Mixer, Mixing, Network, Priors, Shape, Sum};
 
@@ -47,7 +47,7 @@ pub(in crate::coding) struct Lean;
 impl Contexts for Lean {
     const SHAPE: Shape = Shape { counters: SHARED_COUNTERS, mixing: Mixing::Sum(4) };
     const BLOCK_LOG2: u32 = 7;
-    const QUIET: Quiet = Quiet { behind: 1, ahead: 2, rows: 2 };
+    const QUIET: Quiet = Quiet { behind: 1, ahead: 2, rows: 1 };
     const LOOKS_FURTHER_UP: bool = false;
 
     type State<S: Simd> = Sum<4>;
@@ -71,15 +71,15 @@ impl Contexts for Lean {
         above: Window<'_>,
         bit: bool,
     ) -> bool {
-        /// How many pixels to the left, then how many rows of each column from three to the left on.
-        const TEMPLATES: [u64; 4] = [
-            mask([2, 0, 1, 2, 2, 2, 1, 0]),
-            mask([7, 2, 2, 2, 2, 2, 2, 2]),
-            mask([1, 0, 0, 6, 7, 6, 0, 0]),
-            mask([4, 3, 4, 4, 4, 4, 4, 3]),
+        // How many rows of each column from three to the left on, and how many pixels to the left.
+        let template = |rows, behind: u32| (above.columns(-3, rows), left as u8 & u8::MAX >> (8 - behind));
+        let contexts = [
+            template([0, 1, 2, 2, 2, 1, 0, 0], 2),
+            template([2, 2, 2, 2, 2, 2, 2, 1], 7),
+            template([0, 0, 6, 7, 6, 0, 0, 0], 1),
+            template([3, 4, 4, 4, 4, 4, 3, 0], 4),
         ];
-        let around = above.columns(-3, [8; 8]) << 8 | left & 0xff;
-        sum.code(coder, TEMPLATES.map(|template| around & template), bit)
+        sum.code(coder, contexts, bit)
     }
 }
 
@@ -93,7 +93,7 @@ impl Contexts for Rich {
                 Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits,
                 Level, Level, Level, Level,
             ],
-            lanes: 48,
+            lanes: 32,
             sets: 8,
         }),
     };
@@ -101,7 +101,7 @@ impl Contexts for Rich {
     const QUIET: Quiet = Quiet { behind: 2, ahead: 5, rows: 3 };
     const LOOKS_FURTHER_UP: bool = true;
 
-    type State<S: Simd> = (Mixer<S, 21, 3>, HashedCounters);
+    type State<S: Simd> = (Mixer<S, 21, 2>, HashedCounters);
 
     fn priors() -> &'static Priors {
         static PRIORS: LazyLock<Priors> =
@@ -134,7 +134,7 @@ impl Contexts for Rich {
                 ^ above.columns(1, [8, 8, 8, 7, 6, 5, 4, 0])
                 ^ left << 56,
         ];
-        let found = contexts.map(|context| hashed.find(context));
+        let (slots, levels) = hashed.find(contexts);
         let column = |offset| above.column(offset);
         let inputs = [
             left as u8,
@@ -155,14 +155,14 @@ impl Contexts for Rich {
             column(4),
             column(5),
             counters.level(index),
-            found[0].1,
-            found[1].1,
-            found[2].1,
+            levels[0],
+            levels[1],
+            levels[2],
         ];
         let set = left as u8 & 1 | (column(0) & 1) << 1 | (column(1) & 1) << 2;
         let bit = mixer.code(coder, LEARNING, &inputs, set.into(), bit);
         counters.update(coder, index, bit);
-        found.into_iter().for_each(|(slot, _)| hashed.update(slot, bit));
+        hashed.update(slots, bit);
         bit
     }
 }

@@ -1,51 +1,53 @@
 //! The row of a two-valued tile that is being coded.
 
-use crate::raster::bitmap::fill_word;
+use std::ops::Range;
+
+use crate::raster::bitmap::{BRICK_SIDE, fill_word};
+use crate::raster::tile::TILE_SIDE;
+
+const WORDS: usize = (TILE_SIDE / BRICK_SIDE) as usize;
 
 /// A row's pixels, leftmost in the highest bit.
 ///
-/// It is longer than a tile so that an offset of one byte needs no bounds check.
+/// In the span that it is decoding, a decoder marks only where the colour changes, so that a run costs it nothing.
 #[derive(Clone, Copy)]
-pub(super) struct Line([u8; 256 + 8]);
+pub(super) struct Line([u64; WORDS]);
 
 impl Line {
-    pub fn from_words(words: impl Iterator<Item = u64>) -> Self {
-        let mut line = Self([0; _]);
-        line.load(words);
-        line
-    }
-
     #[inline(always)]
-    pub fn load(&mut self, words: impl Iterator<Item = u64>) {
-        self.0.as_chunks_mut().0.iter_mut().zip(words).for_each(|(bytes, word)| *bytes = word.to_be_bytes());
-    }
-
-    pub fn bytes(&self) -> &[u8] {
-        &self.0
+    pub fn from_words(words: impl Iterator<Item = u64>) -> Self {
+        let mut line = [0; WORDS];
+        for (kept, word) in line.iter_mut().zip(words) {
+            *kept = word;
+        }
+        Self(line)
     }
 
     #[inline(always)]
     pub fn word(&self, column: u32) -> u64 {
-        u64::from_be_bytes(self.0.as_chunks().0[column as usize % 32])
+        self.0[column as usize % WORDS]
     }
 
     #[inline(always)]
     pub fn get(&self, x: u32) -> bool {
-        self.0[usize::from((x / 8) as u8)] << (x % 8) >= 0x80
+        self.word(x / 64) << (x % 64) >> 63 == 1
     }
 
-    /// Sets pixel `x`, which was zero.
+    /// Notes whether pixel `x` differs from the one before it.
     #[inline(always)]
-    pub fn set(&mut self, x: u32, value: bool) {
-        self.0[usize::from((x / 8) as u8)] |= u8::from(value) << (!x % 8);
+    pub fn mark_change(&mut self, x: u32, differs: bool) {
+        self.0[x as usize / 64 % WORDS] |= u64::from(differs) << (!x % 64);
     }
 
-    /// Sets the pixels from `start` up to `end` to one.
+    /// Turns the changes in a span into pixels, given the colour before it.
     #[inline(always)]
-    pub fn set_run(&mut self, start: u32, end: u32) {
-        for column in start / 64..end.div_ceil(64) {
-            let ones = u64::MAX >> start.saturating_sub(64 * column) & !u64::MAX.unbounded_shr(end - 64 * column);
-            self.0.as_chunks_mut().0[column as usize % 32] = (self.word(column) | ones).to_be_bytes();
+    pub fn apply_changes(&mut self, span: Range<u32>, mut colour: bool) {
+        for word in &mut self.0[span.start as usize / 64..(span.end as usize).div_ceil(64)] {
+            for shift in [1, 2, 4, 8, 16, 32] {
+                *word ^= *word >> shift;
+            }
+            *word ^= fill_word(colour);
+            colour = *word & 1 == 1;
         }
     }
 

@@ -70,18 +70,13 @@ fn code_with<M: Contexts, S: Simd, C: Coder>(simd: S, coder: &mut C, priors: &Pr
         let spans = blocks.mixed_spans(top);
         let keys = (0..decoded.bricks().width).map(|column| blocks.key_at(column * BRICK_SIDE, top));
         let uniform = Line::from_words(keys.map(|key| fill_word(key == Some(1))));
-        let mut line = uniform;
         for line_index in 0..decoded.extent(0, row).height {
             // After a few rows, the context under a uniform block stops changing.
             let is_settled = line_index >= above::ROWS;
             if is_settled && spans.is_empty() {
                 break;
             }
-            if C::DECODES {
-                line = uniform;
-            } else {
-                line.load(source.row_words(top + line_index));
-            }
+            let mut line = if C::DECODES { uniform } else { Line::from_words(source.row_words(top + line_index)) };
             rows.code_line(coder, &mut line, top + line_index, &spans);
             rows.advance(&line, top + line_index, size.width, is_settled.then_some(&spans));
             (0..).zip(&mut bricks).for_each(|(column, brick)| brick[line_index as usize] = line.word(column));
@@ -118,13 +113,18 @@ struct Rows<M: Contexts, S: Simd> {
 
 impl<M: Contexts, S: Simd> Rows<M, S> {
     #[inline(always)]
-    fn code_line(&mut self, coder: &mut impl Coder, line: &mut Line, y: u32, spans: &[Range<u32>]) {
+    fn code_line<C: Coder>(&mut self, coder: &mut C, line: &mut Line, y: u32, spans: &[Range<u32>]) {
         self.breaks = [0, self.breaks[0]];
         for span in spans {
+            // Left of the tile, the pixel above stands in.
+            let colour = span.start.checked_sub(1).map_or(self.above.window(0).column(0) & 1 == 1, |x| line.get(x));
             if y == 0 {
-                self.code_first_span(coder, line, span.clone());
+                self.code_first_span(coder, line, span.clone(), colour);
             } else {
-                self.code_span(coder, line, span.clone());
+                self.code_span(coder, line, span.clone(), colour);
+            }
+            if C::DECODES {
+                line.apply_changes(span.clone(), colour);
             }
         }
     }
@@ -134,15 +134,20 @@ impl<M: Contexts, S: Simd> Rows<M, S> {
     fn advance(&mut self, line: &Line, y: u32, width: u32, changing: Option<&[Range<u32>]>) {
         for _ in 0..if y == 0 { above::ROWS } else { 1 } {
             for span in changing.unwrap_or(std::slice::from_ref(&(0..width))) {
-                self.above.push(line, span.clone());
+                self.above.push(self.simd, line, span.clone());
             }
         }
         self.above.extend_edges(width);
     }
 
     /// With no rows above, a span is just runs.
-    fn code_first_span(&mut self, coder: &mut impl Coder, line: &mut Line, Range { start: mut x, end }: Range<u32>) {
-        let mut colour = x > 0 && line.get(x - 1);
+    fn code_first_span(
+        &mut self,
+        coder: &mut impl Coder,
+        line: &mut Line,
+        Range { start: mut x, end }: Range<u32>,
+        mut colour: bool,
+    ) {
         while x < end {
             x += code_run(coder, &mut self.counters, line, Run { x, length: end - x, colour, ending: 0, context: 0 })
                 + 1;
@@ -151,10 +156,16 @@ impl<M: Contexts, S: Simd> Rows<M, S> {
     }
 
     #[inline(always)]
-    fn code_span<C: Coder>(&mut self, coder: &mut C, line: &mut Line, Range { start: mut x, end }: Range<u32>) {
+    fn code_span<C: Coder>(
+        &mut self,
+        coder: &mut C,
+        line: &mut Line,
+        Range { start: mut x, end }: Range<u32>,
+        colour: bool,
+    ) {
         let Quiet { behind, ahead, rows } = M::QUIET;
         // The pixels to the left, the nearest in the lowest bit.
-        let mut left = fill_word(if x == 0 { self.above.window(0).column(0) & 1 == 1 } else { line.get(x - 1) });
+        let mut left = fill_word(colour);
         while x < end {
             let (window, colour) = (self.above.window(x), left & 1 == 1);
             let differing = |first: isize| {
@@ -180,7 +191,7 @@ impl<M: Contexts, S: Simd> Rows<M, S> {
             }
             let bit = M::code(&mut self.state, coder, &mut self.counters, left, window, !C::DECODES && line.get(x));
             if C::DECODES {
-                line.set(x, bit);
+                line.mark_change(x, bit != colour);
             }
             left = left << 1 | u64::from(bit);
             x += 1;
@@ -209,13 +220,10 @@ fn code_run<C: Coder>(coder: &mut C, counters: &mut Counters, line: &mut Line, r
         let last = length - 1;
         kept = last - counters.code_number(coder, BREAK_COUNTERS + class * LENGTH_CLASSES, last, last - kept);
         if C::DECODES {
-            line.set(x + kept, !colour);
+            line.mark_change(x + kept, true);
         }
     } else {
         kept = length;
-    }
-    if C::DECODES && colour {
-        line.set_run(x, x + kept);
     }
     kept
 }

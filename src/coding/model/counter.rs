@@ -129,22 +129,25 @@ impl HashedCounters {
         Self(vec![Counter::UNSEEN; slots.max(1) as usize])
     }
 
-    /// The slot of a context, and its level.
+    /// The slot of each context, and its level.
     #[inline(always)]
-    pub fn find(&mut self, context: u64) -> (usize, u8) {
-        let hash = ((context ^ context >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
-        let slot = ((u64::from(hash) * self.0.len() as u64) >> 32) as usize;
-        let (counter, check) = (&mut self.0[slot], hash & CHECK_MASK);
-        *counter = std::hint::select_unpredictable(
-            counter.0 & CHECK_MASK == check,
-            *counter,
-            Counter(Counter::UNSEEN.0 | check),
-        );
-        (slot, counter.level())
+    pub fn find<const N: usize>(&mut self, contexts: [u64; N]) -> ([usize; N], [u8; N]) {
+        let (mut slots, mut levels) = ([0; N], [0; N]);
+        for (i, context) in contexts.into_iter().enumerate() {
+            let hash = ((context ^ context >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
+            slots[i] = ((u64::from(hash) * self.0.len() as u64) >> 32) as usize;
+            let (counter, check) = (&mut self.0[slots[i]], hash & CHECK_MASK);
+            let afresh = Counter(Counter::UNSEEN.0 | check);
+            *counter = std::hint::select_unpredictable(counter.0 & CHECK_MASK == check, *counter, afresh);
+            levels[i] = counter.level();
+        }
+        (slots, levels)
     }
 
     #[inline(always)]
-    pub fn update(&mut self, slot: usize, bit: bool) {
-        self.0[slot].update(bit);
+    pub fn update<const N: usize>(&mut self, slots: [usize; N], bit: bool) {
+        for slot in slots {
+            self.0[slot].update(bit);
+        }
     }
 }

@@ -124,12 +124,8 @@ impl Coder for RangeDecoder<'_> {
     fn code(&mut self, chance: u32, _: bool) -> bool {
         let split = (self.range >> 16) * u64::from(chance);
         let bit = self.offset < split;
-        if bit {
-            self.range = split;
-        } else {
-            self.offset -= split;
-            self.range -= split;
-        }
+        self.offset = std::hint::select_unpredictable(bit, self.offset, self.offset.wrapping_sub(split));
+        self.range = std::hint::select_unpredictable(bit, split, self.range - split);
         if self.range >> 32 == 0 {
             self.shift_in();
             self.range <<= 32;

@@ -23,11 +23,14 @@ impl<const TABLES: usize> Sum<TABLES> {
     }
 
     /// Codes a decision, given a context for each table. Contexts that hash alike share a term.
+    ///
+    /// A context is some older facts and a few of the latest decisions. Only the former are hashed, so a decoder does
+    /// that while it still waits for the latter.
     #[inline(always)]
-    pub fn code(&mut self, coder: &mut impl Coder, contexts: [u64; TABLES], bit: bool) -> bool {
+    pub fn code(&mut self, coder: &mut impl Coder, contexts: [(u64, u8); TABLES], bit: bool) -> bool {
         let (mut slots, mut logit) = ([0; TABLES], 0);
-        for i in 0..TABLES {
-            slots[i] = (contexts[i].wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - TABLE_LOG2)) as u16;
+        for (i, (older, latest)) in contexts.into_iter().enumerate() {
+            slots[i] = (older.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - TABLE_LOG2)) as u16 ^ u16::from(latest);
             logit += i32::from(self.0[i][usize::from(slots[i])]);
         }
         let chance = squash(logit >> (TERM_ONE / 64).ilog2());
