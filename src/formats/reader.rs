@@ -169,7 +169,9 @@ impl Reader {
     /// If the file is damaged or a row passes the memory limit, and any error from `visit`.
     pub fn for_each_band(&mut self, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         let row_bytes = self.info().row_bytes();
-        let band_rows = ((RUN_BYTES / row_bytes).max(1) as u32).min(self.rows_left);
+        // In a large image, fewer system calls save more than the larger buffer costs.
+        let run_bytes = (row_bytes.saturating_mul(self.rows_left as usize) / 32).clamp(RUN_BYTES, 8 * RUN_BYTES);
+        let band_rows = ((run_bytes / row_bytes).max(1) as u32).min(self.rows_left);
         let mut band = self.allocate("a band of rows", band_rows)?;
         while self.rows_left > 0 {
             let rows = &mut band[..band_rows.min(self.rows_left) as usize * row_bytes];
