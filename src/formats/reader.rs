@@ -9,8 +9,8 @@ use super::{Format, jpeg, netpbm, png, qt, tiff, whole};
 use crate::error::{Error, Result};
 use crate::raster::{ImageInfo, Limits, Raster, zeroed};
 
-/// Rows are handed on in runs of about this length: few system calls, and few fresh pages to fault in.
-pub(super) const RUN_BYTES: usize = 32 << 10;
+/// Rows are handed on in runs of at most this length: few system calls, and still in the cache.
+pub(super) const RUN_BYTES: usize = 256 << 10;
 
 pub(super) trait Seekable: Read + Seek + Send {}
 impl<T: Read + Seek + Send> Seekable for T {}
@@ -169,8 +169,8 @@ impl Reader {
     /// If the file is damaged or a row passes the memory limit, and any error from `visit`.
     pub fn for_each_band(&mut self, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         let row_bytes = self.info().row_bytes();
-        // In a large image, fewer system calls save more than the larger buffer costs.
-        let run_bytes = (row_bytes.saturating_mul(self.rows_left as usize) / 32).clamp(RUN_BYTES, 8 * RUN_BYTES);
+        // In a small image, faulting in a large buffer would cost more than the calls that it saves.
+        let run_bytes = (row_bytes.saturating_mul(self.rows_left as usize) / 32).clamp(RUN_BYTES / 8, RUN_BYTES);
         let band_rows = ((run_bytes / row_bytes).max(1) as u32).min(self.rows_left);
         let mut band = self.allocate("a band of rows", band_rows)?;
         while self.rows_left > 0 {

@@ -37,8 +37,8 @@ impl<const TABLES: usize> Sum<TABLES> {
         let bit = coder.code(chance, bit);
         coder.observe_sum(&slots, bit);
         let step = ((i32::from(bit) * CERTAIN as i32 - chance as i32) * RATE + (1 << 15)) >> 16;
-        for i in 0..TABLES {
-            let term = &mut self.0[i][usize::from(slots[i])];
+        for (table, slot) in self.0.iter_mut().zip(slots) {
+            let term = &mut table[usize::from(slot)];
             *term = term.wrapping_add(step as i16);
         }
         bit
