@@ -5,13 +5,16 @@
 //! does not depend on them.
 
 mod bilevel;
+mod bounded;
 pub(crate) mod bytes;
+mod continuous;
 mod model;
 mod packed;
 mod raw;
 #[cfg(feature = "train")]
 pub mod train;
 
+pub(crate) use bounded::{Lossy, encode_lossy};
 use bytes::{Fields, check_depth};
 
 use crate::error::{Error, Result};
@@ -41,14 +44,24 @@ enum Coding {
     RichBits = 4,
     RawValues = 5,
     PackedValues = 6,
+    LeanContinuous = 9,
+    RichContinuous = 10,
 }
 
 /// In a 1-bit image, this bit of a tile's first byte stands in for the two values.
 const INK_IS_ZERO: u8 = 0x80;
 
 impl Coding {
-    const ALL: [Self; 6] =
-        [Self::RawBits, Self::PackedBits, Self::LeanBits, Self::RichBits, Self::RawValues, Self::PackedValues];
+    const ALL: [Self; 8] = [
+        Self::RawBits,
+        Self::PackedBits,
+        Self::LeanBits,
+        Self::RichBits,
+        Self::RawValues,
+        Self::PackedValues,
+        Self::LeanContinuous,
+        Self::RichContinuous,
+    ];
 
     fn is_two_valued(self) -> bool {
         matches!(self, Self::RawBits | Self::PackedBits | Self::LeanBits | Self::RichBits)
@@ -112,7 +125,11 @@ pub(crate) fn encode_tile(tile: &Tile, format: PixelFormat, effort: Effort) -> C
             Coded::Mixed(if is_smaller { bytes } else { raw::encode_bits(&tile.ink, raw) })
         }
         Tile::Many(pixels) => {
-            let bytes = packed::encode_values(pixels, vec![Coding::PackedValues as u8]);
+            let bytes = match effort {
+                Effort::Fast => packed::encode_values(pixels, vec![Coding::PackedValues as u8]),
+                Effort::Balanced => continuous::encode::<continuous::Lean>(pixels, vec![Coding::LeanContinuous as u8]),
+                Effort::Best => continuous::encode::<continuous::Rich>(pixels, vec![Coding::RichContinuous as u8]),
+            };
             let is_smaller = bytes.len() <= pixels.bytes.len();
             Coded::Mixed(if is_smaller { bytes } else { [&[Coding::RawValues as u8], &pixels.bytes[..]].concat() })
         }
@@ -133,6 +150,8 @@ pub(crate) fn decode_tile(bytes: &[u8], size: Size, format: PixelFormat) -> Resu
     }
     let pixels = match coding {
         Coding::PackedValues => packed::decode_values(payload, size, format)?,
+        Coding::LeanContinuous => continuous::decode::<continuous::Lean>(payload, size, format)?,
+        Coding::RichContinuous => continuous::decode::<continuous::Rich>(payload, size, format)?,
         _ => raw::decode_values(payload, size, format)?,
     };
     check_depth(format, &pixels.bytes)?;

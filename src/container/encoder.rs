@@ -5,7 +5,7 @@ use std::io::Write;
 use super::census::Census;
 use super::writer::FileWriter;
 use super::{Options, bands_per_batch, on_all_cores};
-use crate::coding::{self, Coded};
+use crate::coding::{self, Coded, Lossy};
 use crate::error::{Error, Result};
 use crate::geometry::Block;
 use crate::raster::tile::{TILE_LOG2, TILE_SIDE, Window};
@@ -176,11 +176,14 @@ impl<W: Write> Encoder<W> {
     fn code_tiles(&mut self, windows: Vec<(Block, Window<'_>)>) -> Result<()> {
         let (info, effort, merger) = (&self.info, self.options.effort, &self.merger);
         let tiles = on_all_cores(windows, |(place, window)| {
-            let (tile, errors) = match merger {
-                Some(merger) => merger.merge(window.to_tile(), window.size(), 1),
-                None => (window.to_tile(), Errors::default()),
+            let tile = window.to_tile();
+            let Lossy { coded, tile, errors } = match merger {
+                Some(merger) => coding::encode_lossy(tile, window.size(), info.format, effort, merger),
+                None => {
+                    Lossy { coded: coding::encode_tile(&tile, info.format, effort), tile, errors: Errors::default() }
+                }
             };
-            (place, errors, Census::of_tile(&tile, info), coding::encode_tile(&tile, info.format, effort))
+            (place, errors, Census::of_tile(&tile, info), coded)
         });
         for (place, errors, census, coded) in tiles {
             self.errors.add(errors);

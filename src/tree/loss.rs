@@ -1,6 +1,7 @@
-//! The error that lossy merging really made.
+//! The error that a lossy encoding really made.
 
 use super::spread::distance;
+use crate::raster::tile::Pixels;
 use crate::raster::{ImageInfo, PixelFormat, SampleKind};
 
 /// How far a lossy encoding is from its source, in the image's own sample units.
@@ -22,6 +23,13 @@ pub(crate) struct Errors {
 }
 
 impl Errors {
+    /// The errors of putting one tile in the place of another.
+    pub fn between(source: &Pixels, decoded: &Pixels) -> Self {
+        let mut errors = Self::default();
+        errors.record_change(source.format, &source.bytes, &decoded.bytes, 1);
+        errors
+    }
+
     pub fn add(&mut self, other: Self) {
         self.record(other.largest, other.squares);
     }

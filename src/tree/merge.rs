@@ -5,7 +5,7 @@
 
 use super::shape::Splits;
 use super::spread::Spread;
-use super::{Errors, Leaf, Summary, walk_leaves};
+use super::{Allowance, Errors, Leaf, Summary, walk_leaves};
 use crate::error::{Error, Result};
 use crate::geometry::{Block, Size};
 use crate::raster::tile::{KeyPlane, Pixels, Tile};
@@ -70,6 +70,15 @@ impl Merger {
             nodata: info.stored_nodata(),
             transparent: info.metadata.transparent.clone(),
         }))
+    }
+
+    /// What a coding may spend outside the merged blocks: nothing, unless each sample's error is all that was bounded.
+    pub fn allowance(&self) -> Option<Allowance> {
+        (self.criterion == Criterion::Range && self.forced_log2 == 0).then(|| Allowance {
+            bound: if self.format.colour() == Colour::Palette { 0.0 } else { self.threshold },
+            nodata: self.nodata,
+            transparent: self.transparent.clone(),
+        })
     }
 
     /// The tile with its homogeneous blocks of side 2^`smallest_log2` or more, and its forced ones, made uniform.

@@ -2,6 +2,7 @@
 //!
 //! A leaf is a maximal uniform block. One that overhangs the image is a leaf if its part inside is uniform.
 
+mod allowance;
 mod count;
 mod leaf;
 mod loss;
@@ -11,6 +12,7 @@ mod shape;
 mod spread;
 mod summary;
 
+pub(crate) use allowance::Allowance;
 pub(crate) use count::LeafCount;
 pub use leaf::Leaf;
 pub(crate) use leaf::walk_leaves;

@@ -3,8 +3,11 @@
 //! Each input byte selects a trained row. The rows' sum, rectified, is the hidden layer, and its dot product with a set
 //! of weights is the logit. Rows and weights both go on learning from the tile.
 
+mod symbol;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{i16x16, i32x8};
+pub(in crate::coding) use symbol::Symbol;
 
 use super::logistic::squash;
 use super::priors::Priors;

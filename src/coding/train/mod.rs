@@ -1,5 +1,6 @@
 //! Fits the models' priors to example images. The same images in the same order give the same bytes.
 
+mod continuous;
 mod network;
 mod record;
 mod sum;
@@ -23,8 +24,12 @@ pub struct Model {
 }
 
 /// Every model that has priors.
-pub const MODELS: [Model; 2] =
-    [bilevel_model::<bilevel::Lean>("bilevel-lean"), bilevel_model::<bilevel::Rich>("bilevel-rich")];
+pub const MODELS: [Model; 4] = [
+    bilevel_model::<bilevel::Lean>("bilevel-lean"),
+    bilevel_model::<bilevel::Rich>("bilevel-rich"),
+    continuous::model::<super::continuous::Lean>("continuous-lean"),
+    continuous::model::<super::continuous::Rich>("continuous-rich"),
+];
 
 const fn bilevel_model<M: Contexts>(name: &'static str) -> Model {
     let code = |recorder: &mut Recorder, priors: &Priors, tile: &Tile| {

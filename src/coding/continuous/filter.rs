@@ -1,0 +1,246 @@
+//! A linear predictor whose weights are fitted, by weighted least squares, to the rows just coded.
+//!
+//! Each *strip* of columns has weights of its own, refitted every few rows. Taps are differences from the sample
+//! to the north in their own band, so the weights do not depend on the brightness.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{i16x16, i32x8};
+
+use super::rows::{MARGIN, Rows, padded};
+use super::solve::{MOST_TAPS, WEIGHT_LOG2, solve, triangle};
+
+/// Columns to the right and rows up, nearest first. The first [`WEST_TAPS`] are in the row being coded.
+#[rustfmt::skip]
+const OWN_TAPS: [(isize, usize); 29] = [
+    (-1, 0), (-2, 0), (-3, 0), (-1, 1), (1, 1), (0, 2), (-2, 1), (2, 1), (-1, 2), (1, 2), (-2, 2), (2, 2), (0, 3),
+    (-3, 1), (3, 1), (-1, 3), (1, 3), (-3, 2), (3, 2), (-2, 3), (2, 3), (0, 4), (-3, 3), (3, 3), (-4, 1), (4, 1),
+    (-1, 4), (1, 4), (4, 2),
+];
+const WEST_TAPS: usize = 3;
+/// The same in a band that is coded already.
+const EARLIER_TAPS: [(isize, usize); 9] = [(0, 0), (-1, 0), (-1, 1), (1, 1), (1, 0), (-2, 0), (0, 2), (2, 0), (1, 2)];
+/// How many earlier bands have taps.
+pub(super) const EARLIER_BANDS: usize = 2;
+/// The most rows between fits.
+pub(super) const MOST_PERIOD: usize = 8;
+
+/// Scaled taps are at most this, so that a lane can add the 32 products that a strip gives it between fits.
+const MOST_SCALED: i32 = 8000;
+const GAIN_LOG2: u32 = 18;
+/// The vectors of sixteen samples that a strip has between fits.
+const MOST_VECTORS: usize = 16;
+
+#[derive(Debug, Clone, Copy)]
+pub(in crate::coding) struct Design {
+    /// The taps in the band itself, by the number of earlier bands that have taps.
+    pub own_taps: [usize; EARLIER_BANDS + 1],
+    pub earlier_taps: usize,
+    /// A strip is 16 or 32 columns.
+    pub strip_log2: u32,
+    /// The rows between fits: a power of two.
+    pub period: usize,
+    /// Each fit forgets one part in two to this power.
+    pub memory_log2: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Tap {
+    /// How many bands before the predicted one.
+    band: usize,
+    column: usize,
+    up: usize,
+}
+
+/// The levels of the predicted band, then of those before it.
+pub(super) type Sources<'a> = [&'a Rows; EARLIER_BANDS + 1];
+
+pub(super) struct Filter {
+    design: Design,
+    /// The predicted sample itself is the last.
+    taps: Vec<Tap>,
+    /// For each strip, a weight for each tap.
+    weights: Vec<i32>,
+    /// For each strip, the lower triangle of the sums of products of the taps.
+    sums: Vec<i64>,
+    /// For each column, all of its prediction but the taps to the west.
+    partial: Vec<i64>,
+    unfitted_rows: usize,
+}
+
+impl Filter {
+    pub fn new(design: Design, earlier_bands: usize, width: usize) -> Self {
+        let (mut taps, mut weights) = (Vec::new(), Vec::new());
+        for band in 0..=earlier_bands {
+            let own = &OWN_TAPS[..design.own_taps[earlier_bands]];
+            for &(right, up) in if band == 0 { own } else { &EARLIER_TAPS[..design.earlier_taps] } {
+                taps.push(Tap { band, column: MARGIN.wrapping_add_signed(right), up });
+                // Until the first fit: the plane through three neighbours, and its error in the band before.
+                let weight = match (band, right, up) {
+                    (0, -1, 0) | (1, 0, 0) | (1, -1, 1) => 1,
+                    (0, -1, 1) | (1, -1, 0) => -1,
+                    _ => 0,
+                };
+                weights.push(weight << WEIGHT_LOG2);
+            }
+        }
+        taps.push(Tap { band: 0, column: MARGIN, up: 0 });
+        let strips = width.div_ceil(1 << design.strip_log2);
+        let (weights, sums) = (weights.repeat(strips), vec![0; strips * triangle(taps.len())]);
+        Self { design, taps, weights, sums, partial: vec![0; padded(width)], unfitted_rows: 0 }
+    }
+
+    #[inline(always)]
+    fn strips(&self, span: &Range<usize>) -> Range<usize> {
+        span.start >> self.design.strip_log2..span.end.div_ceil(1 << self.design.strip_log2)
+    }
+
+    /// Adds up the taps that are known before a span of the row is coded.
+    #[inline(always)]
+    pub fn prepare(&mut self, sources: Sources<'_>, span: &Range<usize>) {
+        let count = self.taps.len() - 1;
+        for x in (span.start..span.end).step_by(16) {
+            let weights = &self.weights[(x >> self.design.strip_log2) * count..][..count];
+            let mut sums = [0i64; 16];
+            let mut north_weights = [0; EARLIER_BANDS + 1];
+            north_weights[0] = (1 << WEIGHT_LOG2) - weights[0] - weights[1] - weights[2];
+            for (tap, &weight) in self.taps[WEST_TAPS..].iter().zip(&weights[WEST_TAPS..]) {
+                north_weights[tap.band] -= weight;
+                add_products(&mut sums, &sources[tap.band].0[tap.up][x + tap.column..], weight);
+            }
+            for (source, weight) in sources.iter().zip(north_weights) {
+                add_products(&mut sums, &source.0[1][x + MARGIN..], weight);
+            }
+            self.partial[x..x + 16].copy_from_slice(&sums);
+        }
+    }
+
+    /// A prediction in sixteenths of a level, given the levels to the west, nearest first.
+    #[inline(always)]
+    pub fn predict(&self, x: usize, west: [i32; WEST_TAPS]) -> i64 {
+        let weights = &self.weights[(x >> self.design.strip_log2) * (self.taps.len() - 1)..][..WEST_TAPS];
+        let term = |tap: usize| i64::from(weights[tap]) * i64::from(west[tap]);
+        (self.partial[x] + (1 << (WEIGHT_LOG2 - 5)) + term(2) + term(1) + term(0)) >> (WEIGHT_LOG2 - 4)
+    }
+
+    /// Takes note of row `y`, and refits the strips in `spans` if it is time to.
+    ///
+    /// A sample counts in inverse proportion to the square of its doubt, and not at all if that is zero.
+    #[inline(always)]
+    pub fn learn<S: Simd>(&mut self, simd: S, sources: Sources<'_>, doubts: &Rows, y: usize, spans: &[Range<usize>]) {
+        self.unfitted_rows += usize::from(y > 0);
+        if y == 0 || !((y + 1).is_multiple_of(self.design.period) || (y + 1).is_power_of_two()) {
+            return;
+        }
+        let rows = std::mem::take(&mut self.unfitted_rows);
+        let (count, length) = (self.taps.len() - 1, triangle(self.taps.len()));
+        let mut scaled = [[i16x16::splat(simd, 0); MOST_VECTORS]; MOST_TAPS + 1];
+        let mut pooled = [0; triangle(MOST_TAPS + 1)];
+        for span in spans {
+            let strips = self.strips(span);
+            for strip in strips.clone() {
+                let mut vectors = 0;
+                for up in 0..rows {
+                    for x in (strip << self.design.strip_log2..(strip + 1) << self.design.strip_log2).step_by(16) {
+                        let doubts = &doubts.0[up][x + MARGIN..][..16];
+                        if doubts != [0; 16] {
+                            self.scale_taps(simd, sources, doubts, (x, up), &mut scaled, vectors);
+                            vectors += 1;
+                        }
+                    }
+                }
+                let sums = &mut self.sums[strip * length..][..length];
+                match vectors {
+                    0 => {}
+                    1..=2 => accumulate::<S, 2>(simd, &mut scaled[..=count], vectors, sums, self.design.memory_log2),
+                    3..=4 => accumulate::<S, 4>(simd, &mut scaled[..=count], vectors, sums, self.design.memory_log2),
+                    _ => accumulate::<S, MOST_VECTORS>(
+                        simd,
+                        &mut scaled[..=count],
+                        vectors,
+                        sums,
+                        self.design.memory_log2,
+                    ),
+                }
+            }
+            for strip in strips.clone() {
+                let of = |strip: usize| &self.sums[strip * length..][..length];
+                let (left, own) = (of(strip.max(strips.start + 1) - 1), of(strip));
+                let (right, pooled) = (of((strip + 1).min(strips.end - 1)), &mut pooled[..length]);
+                for i in 0..length {
+                    pooled[i] = own[i] + ((left[i] + right[i]) >> 1);
+                }
+                solve(pooled, 20000.into(), &mut self.weights[strip * count..][..count]);
+            }
+        }
+    }
+
+    /// Puts the taps of sixteen samples, each scaled by its sample's say in the fit, into one `vector` of `scaled`.
+    #[inline(always)]
+    fn scale_taps<S: Simd>(
+        &self,
+        simd: S,
+        sources: Sources<'_>,
+        doubts: &[i32],
+        (x, up): (usize, usize),
+        scaled: &mut [[i16x16<S>; MOST_VECTORS]; MOST_TAPS + 1],
+        vector: usize,
+    ) {
+        let zeros = [i32x8::splat(simd, 0); 2];
+        let (mut differences, mut largest) = ([zeros; MOST_TAPS + 1], zeros);
+        for (tap, difference) in self.taps.iter().zip(&mut differences) {
+            let rows = &sources[tap.band].0;
+            let (levels, north) = (&rows[up + tap.up][x + tap.column..][..16], &rows[up + 1][x + MARGIN..][..16]);
+            for half in 0..2 {
+                let lanes = 8 * half..8 * half + 8;
+                difference[half] =
+                    i32x8::from_slice(simd, &levels[lanes.clone()]) - i32x8::from_slice(simd, &north[lanes]);
+                largest[half] = largest[half].max(difference[half].abs());
+            }
+        }
+        let mut gains = [largest[0].to_array(), largest[1].to_array()];
+        for (gain, &doubt) in gains.as_flattened_mut().iter_mut().zip(doubts) {
+            // A doubt is in sixteenths of a level, and one of a typical size scales to about 30.
+            let divisor = (*gain as u32).max((doubt as u32).saturating_mul(16)).max(1);
+            *gain = (((MOST_SCALED as u32) << GAIN_LOG2) / divisor) as i32 * i32::from(doubt != 0);
+        }
+        let gains = [i32x8::load_array(simd, gains[0]), i32x8::load_array(simd, gains[1])];
+        let half = 1 << (GAIN_LOG2 - 1);
+        for (scaled, [low, high]) in scaled.iter_mut().zip(&differences[..self.taps.len()]) {
+            let (low, high) = ((*low * gains[0] + half) >> GAIN_LOG2, (*high * gains[1] + half) >> GAIN_LOG2);
+            scaled[vector] = simd.saturating_narrow_i32x8(low, high);
+        }
+    }
+}
+
+#[inline(always)]
+fn add_products(sums: &mut [i64; 16], levels: &[i32], weight: i32) {
+    let levels = &levels[..16];
+    for i in 0..16 {
+        sums[i] += i64::from(levels[i]) * i64::from(weight);
+    }
+}
+
+/// Fades the sums, and adds the products of each pair of taps over the first `vectors` of at most `N`.
+#[inline(always)]
+fn accumulate<S: Simd, const N: usize>(
+    simd: S,
+    scaled: &mut [[i16x16<S>; MOST_VECTORS]],
+    vectors: usize,
+    sums: &mut [i64],
+    memory_log2: u32,
+) {
+    for i in 0..scaled.len() {
+        scaled[i][vectors..N].fill(i16x16::splat(simd, 0));
+        let first = scaled[i];
+        for (sum, second) in sums[triangle(i)..].iter_mut().zip(&scaled[..=i]) {
+            let mut products = i32x8::splat(simd, 0);
+            for v in 0..N {
+                products += simd.pairwise_dot_product_i16x16(first[v], second[v]);
+            }
+            let (low, high) = simd.widen_i32x8(products);
+            *sum += simd.reduce_sum_i64x4(low + high) - (*sum >> memory_log2);
+        }
+    }
+}

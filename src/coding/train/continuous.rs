@@ -1,0 +1,19 @@
+//! What the model for continuous values learns from: each tile exactly, and within two bounds.
+
+use super::Model;
+use super::record::Recorder;
+use crate::coding::continuous::{Profile, code};
+use crate::coding::model::Priors;
+use crate::raster::tile::Tile;
+use crate::tree::Allowance;
+
+pub(super) const fn model<M: Profile>(name: &'static str) -> Model {
+    Model { name, shape: M::SHAPE, code: record::<M> }
+}
+
+fn record<M: Profile>(recorder: &mut Recorder, priors: &Priors, tile: &Tile) {
+    let Tile::Many(pixels) = tile else { return };
+    for bound in [0.0, 2.0, 8.0] {
+        code::<M, _>(recorder, priors, pixels, &Allowance { bound, ..Allowance::default() }, &mut []);
+    }
+}
