@@ -7,6 +7,8 @@
 mod bilevel;
 mod bounded;
 pub(crate) mod bytes;
+mod choose;
+mod discrete;
 mod continuous;
 mod model;
 mod packed;
@@ -44,6 +46,8 @@ enum Coding {
     RichBits = 4,
     RawValues = 5,
     PackedValues = 6,
+    LeanDiscrete = 7,
+    RichDiscrete = 8,
     LeanContinuous = 9,
     RichContinuous = 10,
 }
@@ -52,13 +56,15 @@ enum Coding {
 const INK_IS_ZERO: u8 = 0x80;
 
 impl Coding {
-    const ALL: [Self; 8] = [
+    const ALL: [Self; 10] = [
         Self::RawBits,
         Self::PackedBits,
         Self::LeanBits,
         Self::RichBits,
         Self::RawValues,
         Self::PackedValues,
+        Self::LeanDiscrete,
+        Self::RichDiscrete,
         Self::LeanContinuous,
         Self::RichContinuous,
     ];
@@ -124,15 +130,7 @@ pub(crate) fn encode_tile(tile: &Tile, format: PixelFormat, effort: Effort) -> C
             let is_smaller = bytes.len() <= raw.len() + raw::bits_length(tile.ink.size());
             Coded::Mixed(if is_smaller { bytes } else { raw::encode_bits(&tile.ink, raw) })
         }
-        Tile::Many(pixels) => {
-            let bytes = match effort {
-                Effort::Fast => packed::encode_values(pixels, vec![Coding::PackedValues as u8]),
-                Effort::Balanced => continuous::encode::<continuous::Lean>(pixels, vec![Coding::LeanContinuous as u8]),
-                Effort::Best => continuous::encode::<continuous::Rich>(pixels, vec![Coding::RichContinuous as u8]),
-            };
-            let is_smaller = bytes.len() <= pixels.bytes.len();
-            Coded::Mixed(if is_smaller { bytes } else { [&[Coding::RawValues as u8], &pixels.bytes[..]].concat() })
-        }
+        Tile::Many(pixels) => Coded::Mixed(choose::encode_values(pixels, effort)),
     }
 }
 
@@ -150,6 +148,8 @@ pub(crate) fn decode_tile(bytes: &[u8], size: Size, format: PixelFormat) -> Resu
     }
     let pixels = match coding {
         Coding::PackedValues => packed::decode_values(payload, size, format)?,
+        Coding::LeanDiscrete => discrete::decode::<discrete::Lean>(payload, size, format)?,
+        Coding::RichDiscrete => discrete::decode::<discrete::Rich>(payload, size, format)?,
         Coding::LeanContinuous => continuous::decode::<continuous::Lean>(payload, size, format)?,
         Coding::RichContinuous => continuous::decode::<continuous::Rich>(payload, size, format)?,
         _ => raw::decode_values(payload, size, format)?,

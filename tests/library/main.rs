@@ -5,6 +5,8 @@ mod combine;
 mod damage;
 mod leaves;
 mod merging;
+mod models;
 mod polarity;
 mod round_trip;
+mod sizes;
 mod support;

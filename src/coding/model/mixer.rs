@@ -65,7 +65,7 @@ impl<S: Simd, const INPUTS: usize, const VECTORS: usize> Mixer<S, INPUTS, VECTOR
         i16x16::load_array(simd, floors)
     }
 
-    /// Codes a decision with the weights of `set`, and learns from it. Sums wrap on overflow.
+    /// Codes a decision with the weights of `set`, and learns from it. The hidden layer saturates; other sums wrap.
     #[inline(always)]
     #[expect(
         clippy::needless_range_loop,
@@ -83,7 +83,7 @@ impl<S: Simd, const INPUTS: usize, const VECTORS: usize> Mixer<S, INPUTS, VECTOR
         let mut hidden = self.rows[0][usize::from(inputs[0])];
         for i in 1..INPUTS {
             for v in 0..VECTORS {
-                hidden[v] += self.rows[i][usize::from(inputs[i])][v];
+                hidden[v] = simd.saturating_add_i16x16(hidden[v], self.rows[i][usize::from(inputs[i])][v]);
             }
         }
         let weights = &mut self.weights[set];

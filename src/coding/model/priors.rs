@@ -11,7 +11,16 @@ pub(in crate::coding) enum Input {
     /// Eight facts, each with a row of its own that counts when its bit is set.
     Bits,
     /// A counter's level. Each class of counts has a row at every eighth step, and the steps between are blends.
+    /// Anything else made of one of eight kinds and a quantity in 32 steps is given as a level too.
     Level,
+    /// A byte that means something only within one tile. Its rows start at zero.
+    Name,
+}
+
+/// An [`Input::Level`] of a kind under eight and a step under 32.
+#[inline(always)]
+pub(in crate::coding) fn level(kind: u32, step: u32) -> u8 {
+    (kind * LEVEL_STEPS as u32 + step) as u8
 }
 
 impl Input {
@@ -20,6 +29,7 @@ impl Input {
     pub const fn parameters(self) -> usize {
         match self {
             Self::Bits => 8,
+            Self::Name => 0,
             Self::Level => 256 / LEVEL_STEPS * Self::LEVEL_KNOTS,
         }
     }
@@ -30,6 +40,7 @@ impl Input {
         let value = usize::from(value);
         match self {
             Self::Bits => (0..8).filter(|bit| value >> bit & 1 == 1).for_each(|bit| add(bit, 16)),
+            Self::Name => {}
             Self::Level => {
                 let knot = value / LEVEL_STEPS * Self::LEVEL_KNOTS + value % LEVEL_STEPS / 8;
                 let past = (value % 8 * 2 + 1) as i16;

@@ -40,6 +40,12 @@ impl Blocks {
         self.keys[(row * self.grid.width + column) as usize]
     }
 
+    /// The runs of pixels in row `y` that lie in one uniform block each, with their keys.
+    pub fn uniform_spans(&self, y: u32) -> impl Iterator<Item = (Range<u32>, u32)> {
+        let starts = (0..self.size.width).step_by(1 << self.side_log2);
+        starts.filter_map(move |x| Some((x..self.size.width.min(x + (1 << self.side_log2)), self.key_at(x, y)?)))
+    }
+
     /// The runs of pixels in row `y` that lie in mixed blocks.
     pub fn mixed_spans(&self, y: u32) -> Vec<Range<u32>> {
         let row = &self.keys[((y >> self.side_log2) * self.grid.width) as usize..][..self.grid.width as usize];

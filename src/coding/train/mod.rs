@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use record::{Examples, Recorder};
 
 use super::bilevel::{self, Contexts};
+use super::discrete;
 use super::model::{Mixing, Priors, Shape};
 use crate::raster::Raster;
 use crate::raster::tile::Tile;
@@ -24,12 +25,29 @@ pub struct Model {
 }
 
 /// Every model that has priors.
-pub const MODELS: [Model; 4] = [
+pub const MODELS: [Model; 9] = [
     bilevel_model::<bilevel::Lean>("bilevel-lean"),
     bilevel_model::<bilevel::Rich>("bilevel-rich"),
+    discrete_model::<discrete::Lean, 0>("discrete-lean"),
+    discrete_model::<discrete::Lean, 1>("discrete-literal-lean"),
+    discrete_model::<discrete::Lean, 2>("discrete-labels-lean"),
+    discrete_model::<discrete::Rich, 0>("discrete-rich"),
+    discrete_model::<discrete::Rich, 1>("discrete-literal-rich"),
     continuous::model::<super::continuous::Lean>("continuous-lean"),
     continuous::model::<super::continuous::Rich>("continuous-rich"),
 ];
+
+/// One of the model's mixers. What it sees does not depend on the others' priors.
+const fn discrete_model<M: discrete::Profile, const MIXER: usize>(name: &'static str) -> Model {
+    let code = |recorder: &mut Recorder, trained: &Priors, tile: &Tile| {
+        if let Tile::Many(pixels) = tile {
+            let mut priors = M::priors();
+            priors[MIXER] = trained;
+            discrete::code::<M, _>(recorder, priors, discrete::Kind::of(pixels), &mut discrete::Canvas::of(pixels));
+        }
+    };
+    Model { name, shape: M::SHAPES[MIXER], code }
+}
 
 const fn bilevel_model<M: Contexts>(name: &'static str) -> Model {
     let code = |recorder: &mut Recorder, priors: &Priors, tile: &Tile| {

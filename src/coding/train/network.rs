@@ -12,6 +12,9 @@ const FIRST_RATE: f32 = 0.01;
 /// Keeps the rows of rare inputs near zero.
 const WEIGHT_DECAY: f32 = 0.02;
 
+/// Keeps the hidden layer small, which steadies learning within a tile.
+const ACTIVITY_DECAY: f32 = 0.0002;
+
 type Lanes = [f32; 8];
 
 /// Trained numbers with Adam's two moments.
@@ -113,8 +116,13 @@ pub(super) fn fit(shape: &Network, examples: &Examples, steps: usize) -> Vec<i16
             add_scaled(&mut weights.gradients[set..], &hidden, error);
             add_scaled(&mut weights.gradients[shared..], &hidden, error);
             for v in 0..width {
-                let back: Lanes =
-                    std::array::from_fn(|lane| if hidden[v][lane] == 0.0 { 0.0 } else { error * output[v][lane] });
+                let back: Lanes = std::array::from_fn(|lane| {
+                    if hidden[v][lane] == 0.0 {
+                        0.0
+                    } else {
+                        error * output[v][lane] - ACTIVITY_DECAY * hidden[v][lane]
+                    }
+                });
                 for row in chosen() {
                     row_gradients[row + v] = std::array::from_fn(|lane| row_gradients[row + v][lane] + back[lane]);
                 }

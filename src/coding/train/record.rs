@@ -1,6 +1,6 @@
 //! A coder that writes nothing, and notes what a model's counters and mixer see.
 
-use crate::coding::model::{Coder, Shape};
+use crate::coding::model::{Coder, Mixing, Shape};
 
 /// Bounds memory, and the say that one large image has.
 const MOST_EXAMPLES_AN_IMAGE: usize = 2 << 20;
@@ -12,6 +12,8 @@ pub(super) struct Recorder {
     /// The mixer's inputs, set and decision, for an even sample of its decisions.
     examples: Vec<u8>,
     decisions: usize,
+    /// A model may have a second mixer, with priors of its own. The number of inputs tells their decisions apart.
+    inputs: usize,
     dice: fastrand::Rng,
 }
 
@@ -20,6 +22,10 @@ impl Recorder {
         Self {
             tallies: vec![[0; 2]; shape.counters],
             examples: Vec::new(),
+            inputs: match shape.mixing {
+                Mixing::Sum(tables) => 2 * tables,
+                Mixing::Network(network) => network.inputs.len(),
+            },
             decisions: 0,
             dice: fastrand::Rng::with_seed(2),
         }
@@ -43,7 +49,9 @@ impl Coder for Recorder {
     }
 
     fn observe_counter(&mut self, index: usize, bit: bool) {
-        self.tallies[index][usize::from(bit)] += 1;
+        if let Some(tally) = self.tallies.get_mut(index) {
+            tally[usize::from(bit)] += 1;
+        }
     }
 
     fn observe_sum(&mut self, slots: &[u16], bit: bool) {
@@ -52,6 +60,9 @@ impl Coder for Recorder {
     }
 
     fn observe_mixer(&mut self, inputs: &[u8], set: usize, bit: bool) {
+        if inputs.len() != self.inputs {
+            return;
+        }
         let length = inputs.len() + 2;
         let mut place = self.decisions;
         self.decisions += 1;

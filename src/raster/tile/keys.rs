@@ -28,6 +28,10 @@ impl Codebook {
         Self { format, wide_pixels: Vec::new(), wide_keys: FxHashMap::default() }
     }
 
+    pub fn format(&self) -> PixelFormat {
+        self.format
+    }
+
     fn is_wide(&self) -> bool {
         self.format.pixel_bytes() > size_of::<u32>()
     }
@@ -50,55 +54,73 @@ impl Codebook {
             Pixel::from_bytes(&key.to_le_bytes()[..self.format.pixel_bytes()])
         }
     }
+
+    /// Byte `index` of a key's pixel; zero for a key that was never given.
+    #[inline]
+    pub fn byte(&self, key: u32, index: usize) -> u8 {
+        if self.is_wide() {
+            self.wide_pixels.get(key as usize).map_or(0, |pixel| pixel.as_bytes()[index])
+        } else {
+            (key >> (8 * index)) as u8
+        }
+    }
+
+    /// Fills `keys` with those of as many pixels.
+    pub fn to_keys(&mut self, bytes: &[u8], keys: &mut [u32]) {
+        fn widen<const N: usize>(bytes: &[u8], keys: &mut [u32]) {
+            for (key, pixel) in keys.iter_mut().zip(bytes.as_chunks::<N>().0) {
+                *key = u32::from_le_bytes(std::array::from_fn(|i| if i < N { pixel[i] } else { 0 }));
+            }
+        }
+        match self.format.pixel_bytes() {
+            1 => widen::<1>(bytes, keys),
+            2 => widen::<2>(bytes, keys),
+            3 => widen::<3>(bytes, keys),
+            4 => widen::<4>(bytes, keys),
+            pixel_bytes => {
+                let mut last: (&[u8], u32) = (&[], 0);
+                for (key, pixel) in keys.iter_mut().zip(bytes.chunks_exact(pixel_bytes)) {
+                    if pixel != last.0 {
+                        last = (pixel, self.key(pixel));
+                    }
+                    *key = last.1;
+                }
+            }
+        }
+    }
+
+    /// Fills `bytes` with the pixels of as many keys.
+    pub fn to_bytes(&self, keys: &[u32], bytes: &mut [u8]) {
+        fn narrow<const N: usize>(keys: &[u32], bytes: &mut [u8]) {
+            for (key, pixel) in keys.iter().zip(bytes.as_chunks_mut::<N>().0) {
+                *pixel = std::array::from_fn(|i| key.to_le_bytes()[i]);
+            }
+        }
+        match self.format.pixel_bytes() {
+            1 => narrow::<1>(keys, bytes),
+            2 => narrow::<2>(keys, bytes),
+            3 => narrow::<3>(keys, bytes),
+            4 => narrow::<4>(keys, bytes),
+            pixel_bytes => {
+                for (&key, pixel) in keys.iter().zip(bytes.chunks_exact_mut(pixel_bytes)) {
+                    pixel.copy_from_slice(self.wide_pixels[key as usize].as_bytes());
+                }
+            }
+        }
+    }
 }
 
 impl KeyPlane {
     pub fn from_pixels(pixels: &Pixels) -> Self {
-        fn widen<const N: usize>(bytes: &[u8]) -> Vec<u32> {
-            let key = |pixel: &[u8; N]| u32::from_le_bytes(std::array::from_fn(|i| if i < N { pixel[i] } else { 0 }));
-            bytes.as_chunks().0.iter().map(key).collect()
-        }
-        let mut codebook = Codebook::new(pixels.format);
-        let keys = match pixels.format.pixel_bytes() {
-            1 => widen::<1>(&pixels.bytes),
-            2 => widen::<2>(&pixels.bytes),
-            3 => widen::<3>(&pixels.bytes),
-            4 => widen::<4>(&pixels.bytes),
-            pixel_bytes => {
-                let mut last: (&[u8], u32) = (&[], 0);
-                let keys = pixels.bytes.chunks_exact(pixel_bytes).map(|pixel| {
-                    if pixel != last.0 {
-                        last = (pixel, codebook.key(pixel));
-                    }
-                    last.1
-                });
-                keys.collect()
-            }
-        };
+        let (mut codebook, mut keys) = (Codebook::new(pixels.format), vec![0; pixels.size.area() as usize]);
+        codebook.to_keys(&pixels.bytes, &mut keys);
         Self { size: pixels.size, keys, codebook }
     }
 
     pub fn to_pixels(&self) -> Pixels {
-        fn narrow<const N: usize>(keys: &[u32]) -> Vec<u8> {
-            keys.iter()
-                .map(|key| std::array::from_fn(|i| key.to_le_bytes()[i]))
-                .collect::<Vec<[u8; N]>>()
-                .into_flattened()
-        }
         let format = self.codebook.format;
-        let bytes = match format.pixel_bytes() {
-            1 => narrow::<1>(&self.keys),
-            2 => narrow::<2>(&self.keys),
-            3 => narrow::<3>(&self.keys),
-            4 => narrow::<4>(&self.keys),
-            pixel_bytes => {
-                let mut bytes = Vec::with_capacity(self.keys.len() * pixel_bytes);
-                for &key in &self.keys {
-                    bytes.extend_from_slice(self.codebook.wide_pixels[key as usize].as_bytes());
-                }
-                bytes
-            }
-        };
+        let mut bytes = vec![0; self.keys.len() * format.pixel_bytes()];
+        self.codebook.to_bytes(&self.keys, &mut bytes);
         Pixels { size: self.size, format, bytes }
     }
 }

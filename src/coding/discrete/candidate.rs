@@ -1,0 +1,214 @@
+//! One question about a pixel: "is it this value?" The mixer sees where else the value stands, never what it is.
+
+use fearless_simd::prelude::*;
+
+use super::Kind;
+use super::canvas::{Canvas, matching};
+use super::profile::{Judge, Profile};
+use super::repeats::{Around, GUESSES, Guess, Source};
+use crate::coding::model::Input::{Bits, Level};
+use crate::coding::model::{Coder, HashedCounters, Input, Learning, Priors, level};
+
+pub(super) const INPUTS: [Input; 22] = [
+    Bits, Bits, Bits, Bits, Bits, Bits, Bits, Level, Level, Level, Level, Level, Bits, Bits, Bits, Bits, Bits, Bits,
+    Level, Level, Level, Level,
+];
+/// For each kind of tile, a set of weights for each of the first three questions and one for the rest.
+pub(super) const SETS: usize = 2 * 4;
+
+const LEARNING: Learning = Learning { least_error: 1024, weight_rate: 50, row_rate: 10 };
+
+/// All that is known about a pixel while its candidates are tried.
+pub(super) struct Pixel<S: Simd> {
+    pub place: usize,
+    pub around: Around<S>,
+    /// West, north, north-east and north-west.
+    pub nearest: [u32; 4],
+    pub guesses: [Guess; GUESSES],
+    pub hashes: [u32; GUESSES],
+    pub source: Source,
+    /// The value at the source.
+    pub copied: u32,
+    /// Which of the nearest pixels are equal, and which were literals.
+    pub structure: u8,
+    pub rejected: Rejected,
+}
+
+/// A short list that is built without branches. No pixel has more than sixteen candidates.
+#[derive(Default)]
+pub(super) struct Keys {
+    keys: [u32; 16],
+    count: usize,
+}
+
+impl Keys {
+    #[inline(always)]
+    pub fn push(&mut self, key: u32, is_wanted: bool) {
+        self.keys[self.count % 16] = key;
+        self.count += usize::from(is_wanted);
+    }
+
+    #[inline(always)]
+    pub fn as_slice(&self) -> &[u32] {
+        &self.keys[..self.count.min(16)]
+    }
+}
+
+/// The values that a pixel is known not to have.
+#[derive(Default)]
+pub(super) struct Rejected {
+    keys: Keys,
+    /// Which of the two pixels to the left and the six above have one.
+    neighbours: u8,
+    /// Which of the guesses and the source have one.
+    predictions: u8,
+}
+
+impl Rejected {
+    #[inline(always)]
+    pub fn has(&self, key: u32) -> bool {
+        self.keys.as_slice().iter().any(|&rejected| rejected == key)
+    }
+}
+
+impl<S: Simd> Pixel<S> {
+    /// A bit for each of the guesses and then the source: whether there is one, and whether it is `key`.
+    #[inline(always)]
+    fn predictions(&self, key: u32) -> (u8, u8) {
+        let (mut made, mut agreeing) = (u8::from(self.source.distance != 0), u8::from(self.copied == key));
+        for guess in &self.guesses {
+            (made, agreeing) = (made << 1 | u8::from(guess.trust > 0), agreeing << 1 | u8::from(guess.key == key));
+        }
+        (made, made & agreeing)
+    }
+
+    #[inline(always)]
+    pub fn reject(&mut self, key: u32) {
+        self.rejected.keys.push(key, true);
+        let [left, above, ..] = self.around.matching(key);
+        self.rejected.neighbours |= left & 0xc0 | above >> 1 & 0x3f;
+        self.rejected.predictions |= self.predictions(key).1;
+    }
+}
+
+pub(super) struct Candidates<M: Profile, S: Simd> {
+    mixer: M::Candidates<S>,
+    counters: HashedCounters,
+    kind: Kind,
+}
+
+impl<M: Profile, S: Simd> Candidates<M, S> {
+    pub fn new(simd: S, priors: &Priors, kind: Kind, slots: u32) -> Self {
+        Self { mixer: Judge::new(simd, priors), counters: HashedCounters::new(slots), kind }
+    }
+
+    /// Codes whether the pixel has `key`, and rejects it if not.
+    #[inline(always)]
+    pub fn ask(
+        &mut self,
+        coder: &mut impl Coder,
+        canvas: &Canvas,
+        pixel: &mut Pixel<S>,
+        key: u32,
+        is_right: bool,
+    ) -> bool {
+        let (simd, [west, north, north_east, north_west]) = (pixel.around.0[0].simd, pixel.nearest);
+        let [left, above, above_2, above_3] = pixel.around.matching(key);
+        let (made, agreeing) = pixel.predictions(key);
+        let predictions = (made & !pixel.rejected.predictions) << 4 | agreeing;
+        let asked = pixel.rejected.keys.count.min(3);
+        let (source, rejected) = (pixel.source, pixel.rejected.neighbours);
+        let copy_kind = match (agreeing >> GUESSES, predictions >> 7) {
+            (1, _) => 4 + (u32::from(source.streak) + 1).ilog2().div_ceil(2).min(3),
+            (_, 1) => 1 + (u32::from(source.streak) + 1).ilog2().div_ceil(2).min(2),
+            _ => 0,
+        };
+
+        let nearest = left >> 7 | above >> 1 & 0x0e | (asked as u8) << 4;
+        let pattern = u32::from_le_bytes([left & 0xc0 | asked as u8, above & 0x3e, above_2 & 0x1c, predictions & 0x88]);
+        let [long, medium, short] = pixel.guesses;
+        let trust = u32::from_le_bytes([
+            long.trust.min(3) << 4 | medium.trust.min(3) << 2 | short.trust.min(3),
+            predictions,
+            nearest,
+            copy_kind as u8,
+        ]);
+        let with_key = |tag: u64, context: u32| {
+            (u64::from(key) << 32 | u64::from(context)).wrapping_add(tag.wrapping_mul(0x2545_f491_4f6c_dd1d))
+        };
+        let pair = west.wrapping_mul(0x9e37_79b1).rotate_left(9) ^ north;
+        // The tags above bit 40 keep apart contexts that share the counters.
+        let contexts = match self.kind {
+            Kind::Labels => [pattern.into(), with_key(1, nearest.into()), with_key(2, pair ^ u32::from(nearest) << 24)],
+            Kind::Colours => [u64::from(trust) | 1 << 40, with_key(1, (nearest & 0x3b).into()), with_key(2, pair)],
+        };
+        let (slots, [first, second, third]) = self.counters.find(contexts);
+        let step = match self.kind {
+            Kind::Labels => 0,
+            Kind::Colours => level(1 + u32::from(nearest & 3), distance_step(key, west, north, north_west)),
+        };
+        let far = |up, left| matching(canvas.before(pixel.place).eight(simd, up, left), key);
+        let (mut more_slots, mut more) = ([0; 4], [0; 4]);
+        let mut far_rows = [0; 6];
+        if M::IS_RICH {
+            let wide = u32::from_le_bytes([left & 0xf0 | asked as u8, above & 0x7f, above_2 & 0x7f, above_3 & 0x3e]);
+            let contexts = match self.kind {
+                Kind::Labels => [
+                    u64::from(wide) | 2 << 40,
+                    with_key(3, pattern),
+                    with_key(4, west),
+                    with_key(5, pair ^ north_east.wrapping_mul(0x85eb_ca6b) ^ north_west << 13),
+                ],
+                Kind::Colours => {
+                    [u64::from(pattern) | 2 << 40, with_key(3, north), with_key(4, west), with_key(5, pixel.hashes[1])]
+                }
+            };
+            (more_slots, more) = self.counters.find(contexts);
+            far_rows = [far(4, 3), far(5, 3), far(1, 11), far(1, -5), far(2, 11), far(2, -5)];
+        }
+        let inputs: [u8; INPUTS.len()] = [
+            left,
+            above,
+            above_2,
+            above_3,
+            rejected,
+            predictions,
+            pixel.structure,
+            level(copy_kind, source.difference.into()),
+            step,
+            first,
+            second,
+            third,
+            far_rows[0],
+            far_rows[1],
+            far_rows[2],
+            far_rows[3],
+            far_rows[4],
+            far_rows[5],
+            more[0],
+            more[1],
+            more[2],
+            more[3],
+        ];
+        let is_right = self.mixer.judge(coder, LEARNING, &inputs, 4 * self.kind as usize + asked, is_right);
+        self.counters.update(slots, is_right);
+        if M::IS_RICH {
+            self.counters.update(more_slots, is_right);
+        }
+        if !is_right {
+            pixel.reject(key);
+        }
+        is_right
+    }
+}
+
+/// How far a key's bytes are from the plane through three neighbours, on a logarithmic scale of 32 steps.
+#[inline(always)]
+fn distance_step(key: u32, west: u32, north: u32, north_west: u32) -> u32 {
+    let mut distance = 0;
+    for shift in [0, 8, 16] {
+        let byte = |key: u32| i32::from((key >> shift) as u8);
+        distance += (byte(west) + byte(north) - byte(north_west) - byte(key)).unsigned_abs();
+    }
+    ((distance + 1).pow(3).ilog2()).min(31)
+}

@@ -1,0 +1,103 @@
+//! The two sizes of the model: lean for speed, rich for size. The lean one takes the first of the rich one's inputs.
+
+use std::sync::LazyLock;
+
+use fearless_simd::Simd;
+
+use super::{COUNTERS, candidate, labels, literal};
+use crate::coding::model::{Coder, Input, Learning, Mixer, Mixing, Network, Priors, Shape};
+
+/// A mixer for the first of some inputs.
+pub(in crate::coding) trait Judge<S: Simd> {
+    fn new(simd: S, priors: &Priors) -> Self;
+    fn judge<const ALL: usize>(
+        &mut self,
+        coder: &mut impl Coder,
+        learning: Learning,
+        inputs: &[u8; ALL],
+        set: usize,
+        bit: bool,
+    ) -> bool;
+}
+
+impl<S: Simd, const INPUTS: usize, const VECTORS: usize> Judge<S> for Mixer<S, INPUTS, VECTORS> {
+    fn new(simd: S, priors: &Priors) -> Self {
+        Self::new(simd, priors)
+    }
+
+    #[inline(always)]
+    fn judge<const ALL: usize>(
+        &mut self,
+        coder: &mut impl Coder,
+        learning: Learning,
+        inputs: &[u8; ALL],
+        set: usize,
+        bit: bool,
+    ) -> bool {
+        self.code(coder, learning, inputs.first_chunk().unwrap_or(&[0; _]), set, bit)
+    }
+}
+
+pub(in crate::coding) trait Profile {
+    const IS_RICH: bool;
+    /// Of the mixers for candidates, for literals and for lean labels.
+    const SHAPES: [Shape; 3];
+    type Candidates<S: Simd>: Judge<S>;
+    type Literals<S: Simd>: Judge<S>;
+
+    fn priors() -> [&'static Priors; 3];
+}
+
+const fn shape(counters: usize, inputs: &'static [Input], count: usize, lanes: usize, sets: usize) -> Shape {
+    Shape { counters, mixing: Mixing::Network(Network { inputs: inputs.split_at(count).0, lanes, sets }) }
+}
+
+const LABELS: Shape = shape(0, &labels::INPUTS, labels::INPUTS.len(), 16, labels::SETS);
+static LABEL_PRIORS: LazyLock<Priors> =
+    LazyLock::new(|| Priors::new(&LABELS, include_bytes!("../priors/discrete-labels-lean.bin")));
+
+pub(in crate::coding) struct Lean;
+
+impl Profile for Lean {
+    const IS_RICH: bool = false;
+    const SHAPES: [Shape; 3] = [
+        shape(COUNTERS, &candidate::INPUTS, 12, 16, candidate::SETS),
+        shape(0, &literal::INPUTS, 9, 16, literal::SETS),
+        LABELS,
+    ];
+    type Candidates<S: Simd> = Mixer<S, 12, 1>;
+    type Literals<S: Simd> = Mixer<S, 9, 1>;
+
+    fn priors() -> [&'static Priors; 3] {
+        static PRIORS: LazyLock<[Priors; 2]> = LazyLock::new(|| {
+            [
+                Priors::new(&Lean::SHAPES[0], include_bytes!("../priors/discrete-lean.bin")),
+                Priors::new(&Lean::SHAPES[1], include_bytes!("../priors/discrete-literal-lean.bin")),
+            ]
+        });
+        [&PRIORS[0], &PRIORS[1], &LABEL_PRIORS]
+    }
+}
+
+pub(in crate::coding) struct Rich;
+
+impl Profile for Rich {
+    const IS_RICH: bool = true;
+    const SHAPES: [Shape; 3] = [
+        shape(COUNTERS, &candidate::INPUTS, 22, 48, candidate::SETS),
+        shape(0, &literal::INPUTS, 16, 32, literal::SETS),
+        LABELS,
+    ];
+    type Candidates<S: Simd> = Mixer<S, 22, 3>;
+    type Literals<S: Simd> = Mixer<S, 16, 2>;
+
+    fn priors() -> [&'static Priors; 3] {
+        static PRIORS: LazyLock<[Priors; 2]> = LazyLock::new(|| {
+            [
+                Priors::new(&Rich::SHAPES[0], include_bytes!("../priors/discrete-rich.bin")),
+                Priors::new(&Rich::SHAPES[1], include_bytes!("../priors/discrete-literal-rich.bin")),
+            ]
+        });
+        [&PRIORS[0], &PRIORS[1], &LABEL_PRIORS]
+    }
+}
