@@ -3,7 +3,7 @@
 use super::discrete::{self, Kind};
 use super::{Coding, Effort, continuous, packed};
 use crate::geometry::Size;
-use crate::raster::tile::Pixels;
+use crate::raster::tile::{Pixels, Tile};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Model {
@@ -12,15 +12,20 @@ pub(super) enum Model {
 }
 
 pub(super) fn encode_values(pixels: &Pixels, effort: Effort) -> Vec<u8> {
-    if let Ok(m) = std::env::var("MODEL") { eprint!("{:?} {:?} ", at_a_glance(pixels), by_trial(pixels)); return encode_with(if m == "d" { Model::Discrete } else { Model::Continuous }, pixels, effort) }
-    let bytes = match (effort, at_a_glance(pixels)) {
-        (Effort::Fast, _) => packed::encode_values(pixels, vec![Coding::PackedValues as u8]),
-        (_, Some(model)) => encode_with(model, pixels, effort),
-        (Effort::Balanced, None) => encode_with(by_trial(pixels), pixels, effort),
-        (Effort::Best, None) => {
-            let [discrete, continuous] = [Model::Discrete, Model::Continuous].map(|model| encode_with(model, pixels, effort));
-            std::cmp::min_by_key(discrete, continuous, Vec::len)
-        }
+    let with = |model| encode_with(model, pixels, effort);
+    let bytes = match effort {
+        Effort::Fast => packed::encode_values(pixels, vec![Coding::PackedValues as u8]),
+        Effort::Balanced => with(at_a_glance(pixels).unwrap_or_else(|| {
+            // The discrete model is the slower on such tiles, so it has to win clearly.
+            if trial_percent(pixels) < 85 { Model::Discrete } else { Model::Continuous }
+        })),
+        Effort::Best if pixels.format.pixel_bytes() > discrete::MOST_PIXEL_BYTES => with(Model::Continuous),
+        Effort::Best if at_a_glance(pixels) == Some(Model::Discrete) => with(Model::Discrete),
+        Effort::Best => match trial_percent(pixels) {
+            ..70 => with(Model::Discrete),
+            70..110 => std::cmp::min_by_key(with(Model::Discrete), with(Model::Continuous), Vec::len),
+            _ => with(Model::Continuous),
+        },
     };
     if bytes.len() <= pixels.bytes.len() { bytes } else { [&[Coding::RawValues as u8], &pixels.bytes[..]].concat() }
 }
@@ -28,9 +33,15 @@ pub(super) fn encode_values(pixels: &Pixels, effort: Effort) -> Vec<u8> {
 fn encode_with(model: Model, pixels: &Pixels, effort: Effort) -> Vec<u8> {
     let head = |coding: Coding| vec![coding as u8];
     match (model, effort) {
-        (Model::Discrete, Effort::Best) => discrete::encode::<discrete::Rich>(pixels, Kind::of(pixels), head(Coding::RichDiscrete)),
-        (Model::Discrete, _) => discrete::encode::<discrete::Lean>(pixels, Kind::of(pixels), head(Coding::LeanDiscrete)),
-        (Model::Continuous, Effort::Best) => continuous::encode::<continuous::Rich>(pixels, head(Coding::RichContinuous)),
+        (Model::Discrete, Effort::Best) => {
+            discrete::encode::<discrete::Rich>(pixels, Kind::of(pixels), head(Coding::RichDiscrete))
+        }
+        (Model::Discrete, _) => {
+            discrete::encode::<discrete::Lean>(pixels, Kind::of(pixels), head(Coding::LeanDiscrete))
+        }
+        (Model::Continuous, Effort::Best) => {
+            continuous::encode::<continuous::Rich>(pixels, head(Coding::RichContinuous))
+        }
         (Model::Continuous, _) => continuous::encode::<continuous::Lean>(pixels, head(Coding::LeanContinuous)),
     }
 }
@@ -53,8 +64,7 @@ pub(super) fn at_a_glance(pixels: &Pixels) -> Option<Model> {
             _ => edge += 1,
         }
     }
-    if std::env::var("MODEL").is_ok() { let t = (flat+edge+lone) as f64; eprint!("[{:.2} {:.2} {:.2}]", flat as f64/t, edge as f64/t, lone as f64/t); }
-    if flat > 2 * (edge + lone) && (pixels.format.bands() > 2 || edge > 8 * lone) {
+    if (flat > 2 * (edge + lone) && pixels.format.bands() > 2) || (flat > edge && edge + flat > 30 * lone) {
         Some(Model::Discrete)
     } else if lone > 2 * (flat + edge) && 20 * flat < lone {
         Some(Model::Continuous)
@@ -63,18 +73,17 @@ pub(super) fn at_a_glance(pixels: &Pixels) -> Option<Model> {
     }
 }
 
-/// The model that codes two strips of the tile in fewer bytes.
-fn by_trial(pixels: &Pixels) -> Model {
+/// The discrete model's bytes for two strips of the tile, as a percentage of the continuous one's.
+fn trial_percent(pixels: &Pixels) -> usize {
     const STRIP_ROWS: u32 = 12;
     let (Size { width, height }, row_bytes) = (pixels.size, pixels.row_bytes());
     let rows = STRIP_ROWS.min(height.div_ceil(2));
-    let strips = [1, 2].map(|third| &pixels.bytes[((height - rows) * third / 3) as usize * row_bytes..][..rows as usize * row_bytes]);
+    let strips = [1, 2]
+        .map(|third| &pixels.bytes[((height - rows) * third / 3) as usize * row_bytes..][..rows as usize * row_bytes]);
     let sample = Pixels { size: Size::new(width, 2 * rows), format: pixels.format, bytes: strips.concat() };
-    if sample.bytes.iter().eq(sample.bytes[..sample.format.pixel_bytes()].iter().cycle().take(sample.bytes.len())) {
-        return Model::Discrete;
-    }
-    let [discrete, continuous] = [Model::Discrete, Model::Continuous].map(|model| encode_with(model, &sample, Effort::Balanced).len());
-    if std::env::var("MODEL").is_ok() { eprint!("({:.2})", discrete as f64 / continuous as f64); }
-    // The whole tile has more for the discrete model to find again than strips of it do.
-    if 19 * discrete <= 20 * continuous { Model::Discrete } else { Model::Continuous }
+    // The models take only mixed tiles.
+    let Tile::Many(sample) = Tile::from_pixels(sample) else { return 0 };
+    let [discrete, continuous] =
+        [Model::Discrete, Model::Continuous].map(|model| encode_with(model, &sample, Effort::Balanced).len());
+    100 * discrete / continuous
 }
