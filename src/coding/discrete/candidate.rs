@@ -67,7 +67,7 @@ pub(super) struct Rejected {
 impl Rejected {
     #[inline(always)]
     pub fn has(&self, key: u32) -> bool {
-        self.keys.as_slice().iter().any(|&rejected| rejected == key)
+        self.keys.as_slice().contains(&key)
     }
 }
 

@@ -5,9 +5,10 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 
+use super::BLOCK_LOG2;
 use crate::geometry::{Block, Size};
 use crate::raster::PixelFormat;
-use crate::raster::tile::{Codebook, Pixels, TILE_SIDE};
+use crate::raster::tile::{Codebook, Pixels, TILE_LOG2, TILE_SIDE};
 
 /// How far the contexts reach sideways, and up.
 pub(super) const MARGIN: usize = 16;
@@ -47,14 +48,27 @@ impl<'a> Before<'a> {
 
 impl Canvas {
     pub fn blank(size: Size, format: PixelFormat) -> Self {
-        Self { size, keys: vec![0; (TOP_MARGIN + size.height as usize) * STRIDE], codebook: Codebook::new(format) }
+        // A blank canvas is all key 0, which has to stand for the same pixel at both ends.
+        let mut codebook = Codebook::new(format);
+        codebook.key(format.zero().as_bytes());
+        Self { size, keys: vec![0; (TOP_MARGIN + size.height as usize) * STRIDE], codebook }
     }
 
     pub fn of(pixels: &Pixels) -> Self {
         let mut canvas = Self::blank(pixels.size, pixels.format);
+        if canvas.codebook.is_wide() {
+            // Keys go into hashes, so wide pixels must be numbered as a decoder meets them: the tree's leaves first.
+            for code in 0..1 << (2 * (TILE_LOG2 - BLOCK_LOG2)) {
+                if let Some(pixel) = Block::from_morton(code << (2 * BLOCK_LOG2), BLOCK_LOG2)
+                    .and_then(|block| pixels.uniform_value(block))
+                {
+                    canvas.codebook.key(pixel);
+                }
+            }
+        }
         for (y, row) in (0..).zip(pixels.bytes.chunks_exact(pixels.row_bytes())) {
             let places = canvas.places(0..pixels.size.width, y);
-            canvas.codebook.to_keys(row, &mut canvas.keys[places]);
+            canvas.codebook.fill_keys(row, &mut canvas.keys[places]);
         }
         canvas
     }
@@ -63,7 +77,7 @@ impl Canvas {
         let (size, format) = (self.size, self.codebook.format());
         let mut bytes = vec![0; size.area() as usize * format.pixel_bytes()];
         for (y, row) in (0..).zip(bytes.chunks_exact_mut(size.width as usize * format.pixel_bytes())) {
-            self.codebook.to_bytes(&self.keys[self.places(0..size.width, y)], row);
+            self.codebook.fill_bytes(&self.keys[self.places(0..size.width, y)], row);
         }
         Pixels { size, format, bytes }
     }

@@ -32,7 +32,8 @@ impl Codebook {
         self.format
     }
 
-    fn is_wide(&self) -> bool {
+    /// Whether keys are numbered as they come.
+    pub fn is_wide(&self) -> bool {
         self.format.pixel_bytes() > size_of::<u32>()
     }
 
@@ -55,18 +56,14 @@ impl Codebook {
         }
     }
 
-    /// Byte `index` of a key's pixel; zero for a key that was never given.
+    /// Byte `index` of a key's pixel.
     #[inline]
     pub fn byte(&self, key: u32, index: usize) -> u8 {
-        if self.is_wide() {
-            self.wide_pixels.get(key as usize).map_or(0, |pixel| pixel.as_bytes()[index])
-        } else {
-            (key >> (8 * index)) as u8
-        }
+        if self.is_wide() { self.wide_pixels[key as usize].as_bytes()[index] } else { (key >> (8 * index)) as u8 }
     }
 
     /// Fills `keys` with those of as many pixels.
-    pub fn to_keys(&mut self, bytes: &[u8], keys: &mut [u32]) {
+    pub fn fill_keys(&mut self, bytes: &[u8], keys: &mut [u32]) {
         fn widen<const N: usize>(bytes: &[u8], keys: &mut [u32]) {
             for (key, pixel) in keys.iter_mut().zip(bytes.as_chunks::<N>().0) {
                 *key = u32::from_le_bytes(std::array::from_fn(|i| if i < N { pixel[i] } else { 0 }));
@@ -90,7 +87,7 @@ impl Codebook {
     }
 
     /// Fills `bytes` with the pixels of as many keys.
-    pub fn to_bytes(&self, keys: &[u32], bytes: &mut [u8]) {
+    pub fn fill_bytes(&self, keys: &[u32], bytes: &mut [u8]) {
         fn narrow<const N: usize>(keys: &[u32], bytes: &mut [u8]) {
             for (key, pixel) in keys.iter().zip(bytes.as_chunks_mut::<N>().0) {
                 *pixel = std::array::from_fn(|i| key.to_le_bytes()[i]);
@@ -113,14 +110,14 @@ impl Codebook {
 impl KeyPlane {
     pub fn from_pixels(pixels: &Pixels) -> Self {
         let (mut codebook, mut keys) = (Codebook::new(pixels.format), vec![0; pixels.size.area() as usize]);
-        codebook.to_keys(&pixels.bytes, &mut keys);
+        codebook.fill_keys(&pixels.bytes, &mut keys);
         Self { size: pixels.size, keys, codebook }
     }
 
     pub fn to_pixels(&self) -> Pixels {
         let format = self.codebook.format;
         let mut bytes = vec![0; self.keys.len() * format.pixel_bytes()];
-        self.codebook.to_bytes(&self.keys, &mut bytes);
+        self.codebook.fill_bytes(&self.keys, &mut bytes);
         Pixels { size: self.size, format, bytes }
     }
 }

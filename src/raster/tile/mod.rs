@@ -11,7 +11,7 @@ pub(crate) use keys::{Codebook, KeyPlane};
 
 use super::bitmap::Bitmap;
 use super::{Pixel, PixelFormat};
-use crate::geometry::Size;
+use crate::geometry::{Block, Size};
 
 pub(crate) const TILE_LOG2: u32 = 10;
 pub(crate) const TILE_SIDE: u32 = 1 << TILE_LOG2;
@@ -72,6 +72,18 @@ impl Tile {
 impl Pixels {
     pub fn row_bytes(&self) -> usize {
         self.size.width as usize * self.format.pixel_bytes()
+    }
+
+    /// The value of a block that lies in the tile and is uniform.
+    pub fn uniform_value(&self, block: Block) -> Option<&[u8]> {
+        let (inside, pixel_bytes) = (self.size.clip(block)?, self.format.pixel_bytes());
+        let row = |y: u32| {
+            &self.bytes[y as usize * self.row_bytes() + block.x() as usize * pixel_bytes..]
+                [..inside.width as usize * pixel_bytes]
+        };
+        let first = row(block.y());
+        let is_flat = first[pixel_bytes..] == first[..first.len() - pixel_bytes];
+        (is_flat && (1..inside.height).all(|y| row(block.y() + y) == first)).then(|| &first[..pixel_bytes])
     }
 
     fn window(&self) -> Window<'_> {
