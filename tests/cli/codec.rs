@@ -38,6 +38,18 @@ fn a_threshold_bounds_the_error_and_the_report_gives_the_real_one() {
 }
 
 #[test]
+fn a_threshold_on_palette_indices_loses_nothing_and_names_majority() {
+    let folder = Folder::with(&[]);
+    let format = qtc::PixelFormat::new(qtc::SampleType::U8, qtc::Colour::Palette, 1, false).unwrap();
+    let mut raster = qtc::Raster::new(qtc::ImageInfo::new(2, 2, format), vec![0, 1, 2, 1]).unwrap();
+    raster.metadata_mut().palette = vec![[0; 4], [257; 4], [514; 4]];
+    folder.write("in.qt", qtc::encode(&raster, &qtc::Options::default()).unwrap());
+    assert!(folder.remarks("encode in.qt out.qt --threshold 9").contains("--criterion majority"));
+    assert_eq!(folder.raster("out.qt"), raster);
+    assert!(!folder.remarks("encode in.qt out.qt --threshold 9 --criterion majority").contains("palette"));
+}
+
+#[test]
 fn each_lossy_flag_reaches_the_encoder() {
     let folder = Folder::with(&[]);
     folder.save_grey("in.png", 2, &[0, 0, 0, 8]);

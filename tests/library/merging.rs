@@ -8,8 +8,12 @@ use crate::support::*;
 
 /// The packed coding adds no error to what merging makes.
 fn lossy(raster: &Raster, options: Options) -> (Raster, Loss) {
+    reported(raster, &options.effort(Effort::Fast))
+}
+
+fn reported(raster: &Raster, options: &Options) -> (Raster, Loss) {
     let mut file = Vec::new();
-    let mut encoder = Encoder::new(&mut file, raster.info(), &options.effort(Effort::Fast)).unwrap();
+    let mut encoder = Encoder::new(&mut file, raster.info(), options).unwrap();
     encoder.write_rows(raster.as_bytes()).unwrap();
     let loss = encoder.finish().unwrap().loss.unwrap();
     (qtc::decode(&file).unwrap(), loss)
@@ -98,6 +102,44 @@ fn no_sample_of_any_type_is_off_by_more_than_the_threshold() {
         changed += u32::from(merged != flat);
     });
     assert!(changed > 200, "only {changed} images were merged at all");
+}
+
+#[test]
+fn a_slope_spends_the_allowance_and_reports_it() {
+    for_seeds(30, |dice| {
+        let (threshold, nodata) = (pick(dice, &[1.0, 2.5, 8.0]), dice.u8(20..80));
+        let flat = Flat::from_fn(Size::new(70, 50), |x, y| (x + y + dice.u32(..30)).min(120) as u8);
+        let mut raster = flat.map(|&value| Pixel::from_bytes(&[value])).raster(GREY);
+        raster.metadata_mut().nodata = Some(nodata.to_string());
+        raster.metadata_mut().max_value = Some(120);
+        let options = Options::default().threshold(threshold).effort(pick(dice, &EFFORTS[1..]));
+        let (decoded, loss) = reported(&raster, &options);
+        let pairs = || flat.values.iter().zip(decoded.as_bytes());
+        assert!(pairs().all(|(&a, &b)| (a == nodata) == (b == nodata) && b <= 120));
+        let errors = || pairs().map(|(a, b)| f64::from(a.abs_diff(*b)));
+        assert_eq!([errors().fold(0.0, f64::max), loss.max_error], [threshold.floor(); 2]);
+        assert!(errors().filter(|&error| error > 0.0).count() > 70 * 50 / 2);
+        let psnr = 10.0 * (120.0 * 120.0 * 70.0 * 50.0 / errors().map(|e| e * e).sum::<f64>()).log10();
+        assert!((loss.psnr - psnr).abs() < 1e-9, "{} is not {psnr}", loss.psnr);
+    });
+}
+
+#[test]
+fn a_threshold_never_makes_a_flat_image_larger() {
+    for_seeds(60, |dice| {
+        let palette = Vec::from_iter((0..dice.usize(2..9)).map(|_| Pixel::from_bytes(&[dice.u8(..30)])));
+        let raster = Flat::shapes(dice, Size::new(150, 90), &palette).raster(GREY);
+        let file = qtc::encode(&raster, &Options::default().threshold(pick(dice, &[1.0, 4.0, 9.0]))).unwrap();
+        assert!(file.len() <= encoded(&raster, Effort::Balanced).len());
+    });
+}
+
+#[test]
+fn a_lossy_image_of_two_values_is_stored_as_that_mask_is() {
+    let flat = Flat::from_fn(Size::new(64, 64), |x, y| Pixel::from_bytes(&[(x / 32 * 200 + (x + y) % 3) as u8]));
+    let file = qtc::encode(&flat.raster(GREY), &Options::default().threshold(1.0)).unwrap();
+    assert_eq!(opened(&file).read_mask(None).unwrap().area(), 32 * 64);
+    assert_eq!(file, encoded(&qtc::decode(&file).unwrap(), Effort::Balanced));
 }
 
 #[test]

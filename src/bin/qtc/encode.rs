@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use qtc::formats::Format;
-use qtc::{Criterion, ErrorKind, Options, Result};
+use qtc::{Colour, Criterion, ErrorKind, Options, Result};
 
 use crate::flags::{EffortFlags, Global, OutputFlags};
 use crate::input::{Input, encode_rows};
 use crate::output::{Output, beside};
-use crate::report::Fields;
+use crate::report::{Fields, warn};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,7 +32,7 @@ pub struct Args {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Options that lose detail")]
 struct LossFlags {
-    /// Merge the blocks that are this close to uniform, in the image's own sample units
+    /// Allow this much error, in the image's own sample units
     #[arg(long, value_name = "T", value_parser = parse_threshold, allow_negative_numbers = true)]
     threshold: Option<f64>,
     /// What the threshold bounds [default: range]
@@ -57,6 +57,11 @@ enum CriterionName {
 }
 
 impl LossFlags {
+    fn averages(&self) -> bool {
+        self.threshold.is_some_and(|threshold| threshold > 0.0)
+            && !matches!(self.criterion, Some(CriterionName::Majority))
+    }
+
     fn apply(&self, mut options: Options) -> Options {
         let criterion = self.criterion.map(|name| match name {
             CriterionName::Range => Criterion::Range,
@@ -87,6 +92,10 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
 
     let name = input.name.clone();
     let mut reader = input.into_rows(global)?;
+    if reader.info().format.colour() == Colour::Palette && args.loss.averages() {
+        let warning = "palette indices cannot be averaged, so the threshold loses nothing; use --criterion majority";
+        warn(&name, &[warning.into()]);
+    }
     let encoded = output
         .write_tree(global, |out| encode_rows(&mut reader, &options, out))
         .map_err(|error| if error.kind() == ErrorKind::Io { error } else { error.in_file(name) })?;

@@ -24,10 +24,12 @@ const EARLIER_TAPS: [(isize, usize); 9] = [(0, 0), (-1, 0), (-1, 1), (1, 1), (1,
 /// How many earlier bands have taps.
 pub(super) const EARLIER_BANDS: usize = 2;
 /// The most rows between fits.
-pub(super) const MOST_PERIOD: usize = 8;
+pub(super) const MOST_PERIOD: usize = 16;
 
 /// Scaled taps are at most this, so that a lane can add the 32 products that a strip gives it between fits.
 const MOST_SCALED: i32 = 8000;
+/// How firmly a weight keeps its old value: about as much as ten samples of a smooth image move it.
+const INERTIA: i64 = 10_000;
 const GAIN_LOG2: u32 = 18;
 /// The vectors of sixteen samples that a strip has between fits.
 const MOST_VECTORS: usize = 16;
@@ -41,6 +43,8 @@ pub(in crate::coding) struct Design {
     pub strip_log2: u32,
     /// The rows between fits: a power of two.
     pub period: usize,
+    /// One row in this many is learned from.
+    pub row_step: usize,
     /// Each fit forgets one part in two to this power.
     pub memory_log2: u32,
 }
@@ -55,6 +59,12 @@ struct Tap {
 
 /// The levels of the predicted band, then of those before it.
 pub(super) type Sources<'a> = [&'a Rows; EARLIER_BANDS + 1];
+
+/// Each tap of the samples that a strip learns from: of sixteen as they are, and of all once scaled.
+struct Scratch<S: Simd> {
+    differences: [[i32x8<S>; 2]; MOST_TAPS + 1],
+    scaled: [[i16x16<S>; MOST_VECTORS]; MOST_TAPS + 1],
+}
 
 pub(super) struct Filter {
     design: Design,
@@ -109,7 +119,7 @@ impl Filter {
                 north_weights[tap.band] -= weight;
                 add_products(&mut sums, &sources[tap.band].0[tap.up][x + tap.column..], weight);
             }
-            for (source, weight) in sources.iter().zip(north_weights) {
+            for (source, weight) in sources[..=self.taps[count - 1].band].iter().zip(north_weights) {
                 add_products(&mut sums, &source.0[1][x + MARGIN..], weight);
             }
             self.partial[x..x + 16].copy_from_slice(&sums);
@@ -135,33 +145,28 @@ impl Filter {
         }
         let rows = std::mem::take(&mut self.unfitted_rows);
         let (count, length) = (self.taps.len() - 1, triangle(self.taps.len()));
-        let mut scaled = [[i16x16::splat(simd, 0); MOST_VECTORS]; MOST_TAPS + 1];
+        let mut scratch =
+            Scratch { differences: [[i32x8::splat(simd, 0); 2]; _], scaled: [[i16x16::splat(simd, 0); _]; _] };
         let mut pooled = [0; triangle(MOST_TAPS + 1)];
         for span in spans {
             let strips = self.strips(span);
             for strip in strips.clone() {
                 let mut vectors = 0;
-                for up in 0..rows {
+                for up in (0..rows).step_by(self.design.row_step) {
                     for x in (strip << self.design.strip_log2..(strip + 1) << self.design.strip_log2).step_by(16) {
                         let doubts = &doubts.0[up][x + MARGIN..][..16];
                         if doubts != [0; 16] {
-                            self.scale_taps(simd, sources, doubts, (x, up), &mut scaled, vectors);
+                            self.scale_taps(simd, sources, doubts, (x, up), &mut scratch, vectors);
                             vectors += 1;
                         }
                     }
                 }
-                let sums = &mut self.sums[strip * length..][..length];
+                let (sums, scaled) = (&mut self.sums[strip * length..][..length], &mut scratch.scaled[..=count]);
                 match vectors {
                     0 => {}
-                    1..=2 => accumulate::<S, 2>(simd, &mut scaled[..=count], vectors, sums, self.design.memory_log2),
-                    3..=4 => accumulate::<S, 4>(simd, &mut scaled[..=count], vectors, sums, self.design.memory_log2),
-                    _ => accumulate::<S, MOST_VECTORS>(
-                        simd,
-                        &mut scaled[..=count],
-                        vectors,
-                        sums,
-                        self.design.memory_log2,
-                    ),
+                    1..=2 => accumulate::<S, 2>(simd, scaled, vectors, sums, self.design.memory_log2),
+                    3..=4 => accumulate::<S, 4>(simd, scaled, vectors, sums, self.design.memory_log2),
+                    _ => accumulate::<S, MOST_VECTORS>(simd, scaled, vectors, sums, self.design.memory_log2),
                 }
             }
             for strip in strips.clone() {
@@ -171,7 +176,7 @@ impl Filter {
                 for i in 0..length {
                     pooled[i] = own[i] + ((left[i] + right[i]) >> 1);
                 }
-                solve(pooled, 20000.into(), &mut self.weights[strip * count..][..count]);
+                solve(pooled, INERTIA, &mut self.weights[strip * count..][..count]);
             }
         }
     }
@@ -184,12 +189,12 @@ impl Filter {
         sources: Sources<'_>,
         doubts: &[i32],
         (x, up): (usize, usize),
-        scaled: &mut [[i16x16<S>; MOST_VECTORS]; MOST_TAPS + 1],
+        Scratch { differences, scaled }: &mut Scratch<S>,
         vector: usize,
     ) {
         let zeros = [i32x8::splat(simd, 0); 2];
-        let (mut differences, mut largest) = ([zeros; MOST_TAPS + 1], zeros);
-        for (tap, difference) in self.taps.iter().zip(&mut differences) {
+        let mut largest = zeros;
+        for (tap, difference) in self.taps.iter().zip(differences.iter_mut()) {
             let rows = &sources[tap.band].0;
             let (levels, north) = (&rows[up + tap.up][x + tap.column..][..16], &rows[up + 1][x + MARGIN..][..16]);
             for half in 0..2 {

@@ -27,7 +27,7 @@ use super::model::{Blocks, Coder, Counters, Priors, RangeDecoder, RangeEncoder, 
 use crate::error::Result;
 use crate::geometry::{Block, Size};
 use crate::raster::tile::{Codebook, Pixels};
-use crate::raster::{PixelFormat, zeroed};
+use crate::raster::{Colour, Pixel, PixelFormat, zeroed};
 use crate::simd::vectorized;
 use crate::tree::Allowance;
 
@@ -112,15 +112,18 @@ fn code_pixel<C: Coder>(coder: &mut C, codebook: &mut Codebook, format: PixelFor
 #[inline(always)]
 fn code_bits(coder: &mut impl Coder, count: u32, number: u64) -> u64 {
     let mut coded = 0;
-    for bit in (0..count).rev() {
-        coded = coded << 1 | u64::from(coder.code(1 << 15, number >> bit & 1 == 1));
+    let mut left = count;
+    while left > 0 {
+        let taken = left.min(16);
+        left -= taken;
+        coded = coded << taken | u64::from(coder.code_uniform(taken, (number >> left) as u32 & ((1 << taken) - 1)));
     }
     coded
 }
 
 /// About eight times the binary logarithm of a number above zero.
 #[inline(always)]
-fn log_eighths(number: u64) -> i32 {
+const fn log_eighths(number: u64) -> i32 {
     let zeros = (number | 1).leading_zeros();
     (8 * (62 - zeros as i32)) + (number << zeros >> 60) as i32
 }
@@ -146,7 +149,7 @@ impl TileCoder<'_> {
         let Pixels { size, format, .. } = *self.source;
         let mut mixer = M::mixer(simd, priors);
         let mut order: Vec<usize> = (0..format.bands()).collect();
-        if format.colour() == crate::raster::Colour::Rgb {
+        if format.colour() == Colour::Rgb {
             // Green says the most about the other two.
             order.swap(0, 1);
         }
@@ -160,7 +163,8 @@ impl TileCoder<'_> {
                     }
                 };
                 scale.code(coder, counters, size.area());
-                bands.push(Band::new::<M>(scale, bands.len(), size.width as usize));
+                let known_levels = if C::DECODES { Vec::new() } else { scale.levels_of_samples() };
+                bands.push(Band::new::<M>(scale, known_levels, bands.len(), size.width as usize));
             }
             let (mut spans, mut leaves) = (Vec::new(), Vec::new());
             for y in 0..size.height as usize {
@@ -219,7 +223,10 @@ impl TileCoder<'_> {
         for x in span {
             let stored = self.source_sample(start, x);
             holes[x + MARGIN] = scale.hole(stored);
-            levels[x + MARGIN] = (scale.index(stored) >> scale.raw_bits()) as i32;
+            levels[x + MARGIN] = match band.known_levels.get(stored as usize) {
+                Some(&level) => level.into(),
+                None => (scale.index(stored) >> scale.raw_bits()) as i32,
+            };
         }
     }
 
@@ -247,7 +254,7 @@ impl TileCoder<'_> {
 }
 
 /// The columns of a uniform block, and its value.
-type Leaf = (Range<usize>, crate::raster::Pixel);
+type Leaf = (Range<usize>, Pixel);
 
 #[cfg(test)]
 mod tests;

@@ -8,7 +8,7 @@ use super::COUNTERS;
 use super::filter::Design;
 use super::residual::{Context, SETS, code_sample};
 use crate::coding::model::Input::{self, Bits, Level};
-use crate::coding::model::{Coder, Counters, Learning, Mixer, Mixing, Network, Priors, Shape};
+use crate::coding::model::{Coder, Counters, Mixer, Mixing, Network, Priors, Shape};
 
 pub(super) const MOST_FILTERS: usize = 3;
 
@@ -58,7 +58,7 @@ fn lean_inputs(context: &Context) -> [u8; LEAN_INPUTS] {
         context.magnitude((west.unsigned_abs() + north.unsigned_abs()) / 2),
         context.magnitude(context.wide_error),
         context.magnitude(context.earlier_error),
-        context.earlier_surprise,
+        context.magnitude(context.earlier_expected_error),
         context.magnitude(context.activity),
         context.offset(west / 2 + north / 2),
         context.place(context.repeated),
@@ -70,7 +70,7 @@ pub(in crate::coding) struct Lean;
 impl Profile for Lean {
     const SHAPE: Shape = shape(&inputs::<LEAN_INPUTS>(), 16);
     const FILTERS: &'static [Design] =
-        &[Design { own_taps: [17, 10, 10], earlier_taps: 5, strip_log2: 5, period: 8, memory_log2: 1 }];
+        &[Design { own_taps: [12, 10, 10], earlier_taps: 5, strip_log2: 5, period: 16, row_step: 2, memory_log2: 1 }];
     const BUCKET_SHARE: u32 = 28;
 
     type Mixer<S: Simd> = Mixer<S, LEAN_INPUTS, 1>;
@@ -93,8 +93,7 @@ impl Profile for Lean {
         context: &Context,
         level: i32,
     ) -> i32 {
-        let learning = Learning { least_error: 0, weight_rate: 30, row_rate: 4 };
-        code_sample(mixer, learning, &lean_inputs(context), coder, counters, context, level)
+        code_sample(mixer, &lean_inputs(context), coder, counters, context, level)
     }
 }
 
@@ -103,9 +102,9 @@ pub(in crate::coding) struct Rich;
 impl Profile for Rich {
     const SHAPE: Shape = shape(&inputs::<RICH_INPUTS>(), 32);
     const FILTERS: &'static [Design] = &[
-        Design { own_taps: [29, 21, 17], earlier_taps: 9, strip_log2: 5, period: 4, memory_log2: 3 },
-        Design { own_taps: [12, 10, 10], earlier_taps: 5, strip_log2: 4, period: 2, memory_log2: 2 },
-        Design { own_taps: [6, 6, 6], earlier_taps: 3, strip_log2: 4, period: 1, memory_log2: 1 },
+        Design { own_taps: [29, 21, 17], earlier_taps: 9, strip_log2: 5, period: 4, row_step: 1, memory_log2: 3 },
+        Design { own_taps: [12, 10, 10], earlier_taps: 5, strip_log2: 4, period: 2, row_step: 1, memory_log2: 2 },
+        Design { own_taps: [6, 6, 6], earlier_taps: 3, strip_log2: 4, period: 1, row_step: 1, memory_log2: 1 },
     ];
     const BUCKET_SHARE: u32 = 16;
 
@@ -129,7 +128,6 @@ impl Profile for Rich {
         context: &Context,
         level: i32,
     ) -> i32 {
-        let learning = Learning { least_error: 0, weight_rate: 30, row_rate: 4 };
         let [west, north, north_west, north_east] = context.errors;
         let mut inputs = [0; RICH_INPUTS];
         inputs[..LEAN_INPUTS].copy_from_slice(&lean_inputs(context));
@@ -143,6 +141,6 @@ impl Profile for Rich {
             context.place(context.others[0]),
             context.place(context.others[1]),
         ]);
-        code_sample(mixer, learning, &inputs, coder, counters, context, level)
+        code_sample(mixer, &inputs, coder, counters, context, level)
     }
 }

@@ -8,7 +8,7 @@ use fearless_simd::Simd;
 
 use super::scale::LEVEL_BITS;
 use super::{RESIDUAL_COUNTERS, code_bits, log_eighths};
-use crate::coding::model::{Coder, Counters, Learning, Mixer, Symbol};
+use crate::coding::model::{Coder, Counters, Mixer, Symbol};
 
 // The sets of weights in a bank.
 const REPEAT_SET: usize = 0;
@@ -19,6 +19,9 @@ const SETS_A_SIDE: usize = 6;
 const BANK: usize = DISTANCE_SETS + 2 * SETS_A_SIDE;
 /// A bank for each of the first band, the second and the rest; and one for a sample that failed to repeat.
 pub(super) const SETS: usize = 4 * BANK;
+
+/// As [`Symbol::start`] takes it.
+const WEIGHT_RATE: i32 = 120;
 
 /// Buckets further away than this are coded by their bit length.
 const MOST_UNARY: u32 = 10;
@@ -72,12 +75,26 @@ pub(in crate::coding) struct Context {
     pub(super) wide_error: u32,
     /// How much the neighbours differ.
     pub(super) activity: u32,
-    /// In the band before: the errors around this pixel, the one at it, and that against what was expected.
+    /// In the band before: the errors around this pixel, the one at it, and what was expected there.
     pub(super) earlier_error: u32,
     pub(super) earlier_signed_error: i32,
-    pub(super) earlier_surprise: u8,
+    pub(super) earlier_expected_error: u32,
     /// Each filter's prediction less their blend.
     pub(super) dissent: [i32; super::profile::MOST_FILTERS],
+}
+
+/// The logarithm of one more than a number, in eighths and at most 79.
+#[inline(always)]
+fn small_log(number: u32) -> u8 {
+    static TABLE: [u8; 1023] = {
+        let (mut table, mut i) = ([0; _], 0);
+        while i < table.len() {
+            table[i] = log_eighths(i as u64 + 1) as u8;
+            i += 1;
+        }
+        table
+    };
+    TABLE[(number as usize).min(TABLE.len() - 1)]
 }
 
 /// The mixer's inputs. Most are in proportion to the bucket, so that one set of priors serves every depth.
@@ -102,7 +119,7 @@ impl Context {
     #[inline(always)]
     pub(super) fn expectation(&self) -> u8 {
         let error = self.expected_error >> self.bucket_log2.saturating_sub(2);
-        (log_eighths(u64::from(error) + 1) as u8 * 2).min(127) + 128 * self.is_lossy()
+        (small_log(error) * 2).min(127) + 128 * self.is_lossy()
     }
 
     /// Where the prediction lies between two levels.
@@ -114,8 +131,7 @@ impl Context {
 
     #[inline(always)]
     pub(super) fn magnitude(&self, error: u32) -> u8 {
-        let size = log_eighths(u64::from(error >> self.bucket_log2) + 1).min(79) as u8;
-        size + 80 * self.band_class as u8
+        small_log(error >> self.bucket_log2) + 80 * self.band_class as u8
     }
 
     #[inline(always)]
@@ -134,7 +150,6 @@ impl Context {
 #[inline(always)]
 pub(super) fn code_sample<S: Simd, C: Coder, const INPUTS: usize, const VECTORS: usize>(
     mixer: &mut Mixer<S, INPUTS, VECTORS>,
-    learning: Learning,
     inputs: &[u8; INPUTS],
     coder: &mut C,
     counters: &mut Counters,
@@ -142,11 +157,10 @@ pub(super) fn code_sample<S: Simd, C: Coder, const INPUTS: usize, const VECTORS:
     level: i32,
 ) -> i32 {
     let Context { quantiser, bucket_log2, .. } = *context;
-    let mut symbol = Symbol::start(mixer, learning, inputs);
+    let mut symbol = Symbol::start(mixer, WEIGHT_RATE, inputs);
     let mut bank = BANK * context.band_class;
     if context.may_repeat {
         if symbol.code(coder, bank + REPEAT_SET, (level - context.repeated).abs() <= quantiser.tolerance) {
-            symbol.finish();
             return context.repeated;
         }
         bank = SETS - BANK;
@@ -173,7 +187,6 @@ pub(super) fn code_sample<S: Simd, C: Coder, const INPUTS: usize, const VECTORS:
         }
         bucket = if is_above { i64::from(distance) } else { -i64::from(distance) };
     }
-    symbol.finish();
 
     let mut coded = bucket;
     if let Some(lower) = bucket_log2.checked_sub(1) {

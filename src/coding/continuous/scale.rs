@@ -77,6 +77,19 @@ impl Scale {
         self.numbering.stored(listed.unwrap_or(self.lowest_key.wrapping_add(index << self.dropped_bits)))
     }
 
+    /// The level of each stored sample, where a table of narrow samples would otherwise be searched; else nothing.
+    pub fn levels_of_samples(&self) -> Vec<u16> {
+        if self.table.is_empty() || self.numbering.sample.bits() > 16 {
+            return Vec::new();
+        }
+        let mut levels = vec![0; 1 << self.numbering.sample.bits()];
+        self.table
+            .iter()
+            .zip(0..=u16::MAX)
+            .for_each(|(&key, level)| levels[self.numbering.stored(key) as usize] = level);
+        levels
+    }
+
     /// Codes the scale of a band of `samples` samples. Whatever a decoder reads is a scale that is safe to use.
     pub fn code(&mut self, coder: &mut impl Coder, counters: &mut Counters, samples: u64) {
         let has_grid = code_bits(coder, 1, self.numbering.grid.is_some().into()) == 1;

@@ -13,6 +13,12 @@ pub(in crate::coding) trait Coder {
     /// Codes a decision that is true with probability `chance`, and gives its value.
     fn code(&mut self, chance: u32, bit: bool) -> bool;
 
+    /// Codes a number of 1 to 16 bits whose values are all as likely.
+    #[inline(always)]
+    fn code_uniform(&mut self, bits: u32, number: u32) -> u32 {
+        (0..bits).rfold(0, |high, bit| high << 1 | u32::from(self.code(CERTAIN / 2, number >> bit & 1 == 1)))
+    }
+
     /// Tells training what a sum saw.
     #[inline(always)]
     fn observe_sum(&mut self, _slots: &[u16], _bit: bool) {}
@@ -48,6 +54,15 @@ impl RangeEncoder {
         }
     }
 
+    #[inline(always)]
+    fn renormalise(&mut self) {
+        if self.range >> 32 == 0 {
+            self.bytes.extend_from_slice(&((self.low >> 32) as u32).to_be_bytes());
+            self.low <<= 32;
+            self.range <<= 32;
+        }
+    }
+
     /// Ends with the fewest bytes that lie in the range when zeros follow them.
     pub fn finish(mut self) -> Vec<u8> {
         let mut roundings = (0..=8).map(|kept| self.low.wrapping_neg() & u64::MAX.unbounded_shr(8 * kept));
@@ -77,12 +92,16 @@ impl Coder for RangeEncoder {
         let split = (self.range >> 16) * u64::from(chance);
         self.raise(std::hint::select_unpredictable(bit, 0, split));
         self.range = std::hint::select_unpredictable(bit, split, self.range - split);
-        if self.range >> 32 == 0 {
-            self.bytes.extend_from_slice(&((self.low >> 32) as u32).to_be_bytes());
-            self.low <<= 32;
-            self.range <<= 32;
-        }
+        self.renormalise();
         bit
+    }
+
+    #[inline(always)]
+    fn code_uniform(&mut self, bits: u32, number: u32) -> u32 {
+        self.range >>= bits;
+        self.raise(self.range * u64::from(number));
+        self.renormalise();
+        number
     }
 }
 
@@ -112,6 +131,14 @@ impl<'a> RangeDecoder<'a> {
         self.rest = rest;
     }
 
+    #[inline(always)]
+    fn renormalise(&mut self) {
+        if self.range >> 32 == 0 {
+            self.shift_in();
+            self.range <<= 32;
+        }
+    }
+
     pub fn finish(self) -> Result<()> {
         if self.rest.is_empty() { Ok(()) } else { Err(Error::damaged("a tile is longer than its pixels")) }
     }
@@ -126,11 +153,17 @@ impl Coder for RangeDecoder<'_> {
         let bit = self.offset < split;
         self.offset = std::hint::select_unpredictable(bit, self.offset, self.offset.wrapping_sub(split));
         self.range = std::hint::select_unpredictable(bit, split, self.range - split);
-        if self.range >> 32 == 0 {
-            self.shift_in();
-            self.range <<= 32;
-        }
+        self.renormalise();
         bit
+    }
+
+    #[inline(always)]
+    fn code_uniform(&mut self, bits: u32, _: u32) -> u32 {
+        self.range >>= bits;
+        let number = (self.offset / self.range).min((1 << bits) - 1);
+        self.offset -= self.range * number;
+        self.renormalise();
+        number as u32
     }
 }
 

@@ -1,35 +1,33 @@
-//! Several decisions from one hidden layer. Where they spell one symbol in one context, the rows are summed and
-//! taught once, and each decision costs only its own set of weights.
+//! Several decisions from one hidden layer. Where they spell one symbol in one context, the rows are summed once,
+//! and each decision costs only its own set of weights. Only the weights go on learning.
 
 use fearless_simd::i16x16;
 use fearless_simd::prelude::*;
 
-use super::{ACTIVATION_ONE, CERTAIN, Coder, Learning, Mixer, WEIGHT_ONE, squash};
+use super::{ACTIVATION_ONE, CERTAIN, Coder, Mixer, WEIGHT_ONE, squash};
 use crate::simd::multiply_rounded;
 
 /// A mixer in the middle of a symbol.
 pub(in crate::coding) struct Symbol<'a, S: Simd, const INPUTS: usize, const VECTORS: usize> {
     mixer: &'a mut Mixer<S, INPUTS, VECTORS>,
-    learning: Learning,
+    weight_rate: i32,
     inputs: &'a [u8; INPUTS],
     hidden: [i16x16<S>; VECTORS],
-    changes: [i16x16<S>; VECTORS],
 }
 
 #[expect(clippy::needless_range_loop, reason = "iterator adapters are not always inlined")]
 impl<'a, S: Simd, const INPUTS: usize, const VECTORS: usize> Symbol<'a, S, INPUTS, VECTORS> {
-    /// Every error is learned from at once, whatever [`Learning::least_error`] is.
+    /// A weight moves by `weight_rate` 16,384ths of its gradient.
     #[inline(always)]
-    pub fn start(mixer: &'a mut Mixer<S, INPUTS, VECTORS>, learning: Learning, inputs: &'a [u8; INPUTS]) -> Self {
-        let zeros = [i16x16::splat(mixer.simd, 0); VECTORS];
-        let mut hidden = zeros;
+    pub fn start(mixer: &'a mut Mixer<S, INPUTS, VECTORS>, weight_rate: i32, inputs: &'a [u8; INPUTS]) -> Self {
+        let mut hidden = [i16x16::splat(mixer.simd, 0); VECTORS];
         for v in 0..VECTORS {
             for i in 0..INPUTS {
                 hidden[v] += mixer.rows[i][usize::from(inputs[i])][v];
             }
             hidden[v] = hidden[v].max(Mixer::<S, INPUTS, VECTORS>::floor(mixer.simd, v));
         }
-        Self { mixer, learning, inputs, hidden, changes: zeros }
+        Self { mixer, weight_rate, inputs, hidden }
     }
 
     /// Codes a decision with the weights of `set`.
@@ -45,25 +43,10 @@ impl<'a, S: Simd, const INPUTS: usize, const VECTORS: usize> Symbol<'a, S, INPUT
         coder.observe_mixer(self.inputs, set, bit);
 
         let error = i32::from(bit) * CERTAIN as i32 - chance as i32;
-        let row_step = i16x16::splat(simd, ((error * self.learning.row_rate) >> 12) as i16);
-        let weight_step = i16x16::splat(simd, ((error * self.learning.weight_rate + (1 << 11)) >> 12) as i16);
+        let weight_step = i16x16::splat(simd, ((error * self.weight_rate + (1 << 11)) >> 12) as i16);
         for v in 0..VECTORS {
-            self.changes[v] += multiply_rounded(weights[v], row_step);
             weights[v] = simd.saturating_add_i16x16(weights[v], multiply_rounded(self.hidden[v], weight_step));
         }
         bit
-    }
-
-    /// Teaches the rows what the decisions showed.
-    #[inline(always)]
-    pub fn finish(self) {
-        let simd = self.mixer.simd;
-        for v in 0..VECTORS {
-            let is_active = self.hidden[v].simd_gt(Mixer::<S, INPUTS, VECTORS>::floor(simd, v));
-            let change = is_active.select(self.changes[v], i16x16::splat(simd, 0));
-            for i in 0..INPUTS {
-                self.mixer.rows[i][usize::from(self.inputs[i])][v] += change;
-            }
-        }
     }
 }
