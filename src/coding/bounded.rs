@@ -15,10 +15,14 @@ pub(crate) struct Lossy {
 }
 
 impl Lossy {
+    /// The most that the tile adds to a file, whose census lists the values of an image that has few.
     fn length(&self) -> usize {
+        /// An image of one tile needs an index only if that is uniform.
+        const INDEX_BYTES: usize = 3;
+        let listed: usize = self.tile.values().unwrap_or_default().iter().map(|value| value.as_bytes().len()).sum();
         match &self.coded {
-            Coded::Uniform(_) => 0,
-            Coded::Mixed(bytes) => bytes.len(),
+            Coded::Uniform(value) => INDEX_BYTES + listed + value.as_bytes().len(),
+            Coded::Mixed(bytes) => listed + bytes.len(),
         }
     }
 }
@@ -44,8 +48,10 @@ pub(crate) fn encode_lossy(tile: Tile, size: Size, format: PixelFormat, effort: 
     }
     // Merging and rounding can both break up the regions and the repeats that make a flat tile cheap.
     let merged = Some(merger.merge(tile.clone(), size, 1)).filter(|(merged, _)| *merged != tile).map(exactly);
-    let smaller = |best: Lossy, other: Lossy| if other.length() < best.length() { other } else { best };
-    [merged, predicted].into_iter().flatten().fold(exactly((tile, Errors::default())), smaller)
+    let exact = exactly((tile, Errors::default()));
+    let Coded::Mixed(bytes) = &exact.coded else { return exact };
+    let smallest = [merged, predicted].into_iter().flatten().min_by_key(Lossy::length);
+    smallest.filter(|lossy| lossy.length() < bytes.len()).unwrap_or(exact)
 }
 
 /// Spends the allowance outside a tile's uniform blocks. There are no bytes if the result belongs in another coding.

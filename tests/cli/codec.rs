@@ -54,7 +54,7 @@ fn each_lossy_flag_reaches_the_encoder() {
     let folder = Folder::with(&[]);
     folder.save_grey("in.png", 2, &[0, 0, 0, 8]);
     for (flags, wanted) in [
-        ("--threshold 4", [4; 4]),
+        ("--threshold 4 --fast", [4; 4]),
         ("--threshold 4 --criterion stddev", [2; 4]),
         ("--threshold 25 --criterion majority", [0; 4]),
         ("--min-block 2 --criterion majority", [0; 4]),

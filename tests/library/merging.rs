@@ -130,7 +130,8 @@ fn a_threshold_never_makes_a_flat_image_larger() {
         let palette = Vec::from_iter((0..dice.usize(2..9)).map(|_| Pixel::from_bytes(&[dice.u8(..30)])));
         let raster = Flat::shapes(dice, Size::new(150, 90), &palette).raster(GREY);
         let file = qtc::encode(&raster, &Options::default().threshold(pick(dice, &[1.0, 4.0, 9.0]))).unwrap();
-        assert!(file.len() <= encoded(&raster, Effort::Balanced).len());
+        let exact = encoded(&raster, Effort::Balanced);
+        assert!(file.len() <= exact.len(), "{file:?} against {exact:?}");
     });
 }
 
