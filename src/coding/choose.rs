@@ -17,7 +17,8 @@ pub(super) fn encode_values(pixels: &Pixels, effort: Effort) -> Vec<u8> {
         Effort::Fast => packed::encode_values(pixels, vec![Coding::PackedValues as u8]),
         Effort::Balanced => with(at_a_glance(pixels).unwrap_or_else(|| {
             // The discrete model is the slower on such tiles, so it has to win clearly.
-            if trial_percent(pixels) < 85 { Model::Discrete } else { Model::Continuous }
+            let clearly = if pixels.format.bands() == 1 { 70 } else { 85 };
+            if trial_percent(pixels) < clearly { Model::Discrete } else { Model::Continuous }
         })),
         Effort::Best if pixels.format.pixel_bytes() > discrete::MOST_PIXEL_BYTES => with(Model::Continuous),
         Effort::Best if at_a_glance(pixels) == Some(Model::Discrete) => with(Model::Discrete),

@@ -25,7 +25,7 @@ use scale::Scale;
 
 use super::model::{Blocks, Coder, Counters, Priors, RangeDecoder, RangeEncoder, TREE_COUNTERS};
 use crate::error::Result;
-use crate::geometry::{Block, Size};
+use crate::geometry::Size;
 use crate::raster::tile::{Codebook, Pixels};
 use crate::raster::{Colour, Pixel, PixelFormat, zeroed};
 use crate::simd::vectorized;
@@ -76,7 +76,7 @@ pub(super) fn code<M: Profile, C: Coder>(
 ) {
     let mut counters = priors.counters();
     let mut codebook = Codebook::new(source.format);
-    let key_of = |block| (!C::DECODES).then(|| uniform_value(source, block)).flatten().map(|pixel| codebook.key(pixel));
+    let key_of = |block| (!C::DECODES).then(|| source.uniform_value(block)).flatten().map(|pixel| codebook.key(pixel));
     let mut blocks = Blocks::new(source.size, BLOCK_LOG2, key_of);
     let mut latest = None;
     blocks.code(coder, &mut counters, |coder, counters, [west, north], key| {
@@ -87,18 +87,6 @@ pub(super) fn code<M: Profile, C: Coder>(
     });
     let mut tile = TileCoder { source, allowance, blocks, codebook, decoded };
     vectorized!(simd => tile.code_bands::<M, _, C>(simd, coder, &mut counters, priors));
-}
-
-fn uniform_value(pixels: &Pixels, block: Block) -> Option<&[u8]> {
-    let (inside, pixel_bytes) = (pixels.size.clip(block)?, pixels.format.pixel_bytes());
-    let row = |y: u32| {
-        let start = (block.y() + y) as usize * pixels.row_bytes() + block.x() as usize * pixel_bytes;
-        &pixels.bytes[start..][..inside.width as usize * pixel_bytes]
-    };
-    let first = row(0);
-    let is_uniform =
-        first[pixel_bytes..] == first[..first.len() - pixel_bytes] && (1..inside.height).all(|y| row(y) == first);
-    is_uniform.then(|| &first[..pixel_bytes])
 }
 
 /// Spells out the pixel that a key stands for.

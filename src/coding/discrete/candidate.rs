@@ -139,29 +139,34 @@ impl<M: Profile, S: Simd> Candidates<M, S> {
         let pair = west.wrapping_mul(0x9e37_79b1).rotate_left(9) ^ north;
         // The tags above bit 40 keep apart contexts that share the counters.
         let contexts = match self.kind {
-            Kind::Labels => [pattern.into(), with_key(1, nearest.into()), with_key(2, pair ^ u32::from(nearest) << 24)],
-            Kind::Colours => [u64::from(trust) | 1 << 40, with_key(1, (nearest & 0x3b).into()), with_key(2, pair)],
+            Kind::Labels => [pattern.into(), with_key(2, pair ^ u32::from(nearest) << 24)],
+            Kind::Colours => [u64::from(trust) | 1 << 40, with_key(2, pair)],
         };
-        let (slots, [first, second, third]) = self.counters.find(contexts);
+        let (slots, [first, second]) = self.counters.find(contexts);
         let step = match self.kind {
             Kind::Labels => 0,
             Kind::Colours => level(1 + u32::from(nearest & 3), distance_step(key, west, north, north_west)),
         };
         let far = |up, left| matching(canvas.before(pixel.place).eight(simd, up, left), key);
-        let (mut more_slots, mut more) = ([0; 4], [0; 4]);
+        let (mut more_slots, mut more) = ([0; 5], [0; 5]);
         let mut far_rows = [0; 6];
         if M::IS_RICH {
             let wide = u32::from_le_bytes([left & 0xf0 | asked as u8, above & 0x7f, above_2 & 0x7f, above_3 & 0x3e]);
             let contexts = match self.kind {
                 Kind::Labels => [
+                    with_key(1, nearest.into()),
                     u64::from(wide) | 2 << 40,
                     with_key(3, pattern),
                     with_key(4, west),
                     with_key(5, pair ^ north_east.wrapping_mul(0x85eb_ca6b) ^ north_west << 13),
                 ],
-                Kind::Colours => {
-                    [u64::from(pattern) | 2 << 40, with_key(3, north), with_key(4, west), with_key(5, pixel.hashes[1])]
-                }
+                Kind::Colours => [
+                    with_key(1, (nearest & 0x3b).into()),
+                    u64::from(pattern) | 2 << 40,
+                    with_key(3, north),
+                    with_key(4, west),
+                    with_key(5, pixel.hashes[1]),
+                ],
             };
             (more_slots, more) = self.counters.find(contexts);
             far_rows = [far(4, 3), far(5, 3), far(1, 11), far(1, -5), far(2, 11), far(2, -5)];
@@ -178,7 +183,7 @@ impl<M: Profile, S: Simd> Candidates<M, S> {
             step,
             first,
             second,
-            third,
+            more[4],
             far_rows[0],
             far_rows[1],
             far_rows[2],

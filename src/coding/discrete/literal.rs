@@ -18,7 +18,7 @@ pub(super) const INPUTS: [Input; 16] =
 /// For a pixel's first byte, its second and the later ones, a set of weights for each kind of split.
 pub(super) const SETS: usize = 3 * 8;
 
-const LEARNING: Learning = Learning { least_error: 0, weight_rate: 40, row_rate: 8 };
+const LEARNING: Learning = Learning { least_error: 8192, weight_rate: 40, row_rate: 8 };
 /// From this spread on, the neighbours say too little about a first byte to centre the splits.
 const ROUGH_SPREAD: u32 = 10;
 
@@ -60,6 +60,8 @@ struct Forecast {
     /// How much the neighbours differ, or how wrong the byte before was.
     spread: u32,
     facts: u8,
+    /// Whether the centre is all but sure to be right, as in the red of a pixel among grey ones.
+    is_foregone: bool,
     /// Contexts for counters, to which each decision adds its range.
     contexts: [u32; 6],
     set: usize,
@@ -119,6 +121,7 @@ impl<M: Profile, S: Simd> Literals<M, S> {
                 mix(mix(own, north_east), north),
                 mix(turn as u32, forecast.centre as u32 + 256 * step(error)),
             ];
+            forecast.is_foregone = turn > 0 && forecast.spread == 0;
             (forecast.facts, forecast.set) = (facts, 8 * turn.min(2));
 
             let is_centred = turn > 0 || neighbours.is_none() || forecast.spread < ROUGH_SPREAD;
@@ -157,14 +160,16 @@ impl<M: Profile, S: Simd> Literals<M, S> {
             };
             let answer = if kind == SIDE && (centre == 0 || centre == 255) {
                 centre == 0
+            } else if !M::IS_RICH && kind == AT_CENTRE && forecast.is_foregone {
+                self.counters.code(coder, forecast.facts.into(), byte == centre)
             } else {
                 let range = (kind.min(HALVING) << 24 | (split << 16 | low << 8 | high) as u32) as u64;
                 let context = |i: usize| u64::from(forecast.contexts[i]) << 32 | (i as u64) << 28 | range;
-                let (slots, levels) = self.counters.find([context(0), context(1), context(2)]);
+                let (slots, levels) = self.counters.find([context(0)]);
                 let (more_slots, more) = if M::IS_RICH {
-                    self.counters.find([context(3), context(4), context(5)])
+                    self.counters.find([context(1), context(2), context(3), context(4), context(5)])
                 } else {
-                    ([0; 3], [0; 3])
+                    ([0; 5], [0; 5])
                 };
                 let from = |i: usize| level(kind, step(forecast.predictions[i] - split));
                 let facts = forecast.facts | u8::from(is_centred && low > centre) << 7;
@@ -176,8 +181,6 @@ impl<M: Profile, S: Simd> Literals<M, S> {
                     from(2),
                     from(3),
                     levels[0],
-                    levels[1],
-                    levels[2],
                     from(4),
                     from(5),
                     from(6),
@@ -185,6 +188,8 @@ impl<M: Profile, S: Simd> Literals<M, S> {
                     more[0],
                     more[1],
                     more[2],
+                    more[3],
+                    more[4],
                 ];
                 let truth = if kind == AT_CENTRE { byte == centre } else { byte >= split };
                 let answer = self.mixer.judge(coder, LEARNING, &inputs, forecast.set + kind as usize, truth);
@@ -217,7 +222,15 @@ fn forecast(centre: i32, mut predictions: [i32; 8], spread: i32) -> Forecast {
         *prediction = (*prediction).clamp(0, 255);
     }
     let spread = ((spread.unsigned_abs() + 1).pow(3).ilog2()).min(31);
-    Forecast { centre: centre.clamp(0, 255), predictions, spread, facts: 0, contexts: [0; 6], set: 0 }
+    Forecast {
+        centre: centre.clamp(0, 255),
+        predictions,
+        spread,
+        facts: 0,
+        is_foregone: false,
+        contexts: [0; 6],
+        set: 0,
+    }
 }
 
 #[inline(always)]
@@ -252,7 +265,8 @@ fn later_byte(nearby: [i32; 7], nearby_before: [i32; 7], before: i32, error: i32
     } else {
         plane
     };
-    let spread = (west - north).abs() + (north - north_east).abs() + (on_line - plane).abs() + error.abs() / 8;
+    let spread = (west - north).abs() + (north - north_east).abs() + (on_line - plane).abs();
+    let spread = spread + spread.min(error.abs() / 8);
     forecast(
         on_line,
         [plane, west, north, on_line, copy, north_east, (west_2 + north_2) / 2, nearby[closest]],

@@ -61,12 +61,12 @@ pub(in crate::coding) struct Lean;
 impl Profile for Lean {
     const IS_RICH: bool = false;
     const SHAPES: [Shape; 3] = [
-        shape(COUNTERS, &candidate::INPUTS, 12, 16, candidate::SETS),
-        shape(0, &literal::INPUTS, 9, 16, literal::SETS),
+        shape(COUNTERS, &candidate::INPUTS, 11, 16, candidate::SETS),
+        shape(0, &literal::INPUTS, 7, 16, literal::SETS),
         LABELS,
     ];
-    type Candidates<S: Simd> = Mixer<S, 12, 1>;
-    type Literals<S: Simd> = Mixer<S, 9, 1>;
+    type Candidates<S: Simd> = Mixer<S, 11, 1>;
+    type Literals<S: Simd> = Mixer<S, 7, 1>;
 
     fn priors() -> [&'static Priors; 3] {
         static PRIORS: LazyLock<[Priors; 2]> = LazyLock::new(|| {

@@ -140,12 +140,24 @@ impl Copies {
 
     /// The source whose neighbourhood is most like this one.
     #[inline(always)]
-    pub fn find<S: Simd>(&mut self, canvas: &Canvas, around: &Around<S>, place: usize, x: u32) -> Source {
+    pub fn find<S: Simd>(
+        &mut self,
+        canvas: &Canvas,
+        around: &Around<S>,
+        place: usize,
+        x: u32,
+        is_thorough: bool,
+    ) -> Source {
         let slot = slot(around.hash(&TEMPLATES[GUESSES]), self.places.len());
         let last_seen = std::mem::replace(&mut self.places[slot], place as u32);
         let hashed = Source { distance: place as u32 - last_seen, ..Source::NONE };
         let mut best = Source::NONE;
-        for source in [self.latest, self.columns[x as usize], self.columns[x as usize + 1], hashed] {
+        let sources = if is_thorough {
+            &[self.latest, self.columns[x as usize], self.columns[x as usize + 1], hashed][..]
+        } else {
+            &[self.for_run(x), hashed]
+        };
+        for &source in sources {
             if source.distance != best.distance
                 && (1..=place - canvas.place(0, 0)).contains(&(source.distance as usize))
             {
@@ -163,9 +175,16 @@ impl Copies {
     }
 
     #[inline(always)]
-    pub fn update(&mut self, x: u32, source: Source, was_right: bool) {
+    pub fn update(&mut self, x: u32, source: Source, was_right: bool) -> Source {
         self.latest = Source { streak: if was_right { source.streak.saturating_add(1) } else { 0 }, ..source };
         self.columns[x as usize] = self.latest;
+        self.latest
+    }
+
+    /// Whether the pixel above followed this source too.
+    #[inline(always)]
+    pub fn is_above(&self, x: u32, source: Source) -> bool {
+        self.columns[x as usize].distance == source.distance
     }
 
     /// The source for a run: that of the column above where it ends, if that has done well, or else the latest.

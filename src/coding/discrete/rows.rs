@@ -20,7 +20,8 @@ const LEAF_COUNTERS: usize = KIND_COUNTER + 1;
 const NEW_COUNTERS: usize = LEAF_COUNTERS + 2;
 const RANK_COUNTERS: usize = NEW_COUNTERS + 2 * 9;
 const COPIED_BREAK_COUNTERS: usize = RANK_COUNTERS + 9;
-const RUN_COUNTERS: usize = COPIED_BREAK_COUNTERS + 2 * 2 * 5;
+const FOLLOW_COUNTERS: usize = COPIED_BREAK_COUNTERS + 2 * 2 * 5;
+const RUN_COUNTERS: usize = FOLLOW_COUNTERS + 4 * 4 * 16;
 const BREAK_COUNTERS: usize = RUN_COUNTERS + RUN_KINDS * LENGTH_CLASSES * 3 * 4;
 pub(super) const COUNTERS: usize = BREAK_COUNTERS + RUN_KINDS * LENGTH_CLASSES * LENGTH_CLASSES;
 
@@ -31,6 +32,10 @@ const LENGTH_CLASSES: usize = 11;
 
 /// A copy whose neighbourhood differs more than this is not worth a question.
 const HALF_ALIKE: u8 = 16;
+
+/// A copy is followed once it has been right this often, and for this many pixels before a run gets its turn.
+const LEAST_STREAK: u8 = 2;
+const MOST_FOLLOWED: u32 = 16;
 
 /// How many values that no neighbour had are remembered, and how many of those are tried as candidates.
 const MOST_RECENT: usize = 256;
@@ -166,6 +171,13 @@ impl<'a, M: Profile, S: Simd> Rows<'a, M, S> {
                     continue;
                 }
                 rejected = Some(west);
+            } else if !M::IS_RICH && self.kind == Kind::Colours {
+                let (followed, refused) = self.follow_copy(coder, counters, x, place, end);
+                x += followed;
+                if followed > 0 && refused.is_none() {
+                    continue;
+                }
+                rejected = refused;
             }
             let place = self.canvas.place(x, y);
             let key = self.canvas.keys[place];
@@ -177,6 +189,52 @@ impl<'a, M: Profile, S: Simd> Rows<'a, M, S> {
             };
             x += 1;
         }
+    }
+
+    /// The lean model's short cut: while a copy has long been right, one counter says whether it still is.
+    ///
+    /// Gives the number of pixels copied, and the value that the next one turned out not to have.
+    #[inline(always)]
+    fn follow_copy<C: Coder>(
+        &mut self,
+        coder: &mut C,
+        counters: &mut Counters,
+        x: u32,
+        place: usize,
+        end: u32,
+    ) -> (u32, Option<u32>) {
+        let mut source = self.copies.for_run(x);
+        if source.streak < LEAST_STREAK || source.distance as usize > place - self.canvas.place(0, 0) {
+            return (0, None);
+        }
+        let limit = (end - x).min(MOST_FOLLOWED);
+        for (followed, place) in (0..limit).zip(place..) {
+            let from = place - source.distance as usize;
+            let (here, there, copied) = (self.canvas.before(place), self.canvas.before(from), self.canvas.keys[from]);
+            let differing =
+                |up| !here.eight(self.simd, up, 3).simd_eq(there.eight(self.simd, up, 3)).to_bitmask() as usize & 0xff;
+            let (above, above_2) = (differing(1), differing(2));
+            if above & 0x1c != 0 || here.key(0, 1) != there.key(0, 1) {
+                return (followed, None);
+            }
+            let trust = (usize::from(source.streak) + 1).ilog2().saturating_sub(1) as usize / 2;
+            let doubt =
+                usize::from(above & 0x22 != 0) + usize::from(above_2 & 0x1c != 0) + usize::from(above | above_2 != 0);
+            let facts = [
+                copied == here.key(0, 1),
+                copied == here.key(1, 0),
+                here.key(1, 1) == here.key(1, 0),
+                self.copies.is_above(x + followed, source),
+            ];
+            let context = facts.into_iter().fold(4 * trust + doubt, |context, fact| 2 * context + usize::from(fact));
+            if !counters.code(coder, FOLLOW_COUNTERS + context, self.canvas.keys[place] == copied) {
+                return (followed, Some(copied));
+            }
+            self.canvas.keys[place] = copied;
+            source = self.copies.update(x + followed, source, true);
+            self.was_literal[(x + followed) as usize + 1] = false;
+        }
+        (limit, None)
     }
 
     /// The length and kind of the run that starts here, if the pixels to the left and those above are flat.
@@ -306,10 +364,14 @@ impl<'a, M: Profile, S: Simd> Rows<'a, M, S> {
         choices.push(medium.key, medium.trust > 0);
         // Where the neighbours were all literals, as in a photograph, trying each of them only wastes time.
         if self.was_literal[x as usize..][..3] != [true; 3] {
-            for key in [west, north, north_east, north_west] {
-                choices.push(key, true);
-            }
-            choices.push(pixel.copied, has_source && pixel.source.difference < HALF_ALIKE);
+            choices.push(west, true);
+            choices.push(north, true);
+            choices.push(north_east, M::IS_RICH);
+            choices.push(north_west, M::IS_RICH);
+            choices.push(
+                pixel.copied,
+                has_source && pixel.source.difference < if M::IS_RICH { HALF_ALIKE } else { HALF_ALIKE / 3 },
+            );
             choices.push(short.key, short.trust > 0);
             for key in [before.key(1, -2), west_2, north_2] {
                 choices.push(key, self.kind == Kind::Labels);
@@ -352,7 +414,7 @@ impl<'a, M: Profile, S: Simd> Rows<'a, M, S> {
         }
         self.copies.update(x, pixel.source, has_source && pixel.copied == key);
         if self.kind == Kind::Colours {
-            for i in 0..GUESSES {
+            for i in 0..GUESSES - usize::from(!M::IS_RICH) {
                 self.guesses.update(pixel.hashes[i], pixel.guesses[i], key);
             }
             let is_foretold = (long.trust > 0 && long.key == key)
@@ -376,9 +438,13 @@ impl<'a, M: Profile, S: Simd> Rows<'a, M, S> {
                 around.hash(&TEMPLATES[1]) ^ 1 << 15,
                 around.hash(&TEMPLATES[2]) ^ 1 << 14,
             ];
-            guesses = [self.guesses.get(hashes[0]), self.guesses.get(hashes[1]), self.guesses.get(hashes[2])];
+            guesses = [
+                self.guesses.get(hashes[0]),
+                self.guesses.get(hashes[1]),
+                if M::IS_RICH { self.guesses.get(hashes[2]) } else { Guess::default() },
+            ];
         }
-        let source = self.copies.find(self.canvas, &around, place, x);
+        let source = self.copies.find(self.canvas, &around, place, x, M::IS_RICH);
         let facts = [
             west == north,
             west == north_west,

@@ -144,6 +144,15 @@ impl HashedCounters {
         (slots, levels)
     }
 
+    /// Codes a decision with one context's counter alone.
+    #[inline(always)]
+    pub fn code(&mut self, coder: &mut impl Coder, context: u64, bit: bool) -> bool {
+        let (slots, _) = self.find([context]);
+        let bit = coder.code(self.0[slots[0]].chance(), bit);
+        self.update(slots, bit);
+        bit
+    }
+
     #[inline(always)]
     pub fn update<const N: usize>(&mut self, slots: [usize; N], bit: bool) {
         for slot in slots {
