@@ -20,10 +20,6 @@ use qtc::{Error, ErrorKind, Result, SetOperation};
 
 use crate::flags::Global;
 
-/// It takes huge pages and keeps them, where the system's allocator faults each tile's tables in afresh.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 /// A region-quadtree image codec: small files for masks, label maps and scans, which you can combine without
 /// unpacking them.
 #[derive(Parser)]
