@@ -23,6 +23,7 @@ mod packing;
 mod png;
 mod qt;
 mod reader;
+mod reduce;
 mod tiff;
 mod whole;
 mod writer;

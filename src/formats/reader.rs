@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 
-use super::{Format, jpeg, netpbm, png, qt, tiff, whole};
+use super::{Format, jpeg, netpbm, png, qt, reduce, tiff, whole};
 use crate::error::{Error, Result};
 use crate::raster::{ImageInfo, Limits, Raster, zeroed};
 
@@ -46,6 +46,9 @@ impl Opened {
 pub struct ReadOptions {
     pub(super) frame: Option<u32>,
     pub(super) limits: Limits,
+    channel: Option<u32>,
+    /// Present to make a mask; within, the threshold unless it is the default.
+    binarize: Option<Option<f64>>,
 }
 
 impl ReadOptions {
@@ -60,6 +63,33 @@ impl ReadOptions {
     #[must_use]
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
+        self
+    }
+
+    /// Reads one band, counting from 0, as grey. The bands of a palette image are those of its colours: red, green,
+    /// blue and, if any is not opaque, alpha. An image that lacks the band is refused.
+    ///
+    /// ```
+    /// use qtc::formats::{ReadOptions, Reader};
+    ///
+    /// let red = Reader::open("fixtures/labels.png", &ReadOptions::default().channel(0))?;
+    /// assert_eq!(red.info().format.colour(), qtc::Colour::Grey);
+    /// # Ok::<(), qtc::Error>(())
+    /// ```
+    #[must_use]
+    pub fn channel(mut self, band: u32) -> Self {
+        self.channel = Some(band);
+        self
+    }
+
+    /// Reads a 1-bit mask that is set where the sample, or the luma of a colour, is above `threshold`. `None` is half
+    /// of full intensity, which for floats is 1. Fully transparent, nodata and NaN pixels are clear. Georeferencing,
+    /// resolution and orientation are kept.
+    ///
+    /// This follows [`channel`](Self::channel), without which several bands that are not colours are refused.
+    #[must_use]
+    pub fn binarize(mut self, threshold: Option<f64>) -> Self {
+        self.binarize = Some(threshold);
         self
     }
 
@@ -113,7 +143,7 @@ impl Reader {
     pub fn new(input: impl Read + Seek + Send + 'static, options: &ReadOptions) -> Result<Self> {
         let mut input: Input = BufReader::new(Box::new(input));
         let format = Format::detect(&mut input)?;
-        let opened = match format {
+        let mut opened = match format {
             Format::Qt => qt::open(input, options),
             Format::Png => png::open(input, options),
             Format::Pbm | Format::Pgm | Format::Ppm | Format::Pam | Format::Pnm => netpbm::open(input, options),
@@ -123,6 +153,12 @@ impl Reader {
             Format::Jpeg => jpeg::open(input, options),
         }?;
         opened.info.check()?;
+        if let Some(band) = options.channel {
+            opened = reduce::channel(opened, band, &options.limits)?;
+        }
+        if let Some(threshold) = options.binarize {
+            opened = reduce::binarize(opened, threshold, &options.limits)?;
+        }
         Ok(Self { format, rows_left: opened.info.size.height, opened, limits: options.limits, path: None })
     }
 
