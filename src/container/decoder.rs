@@ -6,9 +6,10 @@ use std::io::{Read, Seek};
 use std::ops::Range;
 use std::path::PathBuf;
 
+use self::pull::Pass;
 use super::index::{Entry, Record};
 use super::reader::{Layout, Source};
-use super::{bands_per_batch, on_all_cores, tiles_per_batch};
+use super::{on_all_cores, tiles_per_batch};
 use crate::coding::{Coded, Effort};
 use crate::error::{Error, Result};
 use crate::geometry::Block;
@@ -103,34 +104,16 @@ impl<R: Read + Seek> Decoder<R> {
     /// # Errors
     /// If a tile is damaged, the image is over the limits, or `take` fails.
     pub fn for_each_band(&mut self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        let (height, row_bytes) = (self.info().size.height, self.info().row_bytes());
-        let mut strip = self.make_strip().map_err(|error| self.blame(error))?;
-        let strip_rows = strip.len() / row_bytes;
-        let batch_rows = bands_per_batch(row_bytes, height) as u32 * TILE_SIDE;
-        for top in (0..height).step_by(batch_rows as usize) {
-            let bands = self.read_bands(top..height.min(top + batch_rows)).map_err(|error| self.blame(error))?;
-            let layout = &self.layout;
-            for (band, top) in on_all_cores(bands, |band| decode_band(layout, band))
-                .into_iter()
-                .zip((top..).step_by(TILE_SIDE as usize))
-            {
-                let (band, band_rows) = (band.map_err(|error| self.blame(error))?, (height - top).min(TILE_SIDE));
-                for y in (0..band_rows).step_by(strip_rows) {
-                    let out = &mut strip[..strip_rows.min((band_rows - y) as usize) * row_bytes];
-                    paint(&layout.info, &band, y, out);
-                    take(out)?;
-                }
-            }
+        let (height, row_bytes) = (self.info().size.height as usize, self.info().row_bytes());
+        let mut pass = Pass::start(self).map_err(|error| self.blame(error))?;
+        let strip_rows = (Self::STRIP_BYTES / row_bytes).clamp(1, height.min(TILE_SIDE as usize));
+        let mut strip = zeroed(strip_rows * row_bytes).map_err(|error| self.blame(error))?;
+        for top in (0..height).step_by(strip_rows) {
+            let rows = &mut strip[..strip_rows.min(height - top) * row_bytes];
+            pass.read(self, rows).map_err(|error| self.blame(error))?;
+            take(rows)?;
         }
         Ok(())
-    }
-
-    fn make_strip(&self) -> Result<Vec<u8>> {
-        let (size, row_bytes) = (self.info().size, self.info().row_bytes());
-        self.layout.limits.check_pixels(size)?;
-        let band_rows = size.height.min(TILE_SIDE);
-        self.layout.limits.check_bytes("a band of rows", band_rows.into(), row_bytes)?;
-        zeroed((Self::STRIP_BYTES / row_bytes).clamp(1, band_rows as usize) * row_bytes)
     }
 
     /// Checks every checksum, and that every tile decodes. The cost follows the mixed tiles, not the area.

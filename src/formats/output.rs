@@ -1,26 +1,36 @@
 //! Output files that appear whole or not at all.
+//!
+//! A file has no name until it is whole, so however the process ends, the system reclaims it: no signal is handled.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs::{self, File, Permissions};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
+use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
 
 /// More symbolic links in a row than this are a loop.
 const MOST_LINKS: usize = 40;
 
-/// A file that is written under a temporary name beside its own, and takes its place on [`commit`](Self::commit).
+/// A file that is written without a name, in its own folder, and takes its place on [`commit`](Self::commit).
 ///
-/// Dropping it leaves no trace, and a file already at the path as it was. A symbolic link is followed; a device or a
-/// named pipe is written directly. Writes are not buffered, and not forced to the disk.
+/// Dropping it, or a signal that ends the process, leaves no trace, and a file already at the path as it was. A symbolic
+/// link is followed; a device or a named pipe is written directly. Writes are not buffered, and not forced to the disk.
 #[derive(Debug)]
 pub struct OutputFile {
     file: File,
-    /// The temporary name and the final one, unless the file is written directly.
-    rename: Option<(TempPath, PathBuf)>,
+    /// `None` if the file is written directly.
+    place: Option<Place>,
     path: PathBuf,
+}
+
+/// Where a nameless file is to go.
+#[derive(Debug)]
+struct Place {
+    target: PathBuf,
+    /// Those of the file that is there now.
+    permissions: Option<Permissions>,
 }
 
 impl OutputFile {
@@ -30,10 +40,7 @@ impl OutputFile {
     /// If the folder is missing or cannot be written, or the path is a folder or a read-only file.
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::start(path).map_err(|cause| {
-            let message = format!("cannot be written: {cause}; check its folder, or name another output");
-            Error::from(io::Error::new(cause.kind(), message)).in_file(path)
-        })
+        Self::start(path).map_err(|cause| Error::from(explain(cause)).in_file(path))
     }
 
     fn start(path: &Path) -> io::Result<Self> {
@@ -42,37 +49,63 @@ impl OutputFile {
         match File::options().write(true).open(path) {
             Ok(file) => match file.metadata()? {
                 old if old.is_file() => permissions = Some(old.permissions()),
-                _ => return Ok(Self { file, rename: None, path: path.to_owned() }),
+                _ => return Ok(Self { file, place: None, path: path.to_owned() }),
             },
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => {}
             Err(cause) => return Err(cause),
         }
         let target = follow_links(path);
-        let (file, temporary) = tempfile::Builder::new()
-            .prefix(".qtc-")
-            .make_in(folder_of(&target), |name| File::create_new(name))?
-            .into_parts();
-        if let Some(permissions) = permissions {
-            // Some file systems have no permissions to set.
-            file.set_permissions(permissions).ok();
-        }
-        Ok(Self { file, rename: Some((temporary, target)), path: path.to_owned() })
+        let file = linkable::create(folder_of(&target)).or_else(|_| tempfile::tempfile_in(folder_of(&target)))?;
+        Ok(Self { file, place: Some(Place { target, permissions }), path: path.to_owned() })
     }
 
     /// Gives the file its name, replacing any file that has it.
     ///
+    /// On Linux's usual file systems that is a link. Elsewhere the bytes are copied, so they need their space twice.
+    ///
     /// # Errors
-    /// If the system refuses; the temporary file is then removed.
-    pub fn commit(self) -> Result<()> {
-        drop(self.file);
-        let Some((temporary, target)) = self.rename else { return Ok(()) };
-        temporary.persist(target).map_err(|failure| Error::from(failure.error).in_file(self.path))
+    /// If the system refuses; nothing is then left of the new file.
+    pub fn commit(mut self) -> Result<()> {
+        let Some(place) = self.place else { return Ok(()) };
+        let placed = place.link(&self.file).or_else(|_| place.copy(&mut self.file));
+        placed.map_err(|cause| Error::from(explain(cause)).in_file(self.path))
+    }
+}
+
+impl Place {
+    fn link(&self, file: &File) -> io::Result<()> {
+        if self.permissions.is_none() {
+            return linkable::link(file, &self.target);
+        }
+        // A link cannot replace a file, but a rename can.
+        self.pass_on_permissions(file);
+        Ok(self.beside(|name| linkable::link(file, name))?.persist(&self.target)?)
+    }
+
+    fn copy(&self, file: &mut File) -> io::Result<()> {
+        let mut copy = self.beside(|name| File::create_new(name))?;
+        self.pass_on_permissions(copy.as_file());
+        file.rewind()?;
+        io::copy(file, copy.as_file_mut())?;
+        Ok(copy.into_temp_path().persist(&self.target)?)
+    }
+
+    /// What `make` puts at a temporary name in the target's folder.
+    fn beside<T>(&self, make: impl FnMut(&Path) -> io::Result<T>) -> io::Result<NamedTempFile<T>> {
+        tempfile::Builder::new().prefix(".qtc-").make_in(folder_of(&self.target), make)
+    }
+
+    fn pass_on_permissions(&self, file: &File) {
+        if let Some(permissions) = &self.permissions {
+            // Some file systems have no permissions to set.
+            file.set_permissions(permissions.clone()).ok();
+        }
     }
 }
 
 impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes)
+        self.file.write(bytes).map_err(explain)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -80,8 +113,53 @@ impl Write for OutputFile {
     }
 }
 
+/// Nameless files that can be given a name later.
+#[cfg(target_os = "linux")]
+mod linkable {
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
+
+    use super::{File, Path, io};
+
+    pub fn create(folder: &Path) -> io::Result<File> {
+        Ok(open(folder, OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC, Mode::from_raw_mode(0o666))?.into())
+    }
+
+    pub fn link(file: &File, name: &Path) -> io::Result<()> {
+        // The direct way is quicker, but before Linux 6.10 it takes a privilege.
+        let through_proc =
+            |_| linkat(CWD, format!("/proc/self/fd/{}", file.as_raw_fd()), CWD, name, AtFlags::SYMLINK_FOLLOW);
+        Ok(linkat(file, "", CWD, name, AtFlags::EMPTY_PATH).or_else(through_proc)?)
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod linkable {
+    use super::{File, Path, io};
+
+    pub fn create(_folder: &Path) -> io::Result<File> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    pub fn link(_file: &File, _name: &Path) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}
+
+/// Adds the way out.
+fn explain(cause: io::Error) -> io::Error {
+    let advice = match cause.kind() {
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => "free some space",
+        io::ErrorKind::FileTooLarge => "choose a more compact format",
+        io::ErrorKind::PermissionDenied => "check its permissions and its folder's",
+        _ => "check its folder",
+    };
+    io::Error::new(cause.kind(), format!("cannot be written: {cause}; {advice}, or name another output"))
+}
+
 fn folder_of(path: &Path) -> &Path {
-    path.parent().unwrap_or(Path::new(""))
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// Unlike `canonicalize`, this works when the last link points at a file yet to be made.
@@ -92,4 +170,24 @@ fn follow_links(path: &Path) -> PathBuf {
         path = folder_of(&path).join(target);
     }
     path
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_cannot_be_linked_is_copied_into_place() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("out");
+        for contents in ["new", "replaced"] {
+            let mut output = OutputFile::create(&path).unwrap();
+            // A file that has lost its name cannot be linked, as where there is no `O_TMPFILE`.
+            output.file = NamedTempFile::new_in(&folder).unwrap().into_file();
+            output.write_all(contents.as_bytes()).unwrap();
+            output.commit().unwrap();
+            assert_eq!(fs::read_to_string(&path).unwrap(), contents);
+            assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+        }
+    }
 }

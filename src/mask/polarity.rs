@@ -7,8 +7,8 @@ use crate::raster::bitmap::{BRICK_SIDE, Bitmap, BrickRows};
 use crate::raster::tile::Tile;
 use crate::raster::{Colour, ImageInfo, Pixel, Sample, SampleKind};
 
-/// Enough values to show in a message; a mask has at most three.
-const MOST_LISTED: usize = 8;
+/// Enough values for a message to show strays at both ends of the range; a mask has at most three.
+const MOST_LISTED: usize = 16;
 
 /// The different values of an image, up to [`MOST_LISTED`] of them.
 #[derive(Debug, Clone, Default)]
@@ -34,8 +34,10 @@ impl ValueSet {
             return Ok(());
         }
         let (count, listed) = (self.0.len(), self.listed(info));
+        let channel = if info.format.bands() > 1 { "read one band with --channel, " } else { "" };
         Err(Error::invalid(format!(
-            "the image has at least {count} values ({listed}), and a mask has two; make one with `qtc select`"
+            "the image has at least {count} values ({listed}), and a mask has two; {channel}round stray values with \
+             --binarize, or choose among them with `qtc select`"
         )))
     }
 

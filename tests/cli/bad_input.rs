@@ -29,7 +29,7 @@ fn every_command_refuses_a_missing_empty_foreign_or_cut_file() {
     folder.write("bad", "Dear diary");
     all_refuse("not a .qt");
     for whole in ["land.png", "whole.qt", "whole.pbm"] {
-        folder.run(&format!("encode land.png {whole}"));
+        folder.run(&format!("encode land.png {whole} --force"));
         let bytes = folder.read(whole);
         folder.write("bad", &bytes[..bytes.len() * 2 / 3]);
         all_refuse("cut short");

@@ -60,7 +60,7 @@ fn each_lossy_flag_reaches_the_encoder() {
         ("--min-block 2 --criterion majority", [0; 4]),
         ("--max-depth 0 --criterion stddev", [2; 4]),
     ] {
-        folder.run(&format!("encode in.png out.png {flags}"));
+        folder.run(&format!("encode in.png -o out.png {flags}"));
         assert_eq!(folder.raster("out.png").as_bytes(), wanted, "{flags}");
     }
 }

@@ -3,9 +3,16 @@
 mod bad_input;
 mod codec;
 mod folder;
+mod folders;
+mod limits;
+mod masks;
+#[cfg(target_os = "linux")]
+mod mishaps;
 mod netpbm;
 mod other_formats;
 mod outputs;
 mod png_files;
 mod reports;
 mod set_operations;
+#[cfg(target_os = "linux")]
+mod terminal;

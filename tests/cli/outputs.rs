@@ -69,3 +69,31 @@ fn a_link_is_written_through_and_permissions_are_kept() {
     assert_eq!(folder.read("private.qt"), folder.read("new.qt"));
     assert_eq!((mode("private.qt"), mode("new.qt")), (0o600, usual));
 }
+
+#[test]
+fn a_pattern_that_matches_two_files_does_not_overwrite_the_second() {
+    let folder = Folder::with(&[]);
+    for (name, shade) in [("a.png", 1), ("b.png", 2), ("a.qt", 3), ("b.qt", 4)] {
+        folder.save_grey(name, 1, &[shade]);
+    }
+    folder.refuses("encode a.png b.png", &["b.png", "--force"]);
+    folder.refuses("decode a.qt b.qt", &["b.qt", "--force"]);
+    folder.run("encode a.png b.png --force");
+    assert_eq!(folder.raster("b.png").as_bytes(), [1]);
+    folder.run("encode a.qt -o b.png");
+    assert_eq!(folder.raster("b.png").as_bytes(), [3]);
+}
+
+#[test]
+fn an_output_that_is_the_input_loses_nothing() {
+    let folder = Folder::with(&[]);
+    folder.save_grey("a.qt", 2, &[0, 1, 2, 200]);
+    for line in
+        ["encode a.qt ./a.qt --threshold 9", "encode a.qt -o a.qt --binarize", "decode a.qt -o a.qt --format pgm"]
+    {
+        folder.refuses(line, &["a.qt", "is the input", "--force"]);
+    }
+    folder.run("encode a.qt a.qt --best");
+    assert_eq!(folder.raster("a.qt").as_bytes(), [0, 1, 2, 200]);
+    assert_eq!(folder.json("info a.qt")["effort"], "best");
+}

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use qtc::formats::Format;
-use qtc::{CombineOptions, Combined, Effort, Error, ErrorKind, Result, SetOperation};
+use qtc::{CombineOptions, Combined, Error, ErrorKind, Result, SetOperation};
 
 use crate::flags::{EffortFlags, Global, MaskFlags, OutputFlags};
 use crate::input::{Input, Tree, is_standard_stream};
@@ -58,11 +58,12 @@ impl ResultFlags {
         let derive = |format: Format| Path::new(default_name).with_extension(format.extension());
         let mut output = Output::choose(self.output.as_deref(), derive, Format::Qt, &self.writing)?;
 
+        let opened = inputs.into_iter().map(|input| input.into_tree(&self.mask.pixels, global));
+        let (mut trees, efforts): (Vec<_>, Vec<_>) = opened.collect::<Result<_>>()?;
         // An ordinary image has no effort of its own to pass on: it was packed only to be read.
-        let effort = self.effort.chosen().or((inputs[0].format != Format::Qt).then_some(Effort::Balanced));
-        let options = effort.into_iter().fold(CombineOptions::default(), CombineOptions::effort);
+        let effort = self.effort.chosen().or(efforts[0]).unwrap_or_default();
+        let options = CombineOptions::default().effort(effort);
         let options = self.mask.foreground.iter().cloned().fold(options, CombineOptions::foreground);
-        let mut trees = inputs.into_iter().map(|input| input.into_tree(global)).collect::<Result<Vec<_>>>()?;
         let combined = output.write_tree(global, |out| operate(&mut trees, &options, out))?;
         combined.notes.iter().for_each(|note| report::remark("note", note));
         output.report(trees[0].info().size, Fields::default(), global)

@@ -1,35 +1,23 @@
 //! `qtc decode`.
 
-use std::path::PathBuf;
-
 use qtc::Result;
-use qtc::formats::Format;
 
-use crate::flags::{Global, OutputFlags};
+use crate::convert::{Conversion, Converted, Direction, Files};
+use crate::flags::{Global, PixelFlags};
 use crate::input::Input;
-use crate::output::{Output, beside};
-use crate::report::Fields;
+use crate::output::Output;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The .qt file, or any other image
-    #[arg(value_name = "IN")]
-    input: PathBuf,
-    /// The file to write [default: IN with the extension .png]
-    #[arg(value_name = "OUT")]
-    output: Option<PathBuf>,
-    /// The same as OUT
-    #[arg(short = 'o', long = "output", value_name = "OUT", conflicts_with = "output")]
-    output_flag: Option<PathBuf>,
     #[command(flatten)]
-    writing: OutputFlags,
+    files: Files,
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let input = Input::open(&args.input)?;
-    let named = args.output.as_deref().or(args.output_flag.as_deref());
-    let mut output = Output::choose(named, |format| beside(&args.input, format), Format::Png, &args.writing)?;
-    let mut reader = input.into_rows(global)?;
-    output.write_rows(&mut reader)?;
-    output.report(reader.info().size, Fields::default(), global)
+    let write = |input: Input, output: &mut Output| {
+        let mut reader = input.into_rows(&PixelFlags::default(), global)?;
+        output.write_rows(&mut reader).map(|()| Converted { size: reader.info().size, loss: None })
+    };
+    args.files
+        .convert(&Conversion { direction: Direction::Decode, is_lossy: global.frame.is_some(), write: &write }, global)
 }

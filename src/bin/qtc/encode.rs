@@ -1,30 +1,21 @@
 //! `qtc encode`.
 
-use std::path::PathBuf;
-
-use qtc::formats::Format;
 use qtc::{Colour, Criterion, ErrorKind, Options, Result};
 
-use crate::flags::{EffortFlags, Global, OutputFlags};
+use crate::convert::{Conversion, Converted, Direction, Files};
+use crate::flags::{EffortFlags, Global, PixelFlags};
 use crate::input::{Input, encode_rows};
-use crate::output::{Output, beside};
-use crate::report::{Fields, warn};
+use crate::output::Output;
+use crate::report::warn;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The image: PNG, Netpbm, TIFF, GIF, BMP, JPEG or .qt
-    #[arg(value_name = "IN")]
-    input: PathBuf,
-    /// The file to write [default: IN with the extension .qt]
-    #[arg(value_name = "OUT")]
-    output: Option<PathBuf>,
-    /// The same as OUT
-    #[arg(short = 'o', long = "output", value_name = "OUT", conflicts_with = "output")]
-    output_flag: Option<PathBuf>,
+    #[command(flatten)]
+    files: Files,
     #[command(flatten)]
     effort: EffortFlags,
     #[command(flatten)]
-    writing: OutputFlags,
+    pixels: PixelFlags,
     #[command(flatten)]
     loss: LossFlags,
 }
@@ -84,29 +75,21 @@ fn parse_side(text: &str) -> Result<u32, &'static str> {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let input = Input::open(&args.input)?;
-    let named = args.output.as_deref().or(args.output_flag.as_deref());
-    let mut output = Output::choose(named, |format| beside(&args.input, format), Format::Qt, &args.writing)?;
-    let options = Options::default().limits(global.limits()).effort(args.effort.chosen().unwrap_or_default());
-    let options = args.loss.apply(options);
-
-    let name = input.name.clone();
-    let mut reader = input.into_rows(global)?;
-    if reader.info().format.colour() == Colour::Palette && args.loss.averages() {
-        let warning = "palette indices cannot be averaged, so the threshold loses nothing; use --criterion majority";
-        warn(&name, &[warning.into()]);
-    }
-    let encoded = output
-        .write_tree(global, |out| encode_rows(&mut reader, &options, out))
-        .map_err(|error| if error.kind() == ErrorKind::Io { error } else { error.in_file(name) })?;
-
-    let mut fields = Fields::default();
-    if let Some(loss) = encoded.loss {
-        fields.say(format_args!("largest error {}", loss.max_error)).set("max_error", loss.max_error);
-        fields.set("psnr", loss.psnr);
-        if loss.psnr.is_finite() {
-            fields.say(format_args!("PSNR {:.1} dB", loss.psnr));
+    let lossless = Options::default().limits(global.limits()).effort(args.effort.chosen().unwrap_or_default());
+    let options = args.loss.apply(lossless.clone());
+    let write = |input: Input, output: &mut Output| {
+        let name = input.name.clone();
+        let mut reader = input.into_rows(&args.pixels, global)?;
+        if reader.info().format.colour() == Colour::Palette && args.loss.averages() {
+            let warning =
+                "palette indices cannot be averaged, so the threshold loses nothing; use --criterion majority";
+            warn(&name, &[warning.into()]);
         }
-    }
-    output.report(reader.info().size, fields, global)
+        let encoded = output
+            .write_tree(global, |out| encode_rows(&name, &mut reader, &options, out))
+            .map_err(|error| if error.kind() == ErrorKind::Io { error } else { error.in_file(&name) })?;
+        Ok(Converted { size: reader.info().size, loss: encoded.loss })
+    };
+    let is_lossy = options != lossless || args.pixels.change_pixels() || global.frame.is_some();
+    args.files.convert(&Conversion { direction: Direction::Encode, is_lossy, write: &write }, global)
 }

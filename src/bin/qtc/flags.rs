@@ -3,6 +3,8 @@
 use qtc::formats::{Format, ReadOptions};
 use qtc::{Effort, Foreground, Limits};
 
+use crate::channel::Channel;
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Options for every command")]
 pub struct Global {
@@ -14,7 +16,7 @@ pub struct Global {
     pub threads: Option<u16>,
     /// Read frame or page N, counting from 0, of a file that has several
     #[arg(long, global = true, value_name = "N")]
-    frame: Option<u32>,
+    pub frame: Option<u32>,
     /// Decode at most N pixels; K, M, G or T multiplies by a power of 1024 [default: 16G]
     #[arg(long, global = true, value_name = "N", value_parser = parse_count)]
     max_pixels: Option<u64>,
@@ -41,7 +43,7 @@ pub struct OutputFlags {
     /// Write this format, whatever the extension: qt, png, pbm, pgm, ppm, pam or pnm
     #[arg(long, value_name = "EXTENSION")]
     pub format: Option<Format>,
-    /// Replace a file that already has the default output name
+    /// Replace a file that has the default output name, or that seems to be an original
     #[arg(short, long)]
     pub force: bool,
 }
@@ -67,6 +69,29 @@ pub struct MaskFlags {
     /// The value that counts as set: black, white, or a pixel's samples such as 7 or 255,0,0 [default: the lighter]
     #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
     pub foreground: Option<Foreground>,
+    #[command(flatten)]
+    pub pixels: PixelFlags,
+}
+
+/// What is made of an input's pixels as they are read.
+#[derive(clap::Args, Default)]
+pub struct PixelFlags {
+    /// Read only this band: a number from 0, or red, green, blue or alpha
+    #[arg(long, value_name = "BAND")]
+    pub channel: Option<Channel>,
+    /// Read the image as a 1-bit mask, set where it is above T [default: half of full intensity]
+    #[arg(long, value_name = "T", require_equals = true, value_parser = parse_level)]
+    pub binarize: Option<Option<f64>>,
+}
+
+impl PixelFlags {
+    pub fn change_pixels(&self) -> bool {
+        self.channel.is_some() || self.binarize.is_some()
+    }
+}
+
+fn parse_level(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|level: &f64| level.is_finite()).ok_or("give a number, such as 128 or 0.5")
 }
 
 fn parse_count(text: &str) -> Result<u64, &'static str> {

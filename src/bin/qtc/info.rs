@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use qtc::formats::Format;
 use qtc::{Metadata, Result};
 
 use crate::flags::{Global, MaskFlags};
@@ -21,7 +20,7 @@ pub struct Args {
 pub fn run(args: &Args, global: &Global) -> Result<()> {
     let input = Input::open(&args.input)?;
     let (name, file_format, bytes) = (input.name.clone(), input.format, input.bytes);
-    let mut tree = input.into_tree(global)?;
+    let (mut tree, effort) = input.into_tree(&args.mask.pixels, global)?;
     let statistics = tree.statistics(args.mask.foreground.as_ref())?;
     let (size, format) = (tree.info().size, tree.info().format);
 
@@ -30,7 +29,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     fields.say(format_args!("{format} samples")).set("bands", format.bands()).set("alpha", format.has_alpha());
     fields.set("bits", format.sample().bits()).set("sample", lower_case(format.sample().kind()));
     fields.set("colour", lower_case(format.colour()));
-    let effort = (file_format == Format::Qt).then(|| lower_case(tree.effort()));
+    let effort = effort.map(lower_case);
     match &effort {
         Some(effort) => fields.say(format_args!("qt format, {effort} effort")),
         None => fields.say(format_args!("{file_format} format")),

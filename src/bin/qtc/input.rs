@@ -3,12 +3,14 @@
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use qtc::formats::{Format, Reader};
+use qtc::formats::{Format, ReadOptions, Reader};
 use qtc::{Decoder, Effort, Encoder, Error, ErrorKind, Options, Report, Result};
 use tempfile::SpooledTempFile;
 
-use crate::flags::Global;
+use crate::flags::{Global, PixelFlags};
+use crate::progress::Progress;
 use crate::report;
 
 /// A spool moves from memory to a temporary file at this length.
@@ -45,35 +47,75 @@ impl Input {
         open().map_err(|error: Error| error.in_file(name))
     }
 
-    pub fn into_rows(self, global: &Global) -> Result<Reader> {
-        let reader = Reader::new(self.data, &global.read_options()).map_err(|error| error.in_file(&self.name))?;
-        report::warn(&self.name, reader.warnings());
-        Ok(reader.named(self.name))
-    }
-
-    /// An ordinary image is first encoded into a spool, the quickest way.
-    pub fn into_tree(self, global: &Global) -> Result<Tree> {
+    pub fn into_rows(mut self, pixels: &PixelFlags, global: &Global) -> Result<Reader> {
         let name = self.name.clone();
         let open = || {
-            let data = if self.format == Format::Qt {
-                self.data
-            } else {
-                let mut spool = new_spool();
-                let options = Options::default().effort(Effort::Fast).limits(global.limits());
-                encode_rows(&mut self.into_rows(global)?, &options, &mut spool)?;
-                spool.rewind()?;
-                Box::new(spool)
-            };
-            Decoder::with_limits(data, global.limits())
+            let mut options = pixels.binarize.into_iter().fold(global.read_options(), ReadOptions::binarize);
+            if let Some(channel) = pixels.channel {
+                // A reader keeps its data, and a channel's name needs a first look at it.
+                let shared = Shared(Arc::new(Mutex::new(self.data)));
+                let info = || Ok(Reader::new(shared.clone(), &global.read_options())?.info().clone());
+                options = options.channel(channel.band(info)?);
+                self.data = Box::new(shared);
+            }
+            Reader::new(self.data, &options)
         };
-        Ok(open().map_err(|error| error.in_file(&name))?.named(name))
+        let reader = open().map_err(|error| error.in_file(&name))?;
+        report::warn(&name, reader.warnings());
+        Ok(reader.named(name))
+    }
+
+    /// The tree, and the effort of a `.qt` file. An ordinary image, or one whose pixels are to change, is first encoded
+    /// into a spool, the quickest way.
+    pub fn into_tree(mut self, pixels: &PixelFlags, global: &Global) -> Result<(Tree, Option<Effort>)> {
+        let (name, limits) = (self.name.clone(), global.limits());
+        let open = || {
+            let is_tree = self.format == Format::Qt;
+            if is_tree && !pixels.change_pixels() {
+                let tree = Decoder::with_limits(self.data, limits)?;
+                let effort = tree.effort();
+                return Ok((tree, Some(effort)));
+            }
+            let effort = if is_tree { Some(Decoder::with_limits(&mut self.data, limits)?.effort()) } else { None };
+            let (mut spool, options) = (new_spool(), Options::default().effort(Effort::Fast).limits(limits));
+            encode_rows(&name, &mut self.into_rows(pixels, global)?, &options, &mut spool)?;
+            spool.rewind()?;
+            Ok((Tree::with_limits(Box::new(spool), limits)?, effort))
+        };
+        let (tree, effort) = open().map_err(|error: Error| error.in_file(&name))?;
+        Ok((tree.named(name), effort))
     }
 }
 
-pub fn encode_rows(reader: &mut Reader, options: &Options, out: &mut dyn Write) -> Result<Report> {
+/// Data that several readers take turns with.
+#[derive(Clone)]
+struct Shared(Arc<Mutex<Box<dyn Seekable>>>);
+
+impl Read for Shared {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).read(bytes)
+    }
+}
+
+impl Seek for Shared {
+    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).seek(to)
+    }
+}
+
+pub fn encode_rows(name: &Path, reader: &mut Reader, options: &Options, out: &mut dyn Write) -> Result<Report> {
     let mut encoder = Encoder::new(out, reader.info(), options)?;
-    encoder.read_rows(|rows| reader.read_rows(rows))?;
+    let (progress, mut coded_bytes) = (Progress::of_rows(name, reader.info()), 0);
+    encoder.read_rows(|rows| {
+        // Rows have been coded only when the next ones are asked for.
+        progress.advance(std::mem::replace(&mut coded_bytes, rows.len()));
+        reader.read_rows(rows)
+    })?;
     encoder.finish()
+}
+
+pub fn unreadable(cause: io::Error) -> Error {
+    io::Error::new(cause.kind(), format!("cannot be read: {cause}; check the path")).into()
 }
 
 /// The data and its length. A pipe is spooled, since formats are read out of order.
@@ -85,8 +127,7 @@ fn open_seekable(path: &Path) -> Result<(Box<dyn Seekable>, u64)> {
             false => spool(io::stdin().lock()),
         };
     }
-    let file = File::open(path)
-        .map_err(|cause| io::Error::new(cause.kind(), format!("cannot be read: {cause}; check the path")))?;
+    let file = File::open(path).map_err(unreadable)?;
     match file.metadata()? {
         about if about.is_file() => Ok((Box::new(file), about.len())),
         about if about.is_dir() => refuse("it is a folder; name an image in it"),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use qtc::{Block, Leaf, PixelFormat, Result};
 
-use crate::flags::Global;
+use crate::flags::{Global, PixelFlags};
 use crate::input::Input;
 use crate::report::on_stdout;
 
@@ -14,10 +14,12 @@ pub struct Args {
     /// The .qt file, or any other image
     #[arg(value_name = "IN")]
     input: PathBuf,
+    #[command(flatten)]
+    pixels: PixelFlags,
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let mut tree = Input::open(&args.input)?.into_tree(global)?;
+    let (mut tree, _) = Input::open(&args.input)?.into_tree(&args.pixels, global)?;
     let (format, levels) = (tree.info().format, tree.info().size.root().side_log2());
     let mut out = BufWriter::with_capacity(64 << 10, io::stdout().lock());
     let (mut lead, between, end) = match global.json {

@@ -1,14 +1,18 @@
 //! The `qtc` command. Each subcommand has a file that parses its arguments, calls the library and prints.
 
+mod channel;
 mod combine;
+mod convert;
 mod decode;
 mod encode;
 mod flags;
+mod folder;
 mod info;
 mod input;
 mod invert;
 mod leaves;
 mod output;
+mod progress;
 mod report;
 mod verify;
 
@@ -43,10 +47,12 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Compress an image to a .qt file, losslessly unless asked otherwise
-    #[command(after_help = "Example:\n  qtc encode mask.png mask.qt\n  qtc encode photo.png --threshold 4")]
+    /// Compress an image, or a folder of them, to .qt, losslessly unless asked otherwise
+    #[command(
+        after_help = "Example:\n  qtc encode mask.png mask.qt\n  qtc encode masks/ packed/\n  qtc encode photo.png --threshold 4"
+    )]
     Encode(encode::Args),
-    /// Turn a .qt file back into an ordinary image
+    /// Turn a .qt file, or a folder of them, back into ordinary images
     #[command(after_help = "Example:\n  qtc decode mask.qt mask.png\n  qtc decode page.qt - --format pbm | pnmtops")]
     Decode(decode::Args),
     /// Keep the pixels that are set in any of the masks

@@ -8,6 +8,7 @@ use qtc::{Error, ErrorKind, Result, Size};
 
 use crate::flags::{Global, OutputFlags};
 use crate::input::{is_standard_stream, new_spool};
+use crate::progress::Progress;
 use crate::report::{self, Fields};
 
 /// Gathers a header and small tiles into one write, and lets bands of rows pass by.
@@ -57,11 +58,20 @@ impl Output {
         self.path.as_deref().unwrap_or(Path::new("standard output"))
     }
 
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
     pub fn write_rows(&mut self, reader: &mut Reader) -> Result<()> {
         let (format, name) = (self.format, self.name().to_owned());
         let warnings = self.write(|out| {
             let mut writer = Writer::new(out, format, reader.info())?;
-            reader.for_each_band(|rows| writer.write_rows(rows))?;
+            let progress = Progress::of_rows(&name, reader.info());
+            reader.for_each_band(|rows| writer.write_rows(rows).map(|()| progress.advance(rows.len())))?;
             let warnings = writer.warnings().to_vec();
             writer.finish().map(|_| warnings)
         });

@@ -8,6 +8,8 @@ use qtc::formats::Format;
 use qtc::{Error, Result, Size};
 use serde_json::{Map, Value};
 
+use crate::progress;
+
 /// A report's facts, each in the words that people read and under the key that programs read.
 #[derive(Default)]
 pub struct Fields {
@@ -39,6 +41,10 @@ impl Fields {
         self.say(format_args!("{} bits a pixel", three_figures(bits_per_pixel))).set("bits_per_pixel", bits_per_pixel);
     }
 
+    pub fn add_max_error(&mut self, error: f64) {
+        self.say(format_args!("largest error {error}")).set("max_error", error);
+    }
+
     pub fn to_json(&self) -> String {
         Value::Object(self.values.clone()).to_string()
     }
@@ -68,8 +74,10 @@ pub fn on_stdout(cause: io::Error) -> Error {
 }
 
 pub fn remark(level: &str, text: impl Display) {
-    // There is nowhere left to report a failure to write to standard error.
-    io::stderr().write_all(format!("qtc: {level}: {text}\n").as_bytes()).ok();
+    progress::suspend(|| {
+        // There is nowhere left to report a failure to write to standard error.
+        io::stderr().write_all(format!("qtc: {level}: {text}\n").as_bytes()).ok();
+    });
 }
 
 pub fn warn(file: &Path, warnings: &[String]) {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use qtc::Result;
 
-use crate::flags::Global;
+use crate::flags::{Global, PixelFlags};
 use crate::input::Input;
 use crate::report::{self, Fields};
 
@@ -19,6 +19,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let input = Input::open(&args.input)?;
     let mut fields = Fields::default();
     fields.say(input.name.display()).set("file", input.name.to_string_lossy()).say("ok").set("ok", true);
-    input.into_tree(global)?.verify()?;
+    let (mut tree, _) = input.into_tree(&PixelFlags::default(), global)?;
+    tree.verify()?;
     report::print(if global.json { fields.to_json() } else { fields.to_line() })
 }
