@@ -7,7 +7,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use super::format::WRITABLE;
 use super::reader::{RUN_BYTES, name_error, take_rows};
-use super::{Format, OutputFile, netpbm, png, qt};
+use super::{Format, OutputFile, netpbm, png, qt, tiff};
 use crate::error::{Error, Result};
 use crate::raster::{ImageInfo, Metadata, PixelFormat, Raster};
 
@@ -56,7 +56,8 @@ impl<W: Write> Writer<W> {
             Format::Qt => qt::start(info),
             Format::Png => png::start(info),
             Format::Pbm | Format::Pgm | Format::Ppm | Format::Pam | Format::Pnm => netpbm::start(format, info),
-            Format::Tiff | Format::Gif | Format::Bmp | Format::Jpeg => {
+            Format::Tiff => tiff::start(info),
+            Format::Gif | Format::Bmp | Format::Jpeg => {
                 Err(Error::unsupported(format!("qtc reads {format} but does not write it; use {WRITABLE}")))
             }
         }?;

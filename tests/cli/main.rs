@@ -16,3 +16,4 @@ mod reports;
 mod set_operations;
 #[cfg(target_os = "linux")]
 mod terminal;
+mod tiff_files;

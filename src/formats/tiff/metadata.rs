@@ -1,0 +1,185 @@
+//! Between a directory's tags and [`Metadata`].
+
+use super::directory::{Directory, Field, Fields};
+use super::tags::{self, value_and_word_bytes};
+use crate::error::Result;
+use crate::formats::Format;
+use crate::raster::{Colour, Extra, Georeferencing, Metadata, PixelFormat, Resolution, ResolutionUnit};
+
+/// The tags that travel unread, as extras: text without its closing zero, numbers little-endian.
+const CARRIED: [(u16, &str, u16); 16] = [
+    (269, "tiff:DocumentName", tags::TEXT),
+    (270, "tiff:ImageDescription", tags::TEXT),
+    (271, "tiff:Make", tags::TEXT),
+    (272, "tiff:Model", tags::TEXT),
+    (285, "tiff:PageName", tags::TEXT),
+    (301, "tiff:TransferFunction", tags::SHORT),
+    (305, "tiff:Software", tags::TEXT),
+    (306, "tiff:DateTime", tags::TEXT),
+    (315, "tiff:Artist", tags::TEXT),
+    (316, "tiff:HostComputer", tags::TEXT),
+    (318, "tiff:WhitePoint", tags::RATIONAL),
+    (319, "tiff:PrimaryChromaticities", tags::RATIONAL),
+    (700, "tiff:XMP", tags::BYTE),
+    (33432, "tiff:Copyright", tags::TEXT),
+    (42112, "tiff:GDAL_METADATA", tags::TEXT),
+    (50844, "tiff:RPCCoefficient", tags::DOUBLE),
+];
+
+/// A byte for each band after the colour's, where the pixel format does not say it all: premultiplied alpha, or alpha
+/// that is not last.
+const BAND_ROLES: &str = "tiff:ExtraSamples";
+
+/// What `EXTRA_SAMPLES` says for a format.
+fn band_roles(format: PixelFormat) -> Vec<u8> {
+    let mut roles = vec![0; format.bands() - format.colour().bands().max(1)];
+    if let Some(last) = roles.last_mut().filter(|_| format.has_alpha()) {
+        *last = tags::STRAIGHT_ALPHA as u8;
+    }
+    roles
+}
+
+pub fn read(directory: &Directory, format: PixelFormat, warnings: &mut Vec<String>) -> Result<Metadata> {
+    let georeferencing = Georeferencing {
+        pixel_scale: directory.doubles(tags::PIXEL_SCALE)?,
+        tie_points: directory.doubles(tags::TIE_POINTS)?,
+        transformation: directory.doubles(tags::TRANSFORMATION)?,
+        keys: directory.numbers(tags::GEO_KEYS)?.into_iter().map(|key| key as u16).collect(),
+        double_params: directory.doubles(tags::GEO_DOUBLES)?,
+        ascii_params: directory.text(tags::GEO_TEXT)?,
+    };
+    let nodata = directory.text(tags::NODATA)?;
+    Ok(Metadata {
+        palette: if format.colour() == Colour::Palette { read_palette(directory, format)? } else { Vec::new() },
+        nodata: (!nodata.is_empty()).then(|| String::from_utf8_lossy(&nodata).into_owned()),
+        icc_profile: directory.field(tags::ICC_PROFILE)?.map(|field| field.data),
+        orientation: directory.number(tags::ORIENTATION)?.filter(|code| (2..=8).contains(code)).map(|code| code as u8),
+        resolution: read_resolution(directory)?,
+        georeferencing: (georeferencing != Georeferencing::default()).then_some(georeferencing),
+        extras: read_extras(directory, format, warnings)?,
+        ..Metadata::default()
+    })
+}
+
+fn read_palette(directory: &Directory, format: PixelFormat) -> Result<Vec<[u16; 4]>> {
+    let levels = directory.numbers(tags::COLOUR_MAP)?;
+    let count = levels.len() / 3;
+    if count == 0 {
+        return Err(Format::Tiff.damaged("its palette is missing"));
+    }
+    // Some programs store 8-bit levels here, and every reader allows for it.
+    let scale = if levels.iter().all(|&level| level < 256) { 257 } else { 1 };
+    let level = |index: usize| (levels[index] * scale) as u16;
+    let indices = 0..count.min(1 << format.sample().bits());
+    Ok(indices.map(|index| [level(index), level(count + index), level(2 * count + index), u16::MAX]).collect())
+}
+
+fn read_resolution(directory: &Directory) -> Result<Option<Resolution>> {
+    let fraction = |tag| -> Result<Option<[u32; 2]>> {
+        if directory.field(tag)?.is_some_and(|field| matches!(field.kind, tags::FLOAT | tags::DOUBLE)) {
+            return Ok(directory.doubles(tag)?.first().map(|value| [(value * 1000.0).round() as u32, 1000]));
+        }
+        let parts = directory.numbers(tag)?;
+        Ok(parts.first().map(|&pixels| [pixels as u32, parts.get(1).map_or(1, |&units| units as u32)]))
+    };
+    let unit = match directory.number(tags::RESOLUTION_UNIT)? {
+        Some(1) => ResolutionUnit::Unknown,
+        Some(3) => ResolutionUnit::Centimetre,
+        _ => ResolutionUnit::Inch,
+    };
+    Ok(fraction(tags::X_RESOLUTION)?.zip(fraction(tags::Y_RESOLUTION)?).map(|(x, y)| Resolution { x, y, unit }))
+}
+
+fn read_extras(directory: &Directory, format: PixelFormat, warnings: &mut Vec<String>) -> Result<Vec<Extra>> {
+    let mut extras = Vec::new();
+    for (tag, name, kind) in CARRIED {
+        let data = match kind {
+            tags::TEXT => Some(directory.text(tag)?),
+            _ => directory.field(tag)?.filter(|field| kind == tags::BYTE || field.kind == kind).map(|field| field.data),
+        };
+        extras.extend(data.filter(|data| !data.is_empty()).map(|data| Extra { name: name.into(), data }));
+    }
+    let roles: Vec<u8> = directory.numbers(tags::EXTRA_SAMPLES)?.into_iter().map(|role| role as u8).collect();
+    let usual = band_roles(format);
+    if roles.contains(&(tags::PREMULTIPLIED_ALPHA as u8)) {
+        warnings.push(
+            "the TIFF's colours are premultiplied by alpha and are kept so; in any format but TIFF and .qt, partly \
+             transparent pixels will look darker"
+                .into(),
+        );
+    }
+    if roles.len() == usual.len() && roles != usual {
+        extras.push(Extra { name: BAND_ROLES.into(), data: roles });
+    }
+    Ok(extras)
+}
+
+/// The tags for all that TIFF can hold, which is taken out of `metadata`.
+pub fn take(metadata: &mut Metadata, format: PixelFormat, warnings: &mut Vec<String>) -> Fields {
+    let mut fields = Fields::new();
+    if format.colour() == Colour::Palette {
+        let mut palette = std::mem::take(&mut metadata.palette);
+        palette.resize(1 << format.sample().bits(), [0, 0, 0, u16::MAX]);
+        if palette.iter().any(|colour| colour[3] != u16::MAX) {
+            warnings.push("TIFF cannot hold the palette's transparency; .png and .qt keep it".into());
+        }
+        let levels = (0..3).flat_map(|band| palette.iter().map(move |colour| colour[band].into()));
+        fields.insert(tags::COLOUR_MAP, Field::numbers(tags::SHORT, levels));
+    }
+    metadata.max_value.take_if(|full| *full == format.sample().bit_mask());
+    fields.extend(metadata.nodata.take().map(|text| (tags::NODATA, Field::text(text.as_bytes()))));
+    fields.extend(metadata.icc_profile.take().map(|data| (tags::ICC_PROFILE, Field { kind: tags::OPAQUE, data })));
+    fields.extend(metadata.orientation.take().map(|code| (tags::ORIENTATION, Field::short(code.into()))));
+    if let Some(resolution) = metadata.resolution.and_then(resolution_fields) {
+        metadata.resolution = None;
+        fields.extend(resolution);
+    }
+    if let Some(ground) = metadata.georeferencing.take() {
+        let doubles = |values: &[f64]| Field::numbers(tags::DOUBLE, values.iter().map(|value| value.to_bits()));
+        fields.extend([
+            (tags::PIXEL_SCALE, doubles(&ground.pixel_scale)),
+            (tags::TIE_POINTS, doubles(&ground.tie_points)),
+            (tags::TRANSFORMATION, doubles(&ground.transformation)),
+            (tags::GEO_KEYS, Field::numbers(tags::SHORT, ground.keys.iter().map(|&key| key.into()))),
+            (tags::GEO_DOUBLES, doubles(&ground.double_params)),
+        ]);
+        fields.extend((!ground.ascii_params.is_empty()).then(|| (tags::GEO_TEXT, Field::text(&ground.ascii_params))));
+    }
+    take_extras(&mut metadata.extras, format, &mut fields);
+    fields.retain(|_, field| !field.data.is_empty());
+    fields
+}
+
+/// `None` if the fractions do not fit.
+fn resolution_fields(resolution: Resolution) -> Option<[(u16, Field); 3]> {
+    let (unit, scale) = match resolution.unit {
+        ResolutionUnit::Unknown => (1, 1),
+        ResolutionUnit::Inch => (2, 1),
+        ResolutionUnit::Centimetre => (3, 1),
+        ResolutionUnit::Metre => (3, 100),
+    };
+    let fraction = |[pixels, units]: [u32; 2]| {
+        Some(Field::numbers(tags::RATIONAL, [pixels, units.checked_mul(scale)?].map(u64::from)))
+    };
+    Some([
+        (tags::X_RESOLUTION, fraction(resolution.x)?),
+        (tags::Y_RESOLUTION, fraction(resolution.y)?),
+        (tags::RESOLUTION_UNIT, Field::short(unit)),
+    ])
+}
+
+fn take_extras(extras: &mut Vec<Extra>, format: PixelFormat, fields: &mut Fields) {
+    let mut take = |name: &str, fits: &dyn Fn(usize) -> bool| {
+        let index = extras.iter().position(|extra| extra.name == name && fits(extra.data.len()))?;
+        Some(extras.remove(index).data)
+    };
+    for (tag, name, kind) in CARRIED {
+        let value_bytes = value_and_word_bytes(kind).map_or(1, |(value_bytes, _)| value_bytes);
+        if let Some(data) = take(name, &|length| length.is_multiple_of(value_bytes)) {
+            fields.insert(tag, if kind == tags::TEXT { Field::text(&data) } else { Field { kind, data } });
+        }
+    }
+    let usual = band_roles(format);
+    let roles = take(BAND_ROLES, &|length| length == usual.len()).unwrap_or(usual);
+    fields.insert(tags::EXTRA_SAMPLES, Field::numbers(tags::SHORT, roles.into_iter().map(u64::from)));
+}
