@@ -3,7 +3,7 @@
 
 use super::Format;
 use crate::error::{Error, Result};
-use crate::raster::{Colour, ImageInfo, PixelFormat, SampleKind, SampleType, zeroed};
+use crate::raster::{Colour, ImageInfo, Pixel, PixelFormat, SampleKind, SampleType, zeroed};
 
 /// Converts rows of grey, palette or RGB pixels to grey or RGB ones, with or without alpha.
 pub(super) struct Conversion {
@@ -13,6 +13,8 @@ pub(super) struct Conversion {
     width: u32,
     /// In the range of the converted samples.
     palette: Vec<[u64; 4]>,
+    /// The transparent pixel, where the converted ones have alpha to show it.
+    key: Option<Pixel>,
     /// Full intensity and full opacity, after any palette.
     full: u64,
     /// For 1-bit output, the level that has stood for white so far: `full`, or 1 in a mask of zeros and ones.
@@ -32,7 +34,7 @@ pub(super) fn plain_colour(format: PixelFormat) -> Option<Colour> {
 /// Refuses samples that are not unsigned and at most 16 bits deep.
 pub(super) fn require_short_samples(file_format: Format, format: PixelFormat) -> Result<()> {
     let fits = format.sample().kind() == SampleKind::Unsigned && format.sample().bits() <= 16;
-    if fits { Ok(()) } else { Err(cannot_hold(file_format, format, ".qt")) }
+    if fits { Ok(()) } else { Err(cannot_hold(file_format, format, ".tif, .npy or .qt")) }
 }
 
 pub(super) fn cannot_hold(file_format: Format, format: PixelFormat, instead: &str) -> Error {
@@ -50,6 +52,20 @@ pub(super) fn expanded(info: &ImageInfo) -> Result<PixelFormat> {
         || (info.format.has_alpha() && info.format.sample().bits() > 8);
     let sample = if is_deep { SampleType::U16 } else { SampleType::U8 };
     PixelFormat::new(sample, Colour::Rgb, 3 + usize::from(alpha), alpha)
+}
+
+/// The colours that indices of type `index` can reach, at 8 bits, with a warning if that changes any.
+pub(super) fn narrow_palette(
+    file_format: Format,
+    palette: &[[u16; 4]],
+    index: SampleType,
+    warnings: &mut Vec<String>,
+) -> Vec<[u8; 4]> {
+    let palette = &palette[..palette.len().min(1 << index.bits())];
+    if palette.as_flattened().iter().any(|level| level % 257 != 0) {
+        warnings.push(format!("{file_format} cannot hold 16-bit palette colours, so they are rounded to 8 bits"));
+    }
+    palette.iter().map(|colour| colour.map(|level| ((u32::from(level) + 128) / 257) as u8)).collect()
 }
 
 /// The sample that means full intensity once any palette is expanded.
@@ -72,7 +88,9 @@ impl Conversion {
         let full = full_intensity(info)?;
         let scale = |level: u16| u64::from(level) * full / u64::from(u16::MAX);
         let palette = info.metadata.palette.iter().map(|colour| colour.map(scale)).collect();
-        Ok(Some(Self { file_format, from, to, width: info.size.width, palette, full, white: None }))
+        let is_keyed = to.has_alpha() && !from.has_alpha() && !from.is_one_bit() && from.colour() != Colour::Palette;
+        let key = info.metadata.transparent.clone().filter(|_| is_keyed);
+        Ok(Some(Self { file_format, from, to, width: info.size.width, palette, key, full, white: None }))
     }
 
     pub fn convert(&mut self, rows: &[u8]) -> Result<Vec<u8>> {
@@ -95,7 +113,8 @@ impl Conversion {
             true => u64::from(row[x / 8] >> (7 - x % 8) & 1),
             false => sample.load(&row[(x * from.bands() + band) * sample.bytes()..]),
         };
-        let (first, alpha) = (band(0), from.has_alpha().then(|| band(from.bands() - 1)));
+        let is_key = self.key.as_ref().is_some_and(|key| row[x * from.pixel_bytes()..].starts_with(key.as_bytes()));
+        let (first, alpha) = (band(0), from.has_alpha().then(|| band(from.bands() - 1)).or(is_key.then_some(0)));
         Ok(match from.colour() {
             Colour::Palette => {
                 let &[red, green, blue, opacity] = self.palette.get(first as usize).ok_or_else(|| {

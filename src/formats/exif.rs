@@ -1,13 +1,18 @@
-//! Exif records, as PNG and JPEG carry them. The orientation is read; the rest travels as an extra.
+//! Exif records, as PNG, JPEG and WebP carry them. The orientation is read; the rest travels as an extra.
 
 use image::metadata::Orientation;
 
 use crate::raster::{Extra, Metadata};
 
 const EXTRA_NAME: &str = "exif";
+const JPEG_LABEL: &[u8] = b"Exif\0\0";
 
 /// Notes a file's record in its metadata.
-pub(super) fn absorb(record: Vec<u8>, metadata: &mut Metadata) {
+pub(super) fn absorb(mut record: Vec<u8>, metadata: &mut Metadata) {
+    // Some programs copy JPEG's label along with the record.
+    if record.starts_with(JPEG_LABEL) {
+        record.drain(..JPEG_LABEL.len());
+    }
     metadata.orientation = orientation_in(&record);
     if metadata.orientation.is_none_or(|orientation| record != with_only(orientation)) {
         metadata.extras.push(Extra { name: EXTRA_NAME.into(), data: record });

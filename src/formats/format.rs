@@ -5,6 +5,8 @@ use std::io::{Read, Seek};
 use std::path::Path;
 use std::str::FromStr;
 
+use super::npy;
+use super::picture::tga;
 use crate::container::MAGIC;
 use crate::error::{Error, Result};
 
@@ -28,16 +30,24 @@ pub enum Format {
     Pnm,
     /// TIFF, for reading only.
     Tiff,
-    /// GIF, for reading only.
+    /// GIF.
     Gif,
-    /// BMP, for reading only.
+    /// BMP.
     Bmp,
     /// JPEG, for reading only.
     Jpeg,
+    /// WebP, which is written losslessly.
+    WebP,
+    /// Truevision TGA.
+    Tga,
+    /// QOI.
+    Qoi,
+    /// A NumPy array.
+    Npy,
 }
 
 /// Each format with its name and its extensions, the usual one first.
-const NAMES: [(Format, &str, &[&str]); 11] = [
+const NAMES: [(Format, &str, &[&str]); 15] = [
     (Format::Qt, "qt", &["qt"]),
     (Format::Png, "PNG", &["png"]),
     (Format::Pbm, "PBM", &["pbm"]),
@@ -49,9 +59,14 @@ const NAMES: [(Format, &str, &[&str]); 11] = [
     (Format::Gif, "GIF", &["gif"]),
     (Format::Bmp, "BMP", &["bmp"]),
     (Format::Jpeg, "JPEG", &["jpg", "jpeg"]),
+    (Format::WebP, "WebP", &["webp"]),
+    (Format::Tga, "TGA", &["tga"]),
+    (Format::Qoi, "QOI", &["qoi"]),
+    (Format::Npy, "NumPy", &["npy"]),
 ];
 
-pub(super) const WRITABLE: &str = ".qt, .png, .pbm, .pgm, .ppm, .pam or .pnm";
+pub(super) const WRITABLE: &str =
+    ".qt, .png, .tif, .pbm, .pgm, .ppm, .pam, .pnm, .npy, .gif, .bmp, .webp, .tga or .qoi";
 
 impl Format {
     /// The format of a file, from its first bytes. The input is left at its start.
@@ -59,9 +74,9 @@ impl Format {
     /// # Errors
     /// If reading fails, or the file is empty or of no format that qtc reads.
     pub fn detect(input: &mut (impl Read + Seek + ?Sized)) -> Result<Self> {
-        let mut start = Vec::with_capacity(16);
+        let mut start = Vec::with_capacity(tga::HEADER_BYTES);
         input.rewind()?;
-        input.take(16).read_to_end(&mut start)?;
+        input.take(tga::HEADER_BYTES as u64).read_to_end(&mut start)?;
         input.seek_relative(-(start.len() as i64))?;
         Ok(match start[..] {
             [] => return Err(Error::malformed("the file is empty; check the step that wrote it")),
@@ -75,10 +90,14 @@ impl Format {
             [b'G', b'I', b'F', b'8', ..] => Self::Gif,
             [b'B', b'M', ..] => Self::Bmp,
             [0xff, 0xd8, 0xff, ..] => Self::Jpeg,
+            [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => Self::WebP,
+            [b'q', b'o', b'i', b'f', ..] => Self::Qoi,
+            _ if start.starts_with(npy::MAGIC) => Self::Npy,
+            _ if tga::is_header(&start) => Self::Tga,
             _ => {
                 return Err(Error::malformed(
-                    "this is not a .qt, PNG, Netpbm, TIFF, GIF, BMP or JPEG file, or its start is damaged; \
-                     convert it to one of those, or restore it from a copy",
+                    "this is not a .qt, PNG, Netpbm, TIFF, NumPy, GIF, BMP, WebP, TGA, QOI or JPEG file, or its \
+                     start is damaged; convert it to one of those, or restore it from a copy",
                 ));
             }
         })

@@ -1,8 +1,11 @@
-//! JPEG, through `image`, which does not report a cut file, the resolution or that it has turned ink into RGB.
+//! JPEG. `image` reads the metadata, except the resolution. It would paint over damage and turn ink into RGB without
+//! a word, so the pixels come straight from its decoder, in strict mode.
 
-use std::io::{Cursor, Read, Seek, SeekFrom};
+use std::io::Cursor;
 
 use image::codecs::jpeg::JpegDecoder;
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
 
 use super::reader::{Input, Opened};
 use super::{Format, ReadOptions, whole};
@@ -16,14 +19,29 @@ const END_OF_IMAGE: [u8; 2] = [0xff, 0xd9];
 struct Survey {
     resolution: Option<Resolution>,
     is_cmyk: bool,
+    has_more_pictures: bool,
+    /// Bytes between segments are harmless, but strict mode refuses them.
+    has_stray_bytes: bool,
 }
 
-pub(super) fn open(mut input: Input, options: &ReadOptions) -> Result<Opened> {
-    let mut file = zeroed(options.limits.check_bytes("the file", input.seek(SeekFrom::End(0))?, 1)?)?;
-    input.rewind()?;
-    input.read_exact(&mut file)?;
+pub(super) fn open(input: Input, options: &ReadOptions) -> Result<Opened> {
+    options.choose_frame(1)?;
+    let file = whole::read_file(input, options)?;
     let survey = survey(&file).ok_or_else(|| Format::Jpeg.damaged("the image does not end"))?;
-    let mut opened = whole::decode(Format::Jpeg, JpegDecoder::new(Cursor::new(file)), options)?;
+    let mut headers = JpegDecoder::new(Cursor::new(&file)).map_err(|error| whole::translate(Format::Jpeg, error))?;
+    let info = whole::describe(Format::Jpeg, &mut headers)?;
+    drop(headers);
+    let spaces = [ColorSpace::Luma, ColorSpace::LumaA, ColorSpace::RGB, ColorSpace::RGBA];
+    let settings = (DecoderOptions::default().set_max_width(usize::MAX).set_max_height(usize::MAX))
+        .jpeg_set_out_colorspace(spaces[info.format.bands() - 1])
+        .set_strict_mode(!survey.has_stray_bytes);
+    let mut rows = zeroed(options.limits.check_bytes("the image", info.size.area(), info.format.bands())?)?;
+    let decoded = zune_jpeg::JpegDecoder::new_with_options(Cursor::new(&file), settings).decode_into(&mut rows);
+    decoded.map_err(|cause| Format::Jpeg.damaged(cause))?;
+    let mut opened = whole::from_rows(info, rows)?;
+    if survey.has_more_pictures {
+        opened.warnings.push("only the main picture is read, not the previews, views or gain maps after it".into());
+    }
     opened.info.metadata.resolution = survey.resolution;
     if survey.is_cmyk {
         opened.info.metadata.icc_profile = None;
@@ -37,6 +55,7 @@ fn survey(file: &[u8]) -> Option<Survey> {
     let (mut survey, mut rest) = (Survey::default(), file.get(2..)?);
     loop {
         let &[0xff, marker @ 1..=0xfe, high, low] = rest.first_chunk()? else {
+            survey.has_stray_bytes = true;
             rest = &rest[1..];
             continue;
         };
@@ -52,6 +71,7 @@ fn survey(file: &[u8]) -> Option<Survey> {
                 };
                 survey.resolution = (unit != ResolutionUnit::Unknown || x != y).then_some(Resolution { x, y, unit });
             }
+            (0xe2, [b'M', b'P', b'F', 0, ..]) => survey.has_more_pictures = true,
             // A frame header: precision, height, width and the number of components.
             (0xc0..=0xc2, &[_, _, _, _, _, components, ..]) => survey.is_cmyk = components == 4,
             _ => {}

@@ -3,6 +3,9 @@
 use bitvec::field::BitField;
 use bitvec::prelude::{BitSlice, Msb0};
 
+use crate::error::Result;
+use crate::raster::zeroed;
+
 /// Turns 16-bit samples from big-endian to little-endian, or back.
 pub(super) fn swap_byte_pairs(samples: &mut [u8]) {
     for pair in samples.as_chunks_mut().0 {
@@ -35,4 +38,23 @@ pub(super) fn pack(samples: &[u8], bits: u32, packed: &mut [u8]) {
     for (field, &sample) in BitSlice::<u8, Msb0>::from_slice_mut(packed).chunks_exact_mut(bits as usize).zip(samples) {
         field.store_be(sample);
     }
+}
+
+/// Makes a 1-bit row, set where a byte is not zero.
+pub(super) fn pack_bits(samples: &[u8], row: &mut [u8]) {
+    for (eight, byte) in samples.chunks(8).zip(row) {
+        *byte = eight.iter().fold(0, |byte, &sample| byte << 1 | u8::from(sample != 0)) << (8 - eight.len());
+    }
+}
+
+/// Gives each pixel of some 1-bit rows a byte of its own.
+pub(super) fn unpack_bits(rows: &[u8], width: u32) -> Result<Vec<u8>> {
+    let (row_bytes, width) = (width.div_ceil(8) as usize, width as usize);
+    let mut samples = zeroed(rows.len() / row_bytes * width)?;
+    for (row, samples) in rows.chunks_exact(row_bytes).zip(samples.chunks_exact_mut(width)) {
+        for (byte, eight) in row.iter().zip(samples.chunks_mut(8)) {
+            eight.iter_mut().enumerate().for_each(|(x, sample)| *sample = byte >> (7 - x) & 1);
+        }
+    }
+    Ok(samples)
 }

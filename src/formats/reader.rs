@@ -5,7 +5,8 @@ use std::fs::File;
 use std::io::{BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 
-use super::{Format, jpeg, netpbm, png, qt, reduce, tiff, whole};
+use super::picture::{bmp, gif, qoi, tga, webp};
+use super::{Format, jpeg, netpbm, npy, png, qt, reduce, tiff};
 use crate::error::{Error, Result};
 use crate::raster::{ImageInfo, Limits, Raster, zeroed};
 
@@ -115,7 +116,7 @@ impl ReadOptions {
 
 /// Reads an image file of any [`Format`], from top to bottom.
 ///
-/// `.qt`, Netpbm and PNG files stream, so that memory grows with the width alone. An interlaced PNG and the other
+/// `.qt`, Netpbm, NumPy and PNG files stream, so that memory grows with the width alone. An interlaced PNG and the other
 /// formats are decoded whole when they are opened, within [`Limits::max_bytes`].
 pub struct Reader {
     format: Format,
@@ -148,8 +149,12 @@ impl Reader {
             Format::Png => png::open(input, options),
             Format::Pbm | Format::Pgm | Format::Ppm | Format::Pam | Format::Pnm => netpbm::open(input, options),
             Format::Tiff => tiff::open(input, options),
-            Format::Gif => whole::open_gif(input, options),
-            Format::Bmp => whole::open_bmp(input, options),
+            Format::Gif => gif::open(input, options),
+            Format::Bmp => bmp::open(input, options),
+            Format::WebP => webp::open(input, options),
+            Format::Tga => tga::open(input, options),
+            Format::Qoi => qoi::open(input, options),
+            Format::Npy => npy::open(input, options),
             Format::Jpeg => jpeg::open(input, options),
         }?;
         opened.info.check()?;

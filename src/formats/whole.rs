@@ -1,14 +1,12 @@
 //! Images that are decoded whole, and the formats that come through the `image` crate.
 
-use std::io::{Cursor, Read};
+use std::io::{Cursor, Read, Seek, SeekFrom};
 
-use image::codecs::bmp::BmpDecoder;
-use image::codecs::gif::GifDecoder;
-use image::{AnimationDecoder, Frame, ImageDecoder, ImageError};
+use image::{Frame, Frames, ImageDecoder, ImageError, ImageResult};
 
 use super::packing::native_to_little_endian;
 use super::reader::{Input, Opened, RowSource};
-use super::{Format, ReadOptions, exif};
+use super::{Format, ReadOptions, exif, png};
 use crate::error::{Error, Result};
 use crate::raster::{Colour, ImageInfo, Metadata, PixelFormat, Raster, SampleKind, SampleType, zeroed};
 
@@ -23,22 +21,22 @@ pub(super) fn from_rows(info: ImageInfo, rows: Vec<u8>) -> Result<Opened> {
     Ok(Opened::new(raster.info().clone(), Cursor::new(raster.into_bytes())))
 }
 
-pub(super) fn open_bmp(input: Input, options: &ReadOptions) -> Result<Opened> {
-    decode(Format::Bmp, BmpDecoder::new(input), options)
+/// The whole file.
+pub(super) fn read_file(mut input: Input, options: &ReadOptions) -> Result<Vec<u8>> {
+    let mut file = zeroed(options.limits.check_bytes("the file", input.seek(SeekFrom::End(0))?, 1)?)?;
+    input.rewind()?;
+    input.read_exact(&mut file)?;
+    Ok(file)
 }
 
-pub(super) fn open_gif(input: Input, options: &ReadOptions) -> Result<Opened> {
-    let failed = |error| translate(Format::Gif, error);
-    let mut decoder = GifDecoder::new(input).map_err(failed)?;
-    decoder.set_limits(image_limits(options)).map_err(failed)?;
-    let icc_profile = decoder.icc_profile().map_err(failed)?;
+/// The chosen frame of an animation.
+pub(super) fn open_frame(format: Format, frames: Frames, metadata: Metadata, options: &ReadOptions) -> Result<Opened> {
     let (mut count, mut last) = (0, None);
-    for frame in decoder.into_frames().take(options.frames_to_count()) {
-        (count, last) = (count + 1, Some(frame.map_err(failed)?));
+    for frame in frames.take(options.frames_to_count()) {
+        (count, last) = (count + 1, Some(frame.map_err(|error| translate(format, error))?));
     }
     options.choose_frame(count)?;
-    let frame = last.ok_or_else(|| Format::Gif.damaged("it has no frame"))?;
-    from_frame(frame, Metadata { icc_profile, ..Metadata::default() })
+    from_frame(last.ok_or_else(|| format.damaged("it has no frame"))?, metadata)
 }
 
 /// A frame of an animation as a viewer shows it, with alpha only if it needs it.
@@ -56,15 +54,29 @@ pub(super) fn from_frame(frame: Frame, metadata: Metadata) -> Result<Opened> {
 }
 
 /// The image of a format that has only one.
+pub(super) fn open(format: Format, decoder: ImageResult<impl ImageDecoder>, options: &ReadOptions) -> Result<Opened> {
+    decode(format, decoder, options).and_then(|(info, rows)| from_rows(info, rows))
+}
+
+/// As [`open`], for a caller that has more to do with the rows.
 pub(super) fn decode(
-    file_format: Format,
-    decoder: Result<impl ImageDecoder, ImageError>,
+    format: Format,
+    decoder: ImageResult<impl ImageDecoder>,
     options: &ReadOptions,
-) -> Result<Opened> {
-    let failed = |error| translate(file_format, error);
+) -> Result<(ImageInfo, Vec<u8>)> {
+    let failed = |error| translate(format, error);
     options.choose_frame(1)?;
     let mut decoder = decoder.map_err(failed)?;
     decoder.set_limits(image_limits(options)).map_err(failed)?;
+    let info = describe(format, &mut decoder)?;
+    let mut rows = zeroed(options.limits.check_bytes("the image", decoder.total_bytes(), 1)?)?;
+    decoder.read_image(&mut rows).map_err(failed)?;
+    native_to_little_endian(&mut rows, info.format.sample().bytes());
+    Ok((info, rows))
+}
+
+pub(super) fn describe(file_format: Format, decoder: &mut impl ImageDecoder) -> Result<ImageInfo> {
+    let failed = |error| translate(file_format, error);
     let ((width, height), pixel) = (decoder.dimensions(), decoder.color_type());
     let bits = u32::from(pixel.bits_per_pixel()) / u32::from(pixel.channel_count());
     let sample = SampleType::new(if bits == 32 { SampleKind::Float } else { SampleKind::Unsigned }, bits)?;
@@ -75,10 +87,11 @@ pub(super) fn decode(
     if let Some(record) = decoder.exif_metadata().map_err(failed)? {
         exif::absorb(record, &mut info.metadata);
     }
-    let mut rows = zeroed(options.limits.check_bytes("the image", decoder.total_bytes(), 1)?)?;
-    decoder.read_image(&mut rows).map_err(failed)?;
-    native_to_little_endian(&mut rows, sample.bytes());
-    from_rows(info, rows)
+    if let Some(packet) = decoder.xmp_metadata().map_err(failed)? {
+        info.metadata.extras.push(png::xmp_extra(&packet));
+    }
+    info.check()?;
+    Ok(info)
 }
 
 pub(super) fn image_limits(options: &ReadOptions) -> image::Limits {

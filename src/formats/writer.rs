@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use super::format::WRITABLE;
+use super::picture::{bmp, gif, qoi, tga, webp};
 use super::reader::{RUN_BYTES, name_error, take_rows};
-use super::{Format, OutputFile, netpbm, png, qt, tiff};
+use super::{Format, OutputFile, netpbm, npy, png, qt, tiff};
 use crate::error::{Error, Result};
 use crate::raster::{ImageInfo, Metadata, PixelFormat, Raster};
 
@@ -31,7 +32,8 @@ pub(super) struct Started {
     pub warnings: Vec<String>,
 }
 
-/// Writes an image file, from top to bottom, in memory that grows with the width alone.
+/// Writes an image file, from top to bottom, in memory that grows with the width alone. GIF, BMP, WebP, TGA and
+/// QOI are the exceptions: they are held whole, up to 2 GiB, until [`Writer::finish`].
 ///
 /// Where the format lacks the image's pixel format but can show the same picture, the pixels are converted: a palette
 /// is expanded, grey becomes RGB, and a mask of 0 and 1 or of black and white becomes a PBM.
@@ -49,15 +51,21 @@ impl<W: Write> Writer<W> {
     /// Starts a file. `out` needs no buffer. A `.qt` file gets the default [`Options`](crate::Options).
     ///
     /// # Errors
-    /// If qtc does not write the format, or the format cannot hold samples of this type.
+    /// If qtc does not write the format, or the format cannot hold samples of this type or an image of this size.
     pub fn new(out: W, format: Format, info: &ImageInfo) -> Result<Self> {
         info.check()?;
         let Started { sink, dropped, mut warnings } = match format {
             Format::Qt => qt::start(info),
             Format::Png => png::start(info),
+            Format::Npy => npy::start(info),
+            Format::Gif => gif::start(info),
+            Format::Bmp => bmp::start(info),
+            Format::WebP => webp::start(info),
+            Format::Tga => tga::start(info),
+            Format::Qoi => qoi::start(info),
             Format::Pbm | Format::Pgm | Format::Ppm | Format::Pam | Format::Pnm => netpbm::start(format, info),
             Format::Tiff => tiff::start(info),
-            Format::Gif | Format::Bmp | Format::Jpeg => {
+            Format::Jpeg => {
                 Err(Error::unsupported(format!("qtc reads {format} but does not write it; use {WRITABLE}")))
             }
         }?;
@@ -96,7 +104,7 @@ impl<W: Write> Writer<W> {
     /// Ends the file, flushes the output and returns it.
     ///
     /// # Errors
-    /// If writing fails or rows are missing.
+    /// If writing fails, rows are missing, or a GIF cannot hold the colours.
     pub fn finish(mut self) -> Result<W> {
         let ended = match self.rows_left {
             0 => self.sink.finish(&mut self.out).and_then(|()| Ok(self.out.flush()?)),

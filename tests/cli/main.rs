@@ -9,6 +9,7 @@ mod masks;
 #[cfg(target_os = "linux")]
 mod mishaps;
 mod netpbm;
+mod npy;
 mod other_formats;
 mod outputs;
 mod png_files;

@@ -108,3 +108,28 @@ fn an_animation_needs_a_frame() {
         assert_eq!(folder.raster("a.qt").as_bytes(), wanted);
     }
 }
+
+#[test]
+fn an_18_megabyte_text_chunk_survives() {
+    let text = [&b"Comment\0"[..], &vec![b'a'; 18 << 20]].concat();
+    let written = through_qt(&Folder::with(&[]), &encode(Info::with_size(1, 1), &[7], &[(b"tEXt", &text)]));
+    let start = written.windows(4).position(|name| name == b"tEXt").unwrap() + 4;
+    assert!(written[start..].starts_with(&text));
+}
+
+#[test]
+fn a_chunk_that_the_decoder_skips_is_named() {
+    let folder = Folder::with(&[]);
+    folder.write("a.png", encode(Info::with_size(1, 1), &[7], &[(b"iCCP", b"late\0\0"), (b"tRNS", &[0, 7])]));
+    let remarks = folder.remarks("encode a.png");
+    assert!(remarks.contains("iCCP") && remarks.contains("tRNS"), "{remarks}");
+}
+
+#[test]
+fn a_depth_that_png_lacks_is_written_unscaled_with_a_warning() {
+    let folder = Folder::with(&[]);
+    folder.write("a.pgm", "P2 2 1 1023 5 1023\n");
+    folder.run("encode a.pgm");
+    assert!(folder.remarks("decode a.qt a.png").contains("maximum of 1023"));
+    assert_eq!(decode(&folder.read("a.png")).1, [0, 5, 3, 255]);
+}

@@ -7,6 +7,7 @@ mod leaves;
 mod merging;
 mod models;
 mod polarity;
+mod reduce;
 mod round_trip;
 mod sizes;
 mod support;

@@ -7,9 +7,9 @@ use super::invert_bits;
 use crate::error::{Error, Result};
 use crate::formats::Format;
 use crate::formats::convert::{Conversion, expanded, full_intensity, plain_colour, require_short_samples};
-use crate::formats::packing::{swap_byte_pairs, unpack};
+use crate::formats::packing::{swap_byte_pairs, unpack_bits};
 use crate::formats::writer::{RowSink, Started};
-use crate::raster::{Colour, ImageInfo, PixelFormat, zeroed};
+use crate::raster::{Colour, ImageInfo, PixelFormat};
 
 struct Sink {
     kind: Format,
@@ -77,11 +77,7 @@ impl RowSink for Sink {
             rows.clone_into(&mut self.scratch);
             invert_bits(&mut self.scratch, self.width);
         } else if self.stored.is_one_bit() {
-            let (row_bytes, width) = (self.stored.row_bytes(self.width), self.width as usize);
-            self.scratch = zeroed(rows.len() / row_bytes * width)?;
-            for (row, samples) in rows.chunks_exact(row_bytes).zip(self.scratch.chunks_exact_mut(width)) {
-                unpack(row, 1, samples);
-            }
+            self.scratch = unpack_bits(rows, self.width)?;
         } else if self.stored.sample().bytes() == 2 {
             rows.clone_into(&mut self.scratch);
             swap_byte_pairs(&mut self.scratch);

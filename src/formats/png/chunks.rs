@@ -17,12 +17,16 @@ const SIGNATURE_BYTES: u64 = 8;
 pub(super) const BEFORE_PALETTE: [&Name; 6] = [b"cHRM", b"sRGB", b"sBIT", b"cICP", b"mDCV", b"cLLI"];
 /// Their names do not mark these as safe to copy, but they stay true while the pixels keep their format.
 const ALSO_COPIED: [&Name; 7] = [b"bKGD", b"hIST", b"sPLT", b"tIME", b"sCAL", b"pCAL", b"sTER"];
+/// These are left to the `png` crate, which says nothing when it skips one that is malformed or out of place.
+pub(super) const PARSED: [&Name; 5] = [b"tRNS", b"gAMA", b"iCCP", b"pHYs", b"acTL"];
 
 /// What a walk over the chunks finds.
 pub(super) struct Survey {
     /// The extras and the orientation.
     pub metadata: Metadata,
     pub compressed_bytes: u64,
+    /// Which chunks of [`PARSED`] the file has.
+    pub parsed: [bool; PARSED.len()],
 }
 
 fn is_copied(name: &Name) -> bool {
@@ -37,11 +41,16 @@ pub(super) fn name_of(extra: &Extra) -> Option<Name> {
     extra.name.strip_prefix(EXTRA_PREFIX)?.as_bytes().try_into().ok().filter(is_copied)
 }
 
+/// Another format's XMP packet, as the uncompressed text chunk in which PNG keeps one.
+pub(in crate::formats) fn xmp_extra(packet: &[u8]) -> Extra {
+    Extra { name: format!("{EXTRA_PREFIX}iTXt"), data: [b"XML:com.adobe.xmp\0\0\0\0\0", packet].concat() }
+}
+
 /// Walks the file, checks every ancillary chunk's CRC, and leaves the input at its start.
 pub(super) fn survey(input: &mut Input, limits: &Limits) -> Result<Survey> {
     let mut left = input.seek(SeekFrom::End(0))?.saturating_sub(SIGNATURE_BYTES);
     input.seek(SeekFrom::Start(SIGNATURE_BYTES))?;
-    let mut survey = Survey { metadata: Metadata::default(), compressed_bytes: 0 };
+    let mut survey = Survey { metadata: Metadata::default(), compressed_bytes: 0, parsed: Default::default() };
     let mut held_bytes = 0;
     loop {
         let (length, name) = (u64::from(u32::from_be_bytes(read_word(input)?)), read_word(input)?);
@@ -67,7 +76,9 @@ pub(super) fn survey(input: &mut Input, limits: &Limits) -> Result<Survey> {
         if crc.finalize().to_be_bytes() != read_word(input)? {
             return Err(fault("fails its checksum"));
         }
-        if &name == b"eXIf" {
+        if let Some(index) = PARSED.iter().position(|&parsed| parsed == &name) {
+            survey.parsed[index] = true;
+        } else if &name == b"eXIf" {
             exif::absorb(data, &mut survey.metadata);
         } else if is_copied(&name) {
             survey.metadata.extras.push(Extra { name: format!("{EXTRA_PREFIX}{}", name.escape_ascii()), data });

@@ -4,5 +4,6 @@ mod chunks;
 mod read;
 mod write;
 
+pub(super) use chunks::xmp_extra;
 pub(super) use read::open;
-pub(super) use write::start;
+pub(super) use write::{density, start};

@@ -6,7 +6,7 @@ use image::AnimationDecoder;
 use image::codecs::png::PngDecoder;
 use png::{ColorType, DecodingError, Info, Unit};
 
-use super::chunks::survey;
+use super::chunks::{PARSED, survey};
 use crate::error::{Error, Result};
 use crate::formats::packing::{clear_padding, swap_byte_pairs, unpack};
 use crate::formats::reader::{Input, Opened, RowSource};
@@ -36,6 +36,7 @@ pub(in crate::formats) fn open(mut input: Input, options: &ReadOptions) -> Resul
     let reader = read_header(input, options)?;
     let header = reader.info();
     let info = describe(header, survey.metadata)?;
+    let warnings = skipped_chunks(header, survey.parsed);
     let line_bytes = header.raw_row_length() - 1;
     if (line_bytes as u64).saturating_mul(header.height.into()) / BEST_DEFLATE_RATIO > survey.compressed_bytes {
         return Err(Format::Png.damaged(format_args!("it has too little data for {} pixels", info.size)));
@@ -47,7 +48,16 @@ pub(in crate::formats) fn open(mut input: Input, options: &ReadOptions) -> Resul
         source.reader.next_frame(&mut lines).map_err(translate)?;
         source.deinterlaced = Some((lines, 0));
     }
-    Ok(Opened::new(info, source))
+    Ok(Opened { warnings, ..Opened::new(info, source) })
+}
+
+/// A warning for each chunk of [`PARSED`] that is present in the file and absent from `header`.
+fn skipped_chunks(header: &Info, present: [bool; PARSED.len()]) -> Vec<String> {
+    let Info { trns, gama_chunk, icc_profile, pixel_dims, animation_control: animation, .. } = header;
+    let read = [trns.is_some(), gama_chunk.is_some(), icc_profile.is_some(), pixel_dims.is_some(), animation.is_some()];
+    let skipped = (0..PARSED.len()).filter(|&index| present[index] && !read[index]);
+    let warning = |name| format!("the {name} chunk is malformed, too large or out of place, and is left out");
+    skipped.map(|index| warning(PARSED[index].escape_ascii())).collect()
 }
 
 /// Reads up to the pixels, and checks that the file has the frame that is asked for.

@@ -7,7 +7,9 @@ use png::{BitDepth, ColorType, EncodingError, Filter, Info, PixelDimensions, Sca
 
 use super::chunks::{BEFORE_PALETTE, name_of};
 use crate::error::{Error, Result};
-use crate::formats::convert::{Conversion, cannot_hold, expanded, full_intensity, plain_colour, require_short_samples};
+use crate::formats::convert::{
+    Conversion, cannot_hold, expanded, full_intensity, narrow_palette, plain_colour, require_short_samples,
+};
 use crate::formats::packing::{clear_padding, pack, swap_byte_pairs};
 use crate::formats::writer::{Outbox, Relay, RowSink, Started, relay};
 use crate::formats::{Format, exif};
@@ -88,15 +90,10 @@ fn pixel_type(format: PixelFormat) -> Result<(ColorType, BitDepth)> {
 fn take_chunks(metadata: &mut Metadata, stored: PixelFormat, warnings: &mut Vec<String>) -> Vec<([u8; 4], Vec<u8>)> {
     let mut chunks = Vec::new();
     if stored.colour() == Colour::Palette {
-        let mut palette = std::mem::take(&mut metadata.palette);
-        palette.truncate(1 << stored.sample().bits());
-        if palette.as_flattened().iter().any(|level| level % 257 != 0) {
-            warnings.push("PNG cannot hold 16-bit palette colours, so they are rounded to 8 bits".into());
-        }
-        let narrow = |level: u16| ((u32::from(level) + 128) / 257) as u8;
-        chunks.push((*b"PLTE", palette.iter().flat_map(|&[r, g, b, _]| [r, g, b].map(narrow)).collect()));
-        if let Some(last) = palette.iter().rposition(|colour| colour[3] != u16::MAX) {
-            chunks.push((*b"tRNS", palette[..=last].iter().map(|colour| narrow(colour[3])).collect()));
+        let palette = narrow_palette(Format::Png, &std::mem::take(&mut metadata.palette), stored.sample(), warnings);
+        chunks.push((*b"PLTE", palette.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect()));
+        if let Some(last) = palette.iter().rposition(|colour| colour[3] != u8::MAX) {
+            chunks.push((*b"tRNS", palette[..=last].iter().map(|colour| colour[3]).collect()));
         }
     } else if let Some(key) = metadata.transparent.take_if(|_| !stored.has_alpha() && metadata.palette.is_empty()) {
         chunks.push((*b"tRNS", stored.stored(key.as_bytes()).flat_map(|s| (s as u16).to_be_bytes()).collect()));
@@ -108,7 +105,7 @@ fn take_chunks(metadata: &mut Metadata, stored: PixelFormat, warnings: &mut Vec<
 }
 
 /// The nearest whole pixels per metre; `None` if there is no such number.
-fn density(resolution: Resolution) -> Option<PixelDimensions> {
+pub(in crate::formats) fn density(resolution: Resolution) -> Option<PixelDimensions> {
     let (unit, units_per_metre) = match resolution.unit {
         ResolutionUnit::Unknown => (Unit::Unspecified, 1.0),
         ResolutionUnit::Inch => (Unit::Meter, 1.0 / 0.0254),
