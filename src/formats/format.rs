@@ -28,7 +28,7 @@ pub enum Format {
     Pam,
     /// Whichever of the four Netpbm formats suits the image.
     Pnm,
-    /// TIFF, for reading only.
+    /// TIFF, BigTIFF and GeoTIFF.
     Tiff,
     /// GIF.
     Gif,

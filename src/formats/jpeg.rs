@@ -22,6 +22,8 @@ struct Survey {
     has_more_pictures: bool,
     /// Bytes between segments are harmless, but strict mode refuses them.
     has_stray_bytes: bool,
+    /// Where the marker that ends the image is.
+    end: usize,
 }
 
 pub(super) fn open(input: Input, options: &ReadOptions) -> Result<Opened> {
@@ -35,9 +37,17 @@ pub(super) fn open(input: Input, options: &ReadOptions) -> Result<Opened> {
     let settings = (DecoderOptions::default().set_max_width(usize::MAX).set_max_height(usize::MAX))
         .jpeg_set_out_colorspace(spaces[info.format.bands() - 1])
         .set_strict_mode(!survey.has_stray_bytes);
-    let mut rows = zeroed(options.limits.check_bytes("the image", info.size.area(), info.format.bands())?)?;
-    let decoded = zune_jpeg::JpegDecoder::new_with_options(Cursor::new(&file), settings).decode_into(&mut rows);
-    decoded.map_err(|cause| Format::Jpeg.damaged(cause))?;
+    let decode = |file: &[u8], settings| {
+        let mut rows = zeroed(options.limits.check_bytes("the image", info.size.area(), info.format.bands())?)?;
+        let decoded = zune_jpeg::JpegDecoder::new_with_options(Cursor::new(file), settings).decode_into(&mut rows);
+        decoded.map(|()| rows).map_err(|cause| Format::Jpeg.damaged(cause))
+    };
+    let rows = decode(&file, settings)?;
+    // Even strict mode makes up the rest of a scan that ends early. Only then do more bytes at its end change anything.
+    let padded = [&file[..survey.end], &[0x55; 64], &END_OF_IMAGE].concat();
+    if decode(&padded, settings.set_strict_mode(false)).is_ok_and(|other| other != rows) {
+        return Err(Format::Jpeg.damaged("the image ends before its last pixel"));
+    }
     let mut opened = whole::from_rows(info, rows)?;
     if survey.has_more_pictures {
         opened.warnings.push("only the main picture is read, not the previews, views or gain maps after it".into());
@@ -61,7 +71,10 @@ fn survey(file: &[u8]) -> Option<Survey> {
         };
         let (segment, after) = rest[2..].split_at_checked(usize::from(u16::from_be_bytes([high, low])).max(2))?;
         match (marker, &segment[2..]) {
-            (START_OF_SCAN, _) => return after.windows(2).any(|pair| pair == END_OF_IMAGE).then_some(survey),
+            (START_OF_SCAN, _) => {
+                survey.end = file.len() - after.len() + after.windows(2).position(|pair| pair == END_OF_IMAGE)?;
+                return Some(survey);
+            }
             (0xe0, &[b'J', b'F', b'I', b'F', 0, _, _, unit, x_high, x_low, y_high, y_low, ..]) => {
                 let [x, y] = [[x_high, x_low], [y_high, y_low]].map(|bytes| [u16::from_be_bytes(bytes).into(), 1]);
                 let unit = match unit {

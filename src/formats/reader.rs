@@ -116,8 +116,8 @@ impl ReadOptions {
 
 /// Reads an image file of any [`Format`], from top to bottom.
 ///
-/// `.qt`, Netpbm, NumPy and PNG files stream, so that memory grows with the width alone. An interlaced PNG and the other
-/// formats are decoded whole when they are opened, within [`Limits::max_bytes`].
+/// `.qt`, Netpbm, NumPy, TIFF and PNG files stream, so that memory grows with the width alone. An interlaced PNG and
+/// the other formats are decoded whole when they are opened, within [`Limits::max_bytes`].
 pub struct Reader {
     format: Format,
     opened: Opened,
