@@ -1,0 +1,22 @@
+//! Any bytes as a `.qt` file. A fuzzing build skips checksums, so changes reach the index and the tiles.
+#![no_main]
+
+use std::io::Cursor;
+
+use qtc::{CombineOptions, Decoder, Limits, SetOperation};
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let mut limits = Limits::default();
+    (limits.max_bytes, limits.max_pixels) = (1 << 16, 1 << 19);
+    let open = || Decoder::with_limits(Cursor::new(data), limits);
+    let (Ok(mut decoder), Ok(twin)) = (open(), open()) else { return };
+    let is_sound = decoder.verify().is_ok();
+    assert!(is_sound || decoder.read_raster().is_err(), "a file that fails verification decodes");
+    _ = decoder.read_raster();
+    _ = decoder.statistics(None);
+    _ = decoder.read_mask(None);
+    let mut united = Vec::new();
+    if qtc::combine(SetOperation::Union, &mut [decoder, twin], &CombineOptions::default(), &mut united).is_ok() {
+        Decoder::new(Cursor::new(united)).expect("a result opens");
+    }
+});
