@@ -45,7 +45,7 @@ const fn shape(inputs: &'static [Input], lanes: usize) -> Shape {
     Shape { counters: COUNTERS, mixing: Mixing::Network(Network { inputs, lanes, sets: SETS }) }
 }
 
-const LEAN_INPUTS: usize = 10;
+const LEAN_INPUTS: usize = 7;
 const RICH_INPUTS: usize = 18;
 
 #[inline(always)]
@@ -58,9 +58,6 @@ fn lean_inputs(context: &Context) -> [u8; LEAN_INPUTS] {
         context.magnitude((west.unsigned_abs() + north.unsigned_abs()) / 2),
         context.magnitude(context.wide_error),
         context.magnitude(context.earlier_error),
-        context.magnitude(context.earlier_expected_error),
-        context.magnitude(context.activity),
-        context.offset(west / 2 + north / 2),
         context.place(context.repeated),
     ]
 }
@@ -70,8 +67,8 @@ pub(in crate::coding) struct Lean;
 impl Profile for Lean {
     const SHAPE: Shape = shape(&inputs::<LEAN_INPUTS>(), 16);
     const FILTERS: &'static [Design] =
-        &[Design { own_taps: [12, 10, 10], earlier_taps: 5, strip_log2: 5, period: 16, row_step: 2, memory_log2: 1 }];
-    const BUCKET_SHARE: u32 = 28;
+        &[Design { own_taps: [12, 10, 10], earlier_taps: 5, strip_log2: 5, period: 16, row_step: 4, memory_log2: 1 }];
+    const BUCKET_SHARE: u32 = 36;
 
     type Mixer<S: Simd> = Mixer<S, LEAN_INPUTS, 1>;
 
@@ -129,9 +126,14 @@ impl Profile for Rich {
         level: i32,
     ) -> i32 {
         let [west, north, north_west, north_east] = context.errors;
+        let [shared @ .., repeated] = lean_inputs(context);
         let mut inputs = [0; RICH_INPUTS];
-        inputs[..LEAN_INPUTS].copy_from_slice(&lean_inputs(context));
-        inputs[LEAN_INPUTS..].copy_from_slice(&[
+        inputs[..shared.len()].copy_from_slice(&shared);
+        inputs[shared.len()..].copy_from_slice(&[
+            context.magnitude(context.earlier_expected_error),
+            context.magnitude(context.activity),
+            context.offset(west / 2 + north / 2),
+            repeated,
             context.offset(west),
             context.offset(north_east),
             context.offset(north_west / 2 - north / 2),
