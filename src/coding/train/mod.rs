@@ -15,11 +15,15 @@ use super::model::{Mixing, Priors, Shape};
 use crate::raster::Raster;
 use crate::raster::tile::Tile;
 
+const ACTIVITY_DECAY: f32 = 0.0002;
+
 /// A model that has priors.
 pub struct Model {
     /// The stem of its file in `src/coding/priors`.
     pub name: &'static str,
     shape: Shape,
+    /// How hard the hidden layer is kept small. That steadies learning within a tile, but blunts sure answers.
+    activity_decay: f32,
     /// Codes a tile, if it is one of this model's.
     code: fn(&mut Recorder, &Priors, &Tile),
 }
@@ -46,7 +50,7 @@ const fn discrete_model<M: discrete::Profile, const MIXER: usize>(name: &'static
             discrete::code::<M, _>(recorder, priors, discrete::Kind::of(pixels), &mut discrete::Canvas::of(pixels));
         }
     };
-    Model { name, shape: M::SHAPES[MIXER], code }
+    Model { name, shape: M::SHAPES[MIXER], activity_decay: ACTIVITY_DECAY, code }
 }
 
 const fn bilevel_model<M: Contexts>(name: &'static str) -> Model {
@@ -55,7 +59,7 @@ const fn bilevel_model<M: Contexts>(name: &'static str) -> Model {
             bilevel::code::<M, _>(recorder, priors, &tile.ink);
         }
     };
-    Model { name, shape: M::SHAPE, code }
+    Model { name, shape: M::SHAPE, activity_decay: 0.0, code }
 }
 
 impl Model {
@@ -71,7 +75,7 @@ impl Model {
         numbers.truncate(self.shape.counters);
         let examples = Examples::new(recorders);
         numbers.extend(match self.shape.mixing {
-            Mixing::Network(shape) => network::fit(&shape, &examples, steps),
+            Mixing::Network(shape) => network::fit(&shape, &examples, steps, self.activity_decay),
             Mixing::Sum(tables) => sum::fit(tables, &examples, steps),
         });
         Some(to_bytes(&numbers))

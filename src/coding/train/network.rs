@@ -12,9 +12,6 @@ const FIRST_RATE: f32 = 0.01;
 /// Keeps the rows of rare inputs near zero.
 const WEIGHT_DECAY: f32 = 0.02;
 
-/// Keeps the hidden layer small, which steadies learning within a tile.
-const ACTIVITY_DECAY: f32 = 0.0002;
-
 type Lanes = [f32; 8];
 
 /// Trained numbers with Adam's two moments.
@@ -66,7 +63,7 @@ pub(super) fn logistic(x: f32) -> f32 {
 
 /// The mixer's part of a priors file, after `steps` batches.
 #[multiversion(targets("x86_64+avx2"))]
-pub(super) fn fit(shape: &Network, examples: &Examples, steps: usize) -> Vec<i16> {
+pub(super) fn fit(shape: &Network, examples: &Examples, steps: usize, activity_decay: f32) -> Vec<i16> {
     let mut dice = fastrand::Rng::with_seed(1);
     let width = shape.lanes / 8;
     let mut parameters = Parameters::new(shape.parameters() * width, 0.1, 3.9, &mut dice);
@@ -120,7 +117,7 @@ pub(super) fn fit(shape: &Network, examples: &Examples, steps: usize) -> Vec<i16
                     if hidden[v][lane] == 0.0 {
                         0.0
                     } else {
-                        error * output[v][lane] - ACTIVITY_DECAY * hidden[v][lane]
+                        error * output[v][lane] - activity_decay * hidden[v][lane]
                     }
                 });
                 for row in chosen() {
