@@ -17,6 +17,7 @@
 //! [`Encoder`] and [`Decoder`] stream images of any size, [`combine`] works from file to file, and [`formats`] reads and
 //! writes other image formats.
 
+mod analysis;
 mod coding;
 mod container;
 mod error;
@@ -32,10 +33,10 @@ pub use coding::Effort;
 #[doc(hidden)]
 pub use coding::train;
 pub use container::{
-    CombineOptions, Combined, Decoder, Encoder, Options, Report, Statistics, combine, decode, encode, invert,
+    CombineOptions, Combined, Decoder, Encoder, MaskForm, Options, Report, Statistics, combine, decode, encode, invert,
 };
 pub use error::{Error, ErrorKind, Result};
-pub use geometry::{Block, Size, morton_decode, morton_encode};
+pub use geometry::{Block, Rect, Size, morton_decode, morton_encode};
 pub use mask::{Foreground, Mask, SetOperation};
 pub use raster::{
     Colour, Extra, Georeferencing, ImageInfo, Limits, Metadata, Pixel, PixelFormat, Raster, Resolution, ResolutionUnit,

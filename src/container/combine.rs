@@ -9,7 +9,7 @@ use super::index::Entry;
 use super::masks::plan;
 use super::reader::Layout;
 use super::writer::FileWriter;
-use super::{Decoder, ground, on_all_cores, tiles_per_batch};
+use super::{Decoder, MaskForm, ground, on_all_cores, tiles_per_batch};
 use crate::coding::{self, Coded, Effort};
 use crate::error::{Error, Result};
 use crate::geometry::Block;
@@ -142,14 +142,10 @@ impl Job {
         options: &CombineOptions,
     ) -> Result<Self> {
         let first = operands.first().ok_or_else(|| Error::invalid("a set operation needs at least one operand"))?;
-        let (mut info, effort) = (first.info().clone(), options.effort.unwrap_or(first.effort()));
+        let effort = options.effort.unwrap_or(first.effort());
         let polarities = operands.iter_mut().map(|operand| operand.polarity(options.foreground.as_ref()));
         let polarities = polarities.collect::<Result<Vec<_>>>()?;
-        if let Some((index, colour)) = polarities[0].new_colour {
-            let palette = &mut info.metadata.palette;
-            palette.resize(palette.len().max(index + 1), colour);
-            palette[index] = colour;
-        }
+        let info = MaskForm::of(operands[0].info(), &polarities[0]).info(operands[0].info().size);
 
         let named = Vec::from_iter((1..).zip(&*operands).map(|(number, operand)| {
             let name = operand.name.as_ref().map_or(format!("operand {number}"), |name| name.display().to_string());

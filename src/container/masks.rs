@@ -5,14 +5,13 @@ use std::io::{Read, Seek, Write};
 use super::census::Census;
 use super::index::{Entry, top_block};
 use super::writer::FileWriter;
-use super::{Decoder, Options, Report, on_all_cores, tiles_per_batch};
+use super::{Decoder, MaskForm, Options, Report, on_all_cores, tiles_per_batch};
 use crate::coding::{self, Coded};
 use crate::error::{Error, Result};
 use crate::geometry::{Block, Size};
 use crate::mask::{Foreground, Mask, Polarity, ValueSet};
 use crate::raster::bitmap::{Brick, BrickRows};
-use crate::raster::tile::TILE_LOG2;
-use crate::raster::{ImageInfo, Pixel, PixelFormat};
+use crate::raster::tile::{TILE_LOG2, Tile};
 use crate::tree::{Leaf, Merger, walk_leaves};
 
 impl<R: Read + Seek> Decoder<R> {
@@ -103,19 +102,30 @@ impl Mask {
     /// # Errors
     /// If the mask has no pixels, the options are lossy, or writing fails.
     pub fn write(&self, out: impl Write, options: &Options) -> Result<Report> {
-        let info = ImageInfo::new(self.size().width, self.size().height, PixelFormat::BILEVEL);
+        self.write_as(out, &MaskForm::default(), options)
+    }
+
+    /// Like [`Mask::write`], with the pixel format, values and metadata of `form`.
+    ///
+    /// # Errors
+    /// As for [`Mask::write`].
+    pub fn write_as(&self, out: impl Write, form: &MaskForm, options: &Options) -> Result<Report> {
+        let info = form.info(self.size());
         if Merger::new(options.merging, &info)?.is_some() {
             return Err(Error::invalid("a mask is written without loss; to merge blocks, encode its raster"));
         }
         let mut writer = FileWriter::new(out, &info, options.effort)?;
         for batch in plan(info.size, |block| self.uniform_value(block)).chunks(tiles_per_batch()) {
             let coded = on_all_cores(batch.to_vec(), |leaf| match leaf.value {
-                Some(value) => Coded::Uniform(Pixel::from_bytes(&[value.into()])),
-                None => coding::encode_tile(&self.tile(leaf.block), info.format, options.effort),
+                Some(value) => Coded::Uniform(form.values[usize::from(value)].clone()),
+                None => {
+                    let tile = Tile::from_bitmap(self.bitmap(leaf.block), form.values.clone());
+                    coding::encode_tile(&tile, info.format, options.effort)
+                }
             });
             batch.iter().zip(coded).try_for_each(|(leaf, coded)| writer.push(leaf.block, coded))?;
         }
-        Ok(Report { bytes: writer.finish(&Census::new(info.format))?, loss: None })
+        Ok(Report { bytes: writer.finish(&Census::of(form.values.to_vec()))?, loss: None })
     }
 }
 

@@ -116,6 +116,11 @@ impl Mask {
 
     /// The 1-bit tile at `place`.
     pub(crate) fn tile(&self, place: Block) -> Tile {
+        Tile::from_bitmap(self.bitmap(place), [0, 1].map(|bit| Pixel::from_bytes(&[bit])))
+    }
+
+    /// The set pixels of the tile at `place`.
+    pub(crate) fn bitmap(&self, place: Block) -> Bitmap {
         let mut bits = Bitmap::filled(self.size.clip(place).unwrap_or(Size::new(1, 1)), false);
         for (column, row) in bits.places() {
             let brick = Block::at(place.x() + column * BRICK_SIDE, place.y() + row * BRICK_SIDE, BRICK_LOG2);
@@ -124,7 +129,7 @@ impl Mask {
                 None => bits.set_brick(column, row, &self.mixed_brick(brick)),
             }
         }
-        Tile::from_bitmap(bits, [0, 1].map(|bit| Pixel::from_bytes(&[bit])))
+        bits
     }
 
     fn mixed_brick(&self, brick: Block) -> BrickRows {

@@ -4,6 +4,7 @@
 //! Only mixed children are stored, level by level in Morton order, so equal masks have equal fields.
 
 mod algebra;
+mod bounds;
 mod build;
 mod convert;
 mod foreground;

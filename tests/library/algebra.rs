@@ -1,6 +1,6 @@
 //! Masks in memory obey the laws of sets.
 
-use qtc::{Mask, Size};
+use qtc::{Mask, Rect, Size};
 
 use crate::support::*;
 
@@ -40,6 +40,23 @@ fn pixels_survive_every_way_in_and_out() {
         assert_eq!(Mask::from_raster(&raster, None).unwrap(), mask);
         assert_eq!(Mask::from_raster(&flat.painted(GREY, [&[0], &[1]]), None).unwrap(), mask);
         assert_eq!(Mask::from_bit_rows((0..size.height).map(|y| raster.bit_row(y).unwrap())).unwrap(), mask);
+    });
+}
+
+#[test]
+fn a_rectangle_sets_its_pixels_and_a_bounding_box_holds_all_that_are_set() {
+    for_seeds(200, |dice| {
+        let size = any_size(dice);
+        let Size { width, height } = size;
+        let rect = Rect::new(dice.u32(..width), dice.u32(..height), dice.u32(..=width), dice.u32(..=height));
+        let boxed = Mask::from_rect(width, height, rect);
+        assert_eq!(boxed, Mask::from_fn(width, height, |x, y| rect.contains(x, y)));
+        let mask = boxed & Flat::any_mask(dice, size).mask();
+        let pixels = (0..height).flat_map(|y| (0..width).map(move |x| (x, y)));
+        let (xs, ys): (Vec<_>, Vec<_>) = pixels.filter(|&(x, y)| mask.get(x, y)).unzip();
+        let span = |all: &[u32]| all.iter().min().zip(all.iter().max()).map(|(low, high)| (*low, high - low + 1));
+        let wanted = span(&xs).zip(span(&ys)).map(|((x, width), (y, height))| Rect::new(x, y, width, height));
+        assert_eq!(mask.bounding_box(), wanted);
     });
 }
 
