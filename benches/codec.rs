@@ -3,90 +3,38 @@
 //! `QTC_BENCH_IMAGES=FOLDER cargo bench` takes the images in a folder; without it, the fixtures. After criterion's
 //! own output comes a table of geometric means, made from the quickest sample of each benchmark.
 
-use std::collections::BTreeMap;
-use std::hint::black_box;
-use std::io::Cursor;
-use std::path::PathBuf;
-use std::time::{Duration, Instant};
+#[path = "support/images.rs"]
+mod images;
+#[path = "support/timer.rs"]
+mod timer;
 
-use criterion::{Criterion, SamplingMode, Throughput};
+use std::io::Cursor;
+
+use images::{Image, LARGE_PIXELS, load_images};
 use qtc::formats::{Format, Writer};
 use qtc::{Effort, ImageInfo, Options, Raster};
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::ThreadPoolBuilder;
+use timer::{Timer, print_heading};
 
 const EFFORTS: [(&str, Effort); 3] = [("fast", Effort::Fast), ("default", Effort::Balanced), ("best", Effort::Best)];
-const LARGE_PIXELS: u64 = 25_000_000;
-/// Criterion's fewest samples.
-const SAMPLES: usize = 10;
-/// A call that takes longer is timed twice, not by criterion, which would call it a dozen times.
-const SLOW_CALL: Duration = Duration::from_millis(40);
+const WORKS: [&str; 2] = ["encode", "decode"];
 
-struct Bench {
-    criterion: Criterion,
-    /// The seconds of one call, by benchmark and then by image.
-    seconds: BTreeMap<String, BTreeMap<String, f64>>,
+/// On the threads of the current pool.
+fn time_qtc(timer: &mut Timer, name: &str, effort: Effort, (image, raster): &Image) {
+    let options = Options::default().effort(effort);
+    let file = qtc::encode(raster, &options).expect("the image encodes");
+    timer.time(&format!("encode {name}"), image, || qtc::encode(raster, &options).expect("it encodes"));
+    timer.time(&format!("decode {name}"), image, || qtc::decode(&file).expect("it decodes"));
 }
 
-impl Bench {
-    fn time<T>(&mut self, name: &str, (image, raster): &Image, pool: &ThreadPool, call: impl Fn() -> T + Sync) {
-        let run = |calls: u64| {
-            pool.install(|| {
-                let start = Instant::now();
-                (0..calls).for_each(|_| drop(black_box(call())));
-                start.elapsed()
-            })
-        };
-        let mut quickest = run(1);
-        if quickest > SLOW_CALL {
-            quickest = quickest.min(run(1));
-            println!("{name}/{image}\n{:24}time:   {quickest:.2?} (the quicker of two calls)", "");
-        } else {
-            let mut group = self.criterion.benchmark_group(name);
-            group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(raster.size().area()));
-            group.measurement_time((2 * SAMPLES as u32 * quickest).max(Duration::from_millis(100)));
-            group.bench_function(image, |bencher| {
-                bencher.iter_custom(|calls| {
-                    let elapsed = run(calls);
-                    quickest = quickest.min(elapsed.div_f64(calls as f64));
-                    elapsed
-                });
-            });
-        }
-        self.seconds.entry(name.into()).or_default().insert(image.clone(), quickest.as_secs_f64());
-    }
-
-    fn time_qtc(&mut self, name: &str, effort: Effort, image: &Image, pool: &ThreadPool) {
-        let options = Options::default().effort(effort);
-        let file = qtc::encode(&image.1, &options).expect("the image encodes");
-        self.time(&format!("encode {name}"), image, pool, || qtc::encode(&image.1, &options).expect("it encodes"));
-        self.time(&format!("decode {name}"), image, pool, || qtc::decode(&file).expect("it decodes"));
-    }
-
-    /// The `png` crate with its default settings, on rows of the image's own depth.
-    fn time_png(&mut self, image: &Image, pool: &ThreadPool) {
-        let Ok(own) = to_png(&image.1) else { return };
-        let (header, rows) = decode_png(&own);
-        let file = encode_png(&header, &rows);
-        self.time("encode png", image, pool, || encode_png(&header, &rows));
-        self.time("decode png", image, pool, || decode_png(&file));
-    }
-
-    /// Prints the geometric mean, over the images, of the time of `over` divided by that of `under`.
-    fn print_ratio(&self, title: &str, over: &str, under: &str) {
-        let mean = |direction: &str| {
-            let [over, under] = [over, under].map(|name| self.seconds.get(&format!("{direction} {name}")));
-            let under = under?;
-            let logs: Vec<f64> =
-                over?.iter().filter_map(|(image, time)| Some((time / under.get(image)?).ln())).collect();
-            Some((logs.iter().sum::<f64>() / logs.len() as f64).exp())
-        };
-        if let (Some(encode), Some(decode)) = (mean("encode"), mean("decode")) {
-            println!("{title:52}{encode:8.2}{decode:8.2}");
-        }
-    }
+/// The `png` crate with its default settings, on rows of the image's own depth.
+fn time_png(timer: &mut Timer, (image, raster): &Image) {
+    let Ok(own) = to_png(raster) else { return };
+    let (header, rows) = decode_png(&own);
+    let file = encode_png(&header, &rows);
+    timer.time("encode png", image, || encode_png(&header, &rows));
+    timer.time("decode png", image, || decode_png(&file));
 }
-
-type Image = (String, Raster);
 
 fn to_png(raster: &Raster) -> qtc::Result<Vec<u8>> {
     let mut writer = Writer::new(Vec::new(), Format::Png, raster.info())?;
@@ -108,32 +56,6 @@ fn decode_png(file: &[u8]) -> (png::Info<'static>, Vec<u8>) {
     (reader.info().clone(), rows)
 }
 
-/// A grey mask of zero and one other value becomes 1-bit, the form in which PNG does best.
-fn narrowed(raster: Raster) -> Raster {
-    let narrow = || {
-        let mut writer = Writer::new(Vec::new(), Format::Pbm, raster.info())?;
-        writer.write_rows(raster.as_bytes())?;
-        qtc::formats::Reader::new(Cursor::new(writer.finish()?), &Default::default())?.read_raster()
-    };
-    narrow().unwrap_or(raster)
-}
-
-fn load_images() -> Vec<Image> {
-    let folder = std::env::var_os("QTC_BENCH_IMAGES").map_or(PathBuf::from("fixtures"), PathBuf::from);
-    let entries = folder.read_dir().unwrap_or_else(|cause| panic!("{}: {cause}", folder.display()));
-    let load = |entry: std::fs::DirEntry| match Raster::open(entry.path()) {
-        Ok(raster) => Some((entry.file_name().to_string_lossy().into_owned(), narrowed(raster))),
-        Err(error) => {
-            eprintln!("skipping {error}");
-            None
-        }
-    };
-    let mut images: Vec<_> = entries.flatten().filter_map(load).collect();
-    assert!(!images.is_empty(), "{} has no images", folder.display());
-    images.sort_by(|a, b| a.0.cmp(&b.0));
-    images
-}
-
 /// The smallest image that is large enough or, failing that, the largest one repeated across and down.
 fn large_image(images: &[Image]) -> Image {
     let area = |image: &&Image| image.1.size().area();
@@ -152,32 +74,28 @@ fn large_image(images: &[Image]) -> Image {
 }
 
 fn main() {
-    let criterion = Criterion::default().sample_size(SAMPLES).warm_up_time(Duration::from_millis(20)).nresamples(1001);
-    let mut bench = Bench { criterion: criterion.configure_from_args(), seconds: BTreeMap::new() };
-    let [one, two] =
-        [1, 2].map(|threads| ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start"));
-    let images = load_images();
+    ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().expect("the pool is new");
+    let two_threads = ThreadPoolBuilder::new().num_threads(2).build().expect("threads start");
+    let (mut timer, images) = (Timer::from_arguments(), load_images());
     for image in &images {
-        EFFORTS.into_iter().for_each(|(name, effort)| bench.time_qtc(name, effort, image, &one));
-        bench.time_png(image, &one);
+        EFFORTS.into_iter().for_each(|(name, effort)| time_qtc(&mut timer, name, effort, image));
+        time_png(&mut timer, image);
     }
     let large = large_image(&images);
     for (name, effort) in &EFFORTS[..2] {
-        bench.time_qtc(&format!("{name}, one thread"), *effort, &large, &one);
-        bench.time_qtc(&format!("{name}, two threads"), *effort, &large, &two);
+        time_qtc(&mut timer, &format!("{name}, one thread"), *effort, &large);
+        let options = Options::default().effort(*effort);
+        let file = qtc::encode(&large.1, &options).expect("the image encodes");
+        let (encode, decode) = (|| qtc::encode(&large.1, &options), || qtc::decode(&file));
+        timer.time(&format!("encode {name}, two threads"), &large.0, || two_threads.install(encode));
+        timer.time(&format!("decode {name}, two threads"), &large.0, || two_threads.install(decode));
     }
-    bench.criterion.final_summary();
 
-    println!(
-        "\n{:52}{:>8}{:>8}",
-        format!("Geometric means of {} images, one thread", images.len()),
-        "encode",
-        "decode"
-    );
-    bench.print_ratio("--fast, times the speed of the png crate", "png", "fast");
-    bench.print_ratio("default, times the speed of the png crate", "png", "default");
-    bench.print_ratio("--best, times the time of the default", "best", "default");
-    println!("Two threads against one, on {} ({})", large.0, large.1.size());
-    bench.print_ratio("default, times the speed", "default, one thread", "default, two threads");
-    bench.print_ratio("--fast, times the speed", "fast, one thread", "fast, two threads");
+    print_heading(&format!("Geometric means of {} images, one thread", images.len()), &WORKS);
+    timer.print_ratios("--fast, times the speed of the png crate", &WORKS, "png", "fast");
+    timer.print_ratios("default, times the speed of the png crate", &WORKS, "png", "default");
+    timer.print_ratios("--best, times the time of the default", &WORKS, "best", "default");
+    print_heading(&format!("Two threads against one, on {}", large.0), &WORKS);
+    timer.print_ratios("default, times the speed", &WORKS, "default, one thread", "default, two threads");
+    timer.print_ratios("--fast, times the speed", &WORKS, "fast, one thread", "fast, two threads");
 }
