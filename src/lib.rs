@@ -28,6 +28,7 @@ mod raster;
 mod simd;
 mod tree;
 
+pub use analysis::{Component, Components, Connectivity, Morphology};
 pub use coding::Effort;
 #[cfg(feature = "train")]
 #[doc(hidden)]
@@ -36,7 +37,7 @@ pub use container::{
     CombineOptions, Combined, Decoder, Encoder, MaskForm, Options, Report, Statistics, combine, decode, encode, invert,
 };
 pub use error::{Error, ErrorKind, Result};
-pub use geometry::{Block, Rect, Size, morton_decode, morton_encode};
+pub use geometry::{Block, Direction, Rect, Size, morton_decode, morton_encode};
 pub use mask::{Foreground, Mask, SetOperation};
 pub use raster::{
     Colour, Extra, Georeferencing, ImageInfo, Limits, Metadata, Pixel, PixelFormat, Raster, Resolution, ResolutionUnit,

@@ -125,7 +125,7 @@ impl<R: Read + Seek> Decoder<R> {
     }
 
     /// What `work` makes of each mixed tile, in Morton order. Few tiles are in memory at once.
-    pub(super) fn map_mixed_tiles<T: Send>(&mut self, work: impl Fn(Block, Tile) -> T + Sync) -> Result<Vec<T>> {
+    pub(crate) fn map_mixed_tiles<T: Send>(&mut self, work: impl Fn(Block, Tile) -> T + Sync) -> Result<Vec<T>> {
         let mut results = Vec::new();
         for batch in self.layout.index.records().collect::<Vec<_>>().chunks(tiles_per_batch()) {
             let records = batch.iter().map(|&(block, record)| Ok((block, self.read_record(record)?)));
@@ -154,7 +154,7 @@ impl<R: Read + Seek> Decoder<R> {
     }
 
     /// Names this file in an error.
-    pub(super) fn blame(&self, error: Error) -> Error {
+    pub(crate) fn blame(&self, error: Error) -> Error {
         match &self.name {
             Some(name) => error.in_file(name),
             None => error,

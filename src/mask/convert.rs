@@ -132,7 +132,7 @@ impl Mask {
         bits
     }
 
-    fn mixed_brick(&self, brick: Block) -> BrickRows {
+    pub(super) fn mixed_brick(&self, brick: Block) -> BrickRows {
         let (node, _) = self.locate(brick);
         let mut rows: BrickRows = [0; _];
         for (row, lines) in (0..).zip(rows.as_chunks_mut::<8>().0) {

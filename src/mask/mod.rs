@@ -8,6 +8,7 @@ mod bounds;
 mod build;
 mod convert;
 mod foreground;
+mod neighbours;
 mod node;
 mod operators;
 mod polarity;
@@ -18,6 +19,7 @@ use std::fmt;
 use smallvec::SmallVec;
 
 pub use algebra::SetOperation;
+pub(crate) use build::Content;
 pub use foreground::Foreground;
 use node::{Cell, Node};
 pub(crate) use polarity::{Polarity, ValueSet};

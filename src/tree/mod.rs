@@ -2,6 +2,7 @@
 //!
 //! A leaf is a maximal uniform block. One that overhangs the image is a leaf if its part inside is uniform.
 
+mod adjacent;
 mod allowance;
 mod count;
 mod leaf;
@@ -12,6 +13,7 @@ mod shape;
 mod spread;
 mod summary;
 
+pub(crate) use adjacent::adjacent_leaves;
 pub(crate) use allowance::Allowance;
 pub(crate) use count::LeafCount;
 pub use leaf::Leaf;

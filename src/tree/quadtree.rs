@@ -2,9 +2,9 @@
 
 use bitvec::prelude::{BitSlice, Msb0};
 
-use super::{Leaf, tile_leaves, walk_leaves};
+use super::{Leaf, adjacent_leaves, tile_leaves, walk_leaves};
 use crate::error::{Error, Result};
-use crate::geometry::{Block, Size};
+use crate::geometry::{Block, Direction, Size, morton_encode};
 use crate::raster::tile::{TILE_LOG2, Window};
 use crate::raster::{ImageInfo, Limits, Pixel, Raster, zeroed};
 
@@ -112,6 +112,22 @@ impl Quadtree {
     pub fn leaves(&self) -> impl ExactSizeIterator<Item = Leaf> + '_ {
         let values = self.values.chunks_exact(self.info.format.pixel_bytes()).map(Pixel::from_bytes);
         self.blocks.iter().zip(values).map(|(&block, value)| Leaf { block, value })
+    }
+
+    /// The leaf that holds pixel (`x`, `y`), or `None` outside the image. Costs a binary search of the leaves.
+    pub fn leaf_at(&self, x: u32, y: u32) -> Option<Leaf> {
+        self.info.size.clip(Block::at(x, y, 0))?;
+        let (code, pixel_bytes) = (morton_encode(x, y), self.info.format.pixel_bytes());
+        let index = self.blocks.partition_point(|block| block.morton() <= code) - 1;
+        let value = Pixel::from_bytes(&self.values[index * pixel_bytes..][..pixel_bytes]);
+        Some(Leaf { block: self.blocks[index], value })
+    }
+
+    /// The leaves that touch one side of `block`, from the top or the left, or the leaf at one of its corners.
+    ///
+    /// A larger leaf may lie both along a side and at a corner. Each leaf costs a [`Quadtree::leaf_at`].
+    pub fn neighbours(&self, block: Block, direction: Direction) -> impl Iterator<Item = Leaf> + '_ {
+        adjacent_leaves(block, direction, |x, y| self.leaf_at(x, y))
     }
 
     /// The image, at a cost in pixels.

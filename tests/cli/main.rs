@@ -15,6 +15,7 @@ mod outputs;
 mod png_files;
 mod reports;
 mod set_operations;
+mod shapes;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod tiff_files;

@@ -2,10 +2,13 @@
 
 mod algebra;
 mod combine;
+mod components;
 mod damage;
 mod leaves;
 mod merging;
 mod models;
+mod morphology;
+mod neighbours;
 mod polarity;
 mod reduce;
 mod round_trip;

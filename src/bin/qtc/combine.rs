@@ -25,13 +25,13 @@ pub struct Args {
 pub struct ResultFlags {
     /// The file to write [default: the command's name with the extension .qt]
     #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     #[command(flatten)]
-    mask: MaskFlags,
+    pub mask: MaskFlags,
     #[command(flatten)]
-    effort: EffortFlags,
+    pub effort: EffortFlags,
     #[command(flatten)]
-    writing: OutputFlags,
+    pub writing: OutputFlags,
 }
 
 pub fn run(operation: SetOperation, default_name: &str, args: &Args, global: &Global) -> Result<()> {

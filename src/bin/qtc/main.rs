@@ -2,8 +2,10 @@
 
 mod channel;
 mod combine;
+mod components;
 mod convert;
 mod decode;
+mod edges;
 mod encode;
 mod flags;
 mod folder;
@@ -11,6 +13,7 @@ mod info;
 mod input;
 mod invert;
 mod leaves;
+mod morphology;
 mod output;
 mod progress;
 mod report;
@@ -20,7 +23,7 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use qtc::{Error, ErrorKind, Result, SetOperation};
+use qtc::{Error, ErrorKind, Morphology, Result, SetOperation};
 
 use crate::flags::Global;
 
@@ -72,6 +75,26 @@ enum Command {
     /// Exchange a mask's set and clear pixels
     #[command(after_help = "Example:\n  qtc invert land.qt -o sea.qt")]
     Invert(invert::Args),
+    /// Grow a mask by a radius
+    #[command(after_help = "Example:\n  qtc dilate roads.qt --radius 5 -o verges.qt")]
+    Dilate(morphology::Args),
+    /// Shrink a mask by a radius
+    #[command(after_help = "Example:\n  qtc erode free.qt --radius 3 -o safe.qt")]
+    Erode(morphology::Args),
+    /// Erode a mask and then dilate it, to remove specks and thin parts
+    #[command(after_help = "Example:\n  qtc open page.qt --radius 1 --foreground black -o clean.qt")]
+    Open(morphology::Args),
+    /// Dilate a mask and then erode it, to fill small holes and gaps
+    #[command(after_help = "Example:\n  qtc close land.qt --radius 2 -o solid.qt")]
+    Close(morphology::Args),
+    /// Make a mask of the pixels on both sides of each boundary between values
+    #[command(after_help = "Example:\n  qtc edges labels.qt -o borders.png")]
+    Edges(edges::Args),
+    /// List a mask's connected regions, with area and box, or write their label map
+    #[command(
+        after_help = "Example:\n  qtc components land.qt --json\n  qtc components cells.png --min-area 20 -o labels.tif"
+    )]
+    Components(components::Args),
     /// Show an image's size, samples, leaves, depth, bits a pixel and area
     #[command(after_help = "Example:\n  qtc info mask.qt\n  qtc info page.qt --foreground black --json")]
     Info(info::Args),
@@ -110,6 +133,12 @@ fn run(Cli { command, global }: Cli) -> Result<()> {
         Command::Xor(args) => combine::run(SetOperation::SymmetricDifference, "xor.qt", &args, &global),
         Command::Subtract(args) => combine::run(SetOperation::Difference, "subtract.qt", &args, &global),
         Command::Invert(args) => invert::run(&args, &global),
+        Command::Dilate(args) => morphology::run(Morphology::Dilate, "dilate.qt", &args, &global),
+        Command::Erode(args) => morphology::run(Morphology::Erode, "erode.qt", &args, &global),
+        Command::Open(args) => morphology::run(Morphology::Open, "open.qt", &args, &global),
+        Command::Close(args) => morphology::run(Morphology::Close, "close.qt", &args, &global),
+        Command::Edges(args) => edges::run(&args, &global),
+        Command::Components(args) => components::run(&args, &global),
         Command::Info(args) => info::run(&args, &global),
         Command::Verify(args) => verify::run(&args, &global),
         Command::Leaves(args) => leaves::run(&args, &global),

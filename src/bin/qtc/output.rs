@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use qtc::formats::{Format, OutputFile, ReadOptions, Reader, Writer};
-use qtc::{Error, ErrorKind, Result, Size};
+use qtc::{Effort, Error, ErrorKind, Result, Size};
 
 use crate::flags::{Global, OutputFlags};
 use crate::input::{is_standard_stream, new_spool};
@@ -60,6 +60,15 @@ impl Output {
 
     pub fn format(&self) -> Format {
         self.format
+    }
+
+    pub fn is_standard_output(&self) -> bool {
+        self.path.is_none()
+    }
+
+    /// The effort for a tree on its way here. One that is only decoded again into another format is packed.
+    pub fn effort(&self, wanted: Option<Effort>) -> Effort {
+        if self.format == Format::Qt { wanted.unwrap_or_default() } else { Effort::Fast }
     }
 
     pub fn bytes(&self) -> u64 {
