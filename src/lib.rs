@@ -37,10 +37,10 @@ pub use container::{
     CombineOptions, Combined, Decoder, Encoder, MaskForm, Options, Report, Statistics, combine, decode, encode, invert,
 };
 pub use error::{Error, ErrorKind, Result};
-pub use geometry::{Block, Direction, Rect, Size, morton_decode, morton_encode};
-pub use mask::{Foreground, Mask, SetOperation};
+pub use geometry::{Block, Direction, Polygon, Rect, Size, Transform, morton_decode, morton_encode};
+pub use mask::{Foreground, Mask, Rle, SetOperation};
 pub use raster::{
-    Colour, Extra, Georeferencing, ImageInfo, Limits, Metadata, Pixel, PixelFormat, Raster, Resolution, ResolutionUnit,
-    Sample, SampleKind, SampleType,
+    Colour, Epsg, Extra, Georeferencing, ImageInfo, Limits, Metadata, Pixel, PixelFormat, Raster, Resolution,
+    ResolutionUnit, Sample, SampleKind, SampleType,
 };
 pub use tree::{Criterion, Leaf, Loss, Quadtree};

@@ -3,6 +3,8 @@
 mod components;
 mod edges;
 mod morphology;
+mod outline;
+mod rasterize;
 
 pub use components::{Component, Components, Connectivity};
 pub use morphology::Morphology;

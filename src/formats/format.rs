@@ -5,8 +5,8 @@ use std::io::{Read, Seek};
 use std::path::Path;
 use std::str::FromStr;
 
-use super::npy;
 use super::picture::tga;
+use super::{json, npy};
 use crate::container::MAGIC;
 use crate::error::{Error, Result};
 
@@ -44,10 +44,12 @@ pub enum Format {
     Qoi,
     /// A NumPy array.
     Npy,
+    /// One COCO run-length object, as JSON.
+    Coco,
 }
 
 /// Each format with its name and its extensions, the usual one first.
-const NAMES: [(Format, &str, &[&str]); 15] = [
+const NAMES: [(Format, &str, &[&str]); 16] = [
     (Format::Qt, "qt", &["qt"]),
     (Format::Png, "PNG", &["png"]),
     (Format::Pbm, "PBM", &["pbm"]),
@@ -63,10 +65,11 @@ const NAMES: [(Format, &str, &[&str]); 15] = [
     (Format::Tga, "TGA", &["tga"]),
     (Format::Qoi, "QOI", &["qoi"]),
     (Format::Npy, "NumPy", &["npy"]),
+    (Format::Coco, "COCO", &["json"]),
 ];
 
 pub(super) const WRITABLE: &str =
-    ".qt, .png, .tif, .pbm, .pgm, .ppm, .pam, .pnm, .npy, .gif, .bmp, .webp, .tga or .qoi";
+    ".qt, .png, .tif, .pbm, .pgm, .ppm, .pam, .pnm, .npy, .json, .gif, .bmp, .webp, .tga or .qoi";
 
 impl Format {
     /// The format of a file, from its first bytes. The input is left at its start.
@@ -74,9 +77,9 @@ impl Format {
     /// # Errors
     /// If reading fails, or the file is empty or of no format that qtc reads.
     pub fn detect(input: &mut (impl Read + Seek + ?Sized)) -> Result<Self> {
-        let mut start = Vec::with_capacity(tga::HEADER_BYTES);
+        let mut start = Vec::with_capacity(json::START_BYTES);
         input.rewind()?;
-        input.take(tga::HEADER_BYTES as u64).read_to_end(&mut start)?;
+        input.take(json::START_BYTES as u64).read_to_end(&mut start)?;
         input.seek_relative(-(start.len() as i64))?;
         Ok(match start[..] {
             [] => return Err(Error::malformed("the file is empty; check the step that wrote it")),
@@ -93,11 +96,12 @@ impl Format {
             [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => Self::WebP,
             [b'q', b'o', b'i', b'f', ..] => Self::Qoi,
             _ if start.starts_with(npy::MAGIC) => Self::Npy,
+            _ if json::is_start(&start) => Self::Coco,
             _ if tga::is_header(&start) => Self::Tga,
             _ => {
                 return Err(Error::malformed(
-                    "this is not a .qt, PNG, Netpbm, TIFF, NumPy, GIF, BMP, WebP, TGA, QOI or JPEG file, or its \
-                     start is damaged; convert it to one of those, or restore it from a copy",
+                    "this is not a .qt, PNG, Netpbm, TIFF, NumPy, COCO, GIF, BMP, WebP, TGA, QOI or JPEG file, or \
+                     its start is damaged; convert it to one of those, or restore it from a copy",
                 ));
             }
         })

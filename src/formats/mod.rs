@@ -13,10 +13,13 @@
 //! # Ok::<(), qtc::Error>(())
 //! ```
 
+mod coco;
 mod convert;
 mod exif;
 mod format;
+mod geojson;
 mod jpeg;
+mod json;
 mod netpbm;
 mod npy;
 mod output;
@@ -26,11 +29,13 @@ mod png;
 mod qt;
 mod reader;
 mod reduce;
+mod text;
 mod tiff;
 mod whole;
 mod writer;
 
 pub use format::Format;
+pub use geojson::{GeoJson, GeoJsonWriter};
 pub use output::OutputFile;
 pub use reader::{ReadOptions, Reader};
 pub use writer::Writer;

@@ -26,9 +26,9 @@ struct Sink {
     outbox: Outbox,
 }
 
-pub(super) fn start(info: &ImageInfo) -> Result<Started> {
+pub(super) fn start(info: &ImageInfo, options: &Options) -> Result<Started> {
     let (relay, outbox) = relay();
-    let sink = Sink { encoder: Encoder::new(relay, info, &Options::default())?, outbox };
+    let sink = Sink { encoder: Encoder::new(relay, info, options)?, outbox };
     Ok(Started { sink: Box::new(sink), dropped: Metadata::default(), warnings: Vec::new() })
 }
 

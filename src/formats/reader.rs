@@ -6,7 +6,7 @@ use std::io::{BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use super::picture::{bmp, gif, qoi, tga, webp};
-use super::{Format, jpeg, netpbm, npy, png, qt, reduce, tiff};
+use super::{Format, coco, jpeg, netpbm, npy, png, qt, reduce, tiff};
 use crate::error::{Error, Result};
 use crate::raster::{ImageInfo, Limits, Raster, zeroed};
 
@@ -117,7 +117,7 @@ impl ReadOptions {
 /// Reads an image file of any [`Format`], from top to bottom.
 ///
 /// `.qt`, Netpbm, NumPy, TIFF and PNG files stream, so that memory grows with the width alone. An interlaced PNG and
-/// the other formats are decoded whole when they are opened, within [`Limits::max_bytes`].
+/// the other formats are decoded whole when they are opened, within [`Limits::max_bytes`]; COCO runs only to a tree.
 pub struct Reader {
     format: Format,
     opened: Opened,
@@ -155,6 +155,7 @@ impl Reader {
             Format::Tga => tga::open(input, options),
             Format::Qoi => qoi::open(input, options),
             Format::Npy => npy::open(input, options),
+            Format::Coco => coco::open(input, options),
             Format::Jpeg => jpeg::open(input, options),
         }?;
         opened.info.check()?;

@@ -8,7 +8,8 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use super::format::WRITABLE;
 use super::picture::{bmp, gif, qoi, tga, webp};
 use super::reader::{RUN_BYTES, name_error, take_rows};
-use super::{Format, OutputFile, netpbm, npy, png, qt, tiff};
+use super::{Format, OutputFile, coco, netpbm, npy, png, qt, tiff};
+use crate::container::Options;
 use crate::error::{Error, Result};
 use crate::raster::{ImageInfo, Metadata, PixelFormat, Raster};
 
@@ -48,14 +49,15 @@ pub struct Writer<W: Write> {
 }
 
 impl<W: Write> Writer<W> {
-    /// Starts a file. `out` needs no buffer. A `.qt` file gets the default [`Options`](crate::Options).
+    /// Starts a file. `out` needs no buffer. A `.qt` file gets the default [`Options`].
     ///
     /// # Errors
     /// If qtc does not write the format, or the format cannot hold samples of this type or an image of this size.
     pub fn new(out: W, format: Format, info: &ImageInfo) -> Result<Self> {
         info.check()?;
         let Started { sink, dropped, mut warnings } = match format {
-            Format::Qt => qt::start(info),
+            Format::Qt => qt::start(info, &Options::default()),
+            Format::Coco => coco::start(info),
             Format::Png => png::start(info),
             Format::Npy => npy::start(info),
             Format::Gif => gif::start(info),
@@ -104,7 +106,7 @@ impl<W: Write> Writer<W> {
     /// Ends the file, flushes the output and returns it.
     ///
     /// # Errors
-    /// If writing fails, rows are missing, or a GIF cannot hold the colours.
+    /// If writing fails, rows are missing, a GIF cannot hold the colours, or a COCO file is given no mask.
     pub fn finish(mut self) -> Result<W> {
         let ended = match self.rows_left {
             0 => self.sink.finish(&mut self.out).and_then(|()| Ok(self.out.flush()?)),

@@ -3,11 +3,16 @@
 mod block;
 mod morton;
 mod neighbour;
+mod polygon;
 mod rect;
 mod size;
+mod transform;
 
 pub use block::Block;
 pub use morton::{morton_decode, morton_encode};
 pub use neighbour::Direction;
+pub use polygon::Polygon;
+pub(crate) use polygon::is_anticlockwise;
 pub use rect::Rect;
 pub use size::Size;
+pub use transform::Transform;

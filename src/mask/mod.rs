@@ -13,6 +13,7 @@ mod node;
 mod operators;
 mod polarity;
 mod query;
+mod rle;
 
 use std::fmt;
 
@@ -22,7 +23,8 @@ pub use algebra::SetOperation;
 pub(crate) use build::Content;
 pub use foreground::Foreground;
 use node::{Cell, Node};
-pub(crate) use polarity::{Polarity, ValueSet};
+pub(crate) use polarity::{Polarity, ValueSet, is_nodata};
+pub use rle::Rle;
 
 use crate::geometry::Size;
 

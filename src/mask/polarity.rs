@@ -258,7 +258,7 @@ fn colour_bands(info: &ImageInfo) -> usize {
     info.format.bands() - usize::from(info.format.has_alpha())
 }
 
-fn is_nodata(info: &ImageInfo, value: &Pixel) -> bool {
+pub(crate) fn is_nodata(info: &ImageInfo, value: &Pixel) -> bool {
     info.stored_nodata().is_some_and(|nodata| names(info, &[info.format.sample().value(nodata)], value))
 }
 

@@ -2,7 +2,9 @@
 
 pub(crate) mod bitmap;
 mod dense;
+mod epsg;
 mod format;
+mod georeferencing;
 mod info;
 mod limits;
 mod metadata;
@@ -11,6 +13,7 @@ mod sample;
 pub(crate) mod tile;
 
 pub use dense::Raster;
+pub use epsg::Epsg;
 pub use format::{Colour, PixelFormat};
 pub use info::ImageInfo;
 pub use limits::Limits;

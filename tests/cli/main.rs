@@ -1,6 +1,7 @@
 //! The command as a user meets it: run in a folder of its own, and judged by exit code, output, message and files left.
 
 mod bad_input;
+mod coco;
 mod codec;
 mod folder;
 mod folders;
@@ -19,3 +20,4 @@ mod shapes;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod tiff_files;
+mod vectors;

@@ -11,6 +11,8 @@ mod morphology;
 mod neighbours;
 mod polarity;
 mod reduce;
+mod rle;
 mod round_trip;
 mod sizes;
 mod support;
+mod vectors;

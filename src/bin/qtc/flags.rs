@@ -40,7 +40,8 @@ impl Global {
 
 #[derive(clap::Args)]
 pub struct OutputFlags {
-    /// Write this format, whatever the extension: qt, png, tif, pbm, pgm, ppm, pam, pnm, npy, gif, bmp, webp, tga or qoi
+    /// Write this format, whatever the extension: qt, png, tif, pbm, pgm, ppm, pam, pnm, npy, json, gif, bmp, webp, tga
+    /// or qoi
     #[arg(long, value_name = "EXTENSION")]
     pub format: Option<Format>,
     /// Replace a file that has the default output name, or that seems to be an original

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use qtc::formats::{Format, ReadOptions, Reader};
-use qtc::{Decoder, Effort, Encoder, Error, ErrorKind, Options, Report, Result};
+use qtc::{Decoder, Effort, Encoder, Error, ErrorKind, ImageInfo, Options, Report, Result, Rle};
 use tempfile::SpooledTempFile;
 
 use crate::flags::{Global, PixelFlags};
@@ -65,6 +65,14 @@ impl Input {
         Ok(reader.named(name))
     }
 
+    /// Size, pixel format and metadata. A `.qt` file may have more pixels than could be decoded.
+    pub fn into_info(self, global: &Global) -> Result<ImageInfo> {
+        Ok(match self.format {
+            Format::Qt | Format::Coco => self.into_tree(&PixelFlags::default(), global)?.0.info().clone(),
+            _ => self.into_rows(&PixelFlags::default(), global)?.info().clone(),
+        })
+    }
+
     /// The tree, and the effort of a `.qt` file. An ordinary image, or one whose pixels are to change, is first encoded
     /// into a spool, the quickest way.
     pub fn into_tree(mut self, pixels: &PixelFlags, global: &Global) -> Result<(Tree, Option<Effort>)> {
@@ -78,7 +86,11 @@ impl Input {
             }
             let effort = if is_tree { Some(Decoder::with_limits(&mut self.data, limits)?.effort()) } else { None };
             let (mut spool, options) = (new_spool(), Options::default().effort(Effort::Fast).limits(limits));
-            encode_rows(&name, &mut self.into_rows(pixels, global)?, &options, &mut spool)?;
+            if self.format == Format::Coco && !pixels.change_pixels() {
+                Rle::read_json(self.data, limits)?.to_mask(limits)?.write(&mut spool, &options)?;
+            } else {
+                encode_rows(&name, &mut self.into_rows(pixels, global)?, &options, &mut spool)?;
+            }
             spool.rewind()?;
             Ok((Tree::with_limits(Box::new(spool), limits)?, effort))
         };

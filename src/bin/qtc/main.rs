@@ -14,8 +14,10 @@ mod input;
 mod invert;
 mod leaves;
 mod morphology;
+mod outline;
 mod output;
 mod progress;
+mod rasterize;
 mod report;
 mod verify;
 
@@ -95,6 +97,14 @@ enum Command {
         after_help = "Example:\n  qtc components land.qt --json\n  qtc components cells.png --min-area 20 -o labels.tif"
     )]
     Components(components::Args),
+    /// Make a mask from GeoJSON polygons
+    #[command(
+        after_help = "Example:\n  qtc rasterize land.geojson --size 8192,4096 --bounds=-180,-90,180,90\n  qtc rasterize fields.geojson --like scene.tif -o fields.tif"
+    )]
+    Rasterize(rasterize::Args),
+    /// Trace a mask's or a label map's regions as GeoJSON polygons
+    #[command(after_help = "Example:\n  qtc outline water.qt -o lakes.geojson")]
+    Outline(outline::Args),
     /// Show an image's size, samples, leaves, depth, bits a pixel and area
     #[command(after_help = "Example:\n  qtc info mask.qt\n  qtc info page.qt --foreground black --json")]
     Info(info::Args),
@@ -139,6 +149,8 @@ fn run(Cli { command, global }: Cli) -> Result<()> {
         Command::Close(args) => morphology::run(Morphology::Close, "close.qt", &args, &global),
         Command::Edges(args) => edges::run(&args, &global),
         Command::Components(args) => components::run(&args, &global),
+        Command::Rasterize(args) => rasterize::run(&args, &global),
+        Command::Outline(args) => outline::run(&args, &global),
         Command::Info(args) => info::run(&args, &global),
         Command::Verify(args) => verify::run(&args, &global),
         Command::Leaves(args) => leaves::run(&args, &global),

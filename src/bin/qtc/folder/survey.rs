@@ -73,6 +73,12 @@ fn is_wanted(path: &Path, direction: Direction, global: &Global) -> bool {
         None => is_named_so,
         Some(format) if !direction.starts_from(format) => false,
         Some(Format::Qt | Format::Png | Format::Tiff | Format::Jpeg) => true,
+        // Other JSON lies beside images too.
+        Some(Format::Coco) => match Reader::open(path, &global.read_options()).map_err(|error| error.kind()) {
+            Err(ErrorKind::Unsupported) => false,
+            Err(ErrorKind::Malformed) => is_named_so,
+            _ => true,
+        },
         // Text may start with "BM" or "P1" too.
         Some(_) => {
             let opened = || Reader::open(path, &global.read_options());

@@ -1,0 +1,143 @@
+//! `qtc rasterize`.
+
+use std::fs::File;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use qtc::formats::{Format, GeoJson};
+use qtc::{Epsg, Error, ErrorKind, Georeferencing, Mask, MaskForm, Metadata, Options, Result, Size, Transform};
+
+use crate::flags::{EffortFlags, Global, OutputFlags};
+use crate::input::{Input, is_standard_stream, unreadable};
+use crate::outline::transform_of;
+use crate::output::{Output, beside};
+use crate::report::{self, Fields};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The polygons, as GeoJSON
+    #[arg(value_name = "GEOJSON")]
+    input: PathBuf,
+    /// The mask's width and height in pixels
+    #[arg(long, value_name = "W,H", required_unless_present = "like", value_parser = parse_size)]
+    size: Option<Size>,
+    /// The map coordinates of its left, bottom, right and top edges [default: the polygons are in pixels]
+    #[arg(long, value_name = "L,B,R,T", allow_hyphen_values = true, value_parser = parse_bounds)]
+    bounds: Option<[f64; 4]>,
+    /// The coordinate system to record; nothing is reprojected [default: the file's, or else EPSG:4326]
+    #[arg(long, value_name = "EPSG:N", requires = "bounds")]
+    crs: Option<Epsg>,
+    /// Take the size and the georeferencing of this image
+    #[arg(long, value_name = "IMAGE", conflicts_with_all = ["size", "bounds", "crs"])]
+    like: Option<PathBuf>,
+    /// The file to write [default: beside the input, with the extension .qt]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    effort: EffortFlags,
+    #[command(flatten)]
+    writing: OutputFlags,
+}
+
+fn parse_size(text: &str) -> Result<Size, &'static str> {
+    let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=Size::MAX_SIDE).contains(side));
+    let size = text.split_once([',', 'x']).and_then(|(width, height)| Some(Size::new(side(width)?, side(height)?)));
+    size.ok_or("give W,H in whole pixels from 1 to 2^30, such as 4096,2048")
+}
+
+fn parse_bounds(text: &str) -> Result<[f64; 4], &'static str> {
+    let number = |text: &str| text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    match text.split(',').map(number).collect::<Option<Vec<_>>>().as_deref() {
+        Some(&[left, bottom, right, top]) if left < right && bottom < top => Ok([left, bottom, right, top]),
+        _ => Err("give four finite numbers, with left below right and bottom below top, such as -180,-90,180,90"),
+    }
+}
+
+/// The pixels to fill.
+struct Grid {
+    size: Size,
+    transform: Transform,
+    metadata: Metadata,
+}
+
+pub fn run(args: &Args, global: &Global) -> Result<()> {
+    let name = if is_standard_stream(&args.input) { Path::new("standard input") } else { &args.input };
+    let shapes = read_shapes(&args.input, global).map_err(|error| error.in_file(name))?;
+    report::warn(name, &shapes.warnings);
+    let derive = |format| beside(&args.input, format);
+    let mut output = Output::choose(args.output.as_deref(), derive, Format::Qt, &args.writing)?;
+    let grid = match &args.like {
+        Some(image) => grid_like(image, &shapes, global).map_err(|error| error.in_file(name))?,
+        None => args.stated_grid(name, &shapes)?,
+    };
+    let mask = Mask::from_polygons(grid.size, &shapes.polygons, &grid.transform, global.limits());
+    let mask = mask.map_err(|error| error.in_file(name))?;
+    let area = mask.area();
+    if area == 0 {
+        report::warn(name, &[grid.explain_blank(&shapes)]);
+    }
+    let options = Options::default().effort(output.effort(args.effort.chosen()));
+    output.write_tree(global, |out| mask.write_as(out, &MaskForm::one_bit(&grid.metadata), &options))?;
+    let mut fields = Fields::default();
+    fields.say(format_args!("{area} set")).set("area", area);
+    output.report(grid.size, fields, global)
+}
+
+fn read_shapes(path: &Path, global: &Global) -> Result<GeoJson> {
+    let refuse = |message| Err(Error::new(ErrorKind::InvalidInput, message));
+    match is_standard_stream(path) {
+        true if io::stdin().is_terminal() => refuse("it is a terminal; pipe GeoJSON in, or name a file"),
+        true => GeoJson::read(io::stdin().lock(), global.limits()),
+        false if path.is_dir() => refuse("it is a folder; name a GeoJSON file in it"),
+        false => GeoJson::read(File::open(path).map_err(unreadable)?, global.limits()),
+    }
+}
+
+fn grid_like(image: &Path, shapes: &GeoJson, global: &Global) -> Result<Grid> {
+    let info = Input::open(image)?.into_info(global)?;
+    let ours = shapes.crs.as_deref().and_then(|name| name.parse::<Epsg>().ok());
+    let theirs = info.metadata.georeferencing.as_ref().and_then(Georeferencing::epsg);
+    if let Some((ours, theirs)) = ours.zip(theirs).filter(|(ours, theirs)| ours != theirs) {
+        let cause = format!("the polygons are in {ours} and {} is in {theirs}", image.display());
+        return Err(Error::new(
+            ErrorKind::InvalidInput,
+            format!("{cause}; reproject them with ogr2ogr -t_srs {theirs}"),
+        ));
+    }
+    let transform = transform_of(image, &info.metadata).unwrap_or(Transform::IDENTITY);
+    Ok(Grid { size: info.size, transform, metadata: info.metadata })
+}
+
+impl Args {
+    fn stated_grid(&self, name: &Path, shapes: &GeoJson) -> Result<Grid> {
+        let size = self.size.expect("--size is required without --like");
+        let mut grid = Grid { size, transform: Transform::IDENTITY, metadata: Metadata::default() };
+        if let Some(bounds) = self.bounds {
+            let system = self.crs.or_else(|| shapes.crs.as_deref().map_or(Some(Epsg::WGS_84), |crs| crs.parse().ok()));
+            // A grid's edge may be half a pixel past the pole, but only another unit goes round the world twice.
+            let is_in_degrees = bounds.iter().all(|edge| edge.abs() <= 720.0);
+            let doubt = match system {
+                None => Some("its coordinate system has no EPSG code, so none is recorded"),
+                Some(Epsg::WGS_84) if !is_in_degrees => Some("WGS 84 is recorded, but the bounds are not degrees"),
+                Some(_) => None,
+            };
+            report::warn(name, doubt.map(|doubt| format!("{doubt}; name the system with --crs")).as_slice());
+            grid.transform = Transform::from_bounds(size, bounds)?;
+            grid.metadata.georeferencing = Some(Georeferencing::new(&grid.transform, system));
+        }
+        Ok(grid)
+    }
+}
+
+impl Grid {
+    fn explain_blank(&self, shapes: &GeoJson) -> String {
+        let Some(polygon) = shapes.polygons.first() else { return "there is no polygon, so no pixel is set".into() };
+        let corners = [[0, 0], [self.size.width, self.size.height]];
+        let [first, last] = corners.map(|corner| self.transform.to_map(corner.map(f64::from)));
+        format!(
+            "no pixel is set: the mask runs from {first:?} to {last:?}, and the first polygon starts at {:?}; check \
+             --bounds and the coordinate system",
+            polygon.rings()[0][0]
+        )
+    }
+}
