@@ -28,17 +28,18 @@ mod raster;
 mod simd;
 mod tree;
 
-pub use analysis::{Component, Components, Connectivity, Morphology};
+pub use analysis::{ClassOverlap, Component, Components, Connectivity, LabelScores, Morphology, Rendering, Selection};
 pub use coding::Effort;
 #[cfg(feature = "train")]
 #[doc(hidden)]
 pub use coding::train;
 pub use container::{
     CombineOptions, Combined, Decoder, Encoder, MaskForm, Options, Report, Statistics, combine, decode, encode, invert,
+    vote,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use geometry::{Block, Direction, Polygon, Rect, Size, Transform, morton_decode, morton_encode};
-pub use mask::{Foreground, Mask, Rle, SetOperation};
+pub use mask::{Foreground, Mask, Overlap, Rle, SetOperation};
 pub use raster::{
     Colour, Epsg, Extra, Georeferencing, ImageInfo, Limits, Metadata, Pixel, PixelFormat, Raster, Resolution,
     ResolutionUnit, Sample, SampleKind, SampleType,

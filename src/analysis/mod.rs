@@ -1,10 +1,16 @@
 //! Answers from the tree itself. Time and memory follow the leaves of a mask, or the mixed tiles of a file.
 
+mod compare;
 mod components;
 mod edges;
 mod morphology;
 mod outline;
 mod rasterize;
+mod render;
+mod select;
 
+pub use compare::{ClassOverlap, LabelScores};
 pub use components::{Component, Components, Connectivity};
 pub use morphology::Morphology;
+pub use render::Rendering;
+pub use select::Selection;

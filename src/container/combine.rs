@@ -8,12 +8,13 @@ use super::census::Census;
 use super::index::Entry;
 use super::masks::plan;
 use super::reader::Layout;
+use super::rule::Rule;
 use super::writer::FileWriter;
 use super::{Decoder, MaskForm, ground, on_all_cores, tiles_per_batch};
 use crate::coding::{self, Coded, Effort};
 use crate::error::{Error, Result};
 use crate::geometry::Block;
-use crate::mask::{Foreground, Polarity, SetOperation};
+use crate::mask::{Foreground, Polarity, Quorum, SetOperation};
 use crate::raster::bitmap::Bitmap;
 use crate::raster::tile::Tile;
 use crate::raster::{ImageInfo, Pixel};
@@ -81,18 +82,21 @@ pub fn combine<R: Read + Seek>(
     options: &CombineOptions,
     out: impl Write,
 ) -> Result<Combined> {
-    let mut job = Job::new(operation, false, operands, options)?;
-    let mut suspects_foreground = options.foreground.is_none();
-    for (operand, polarity) in operands.iter_mut().zip(&job.polarities) {
-        suspects_foreground = suspects_foreground && operand.is_mostly_set(polarity)?;
-    }
-    if suspects_foreground {
-        job.notes.push(
-            "over half of every operand is set; if the shapes are the dark pixels, as in a scan, add --foreground black"
-                .into(),
-        );
-    }
-    job.write(operands, out)
+    Job::new(Rule::Operation(operation), operands, options)?.check_foreground(operands, options)?.write(operands, out)
+}
+
+/// Writes the pixels that are set in `at_least` of the masks, in the form and at the cost of [`combine`].
+///
+/// # Errors
+/// As for [`combine`], and if `at_least` is not from 1 to the number of operands.
+pub fn vote<R: Read + Seek>(
+    at_least: usize,
+    operands: &mut [Decoder<R>],
+    options: &CombineOptions,
+    out: impl Write,
+) -> Result<Combined> {
+    let rule = Rule::Vote(Quorum::new(at_least, operands.len())?);
+    Job::new(rule, operands, options)?.check_foreground(operands, options)?.write(operands, out)
 }
 
 /// Writes the complement of a mask, in the same form. Its tiles are copied, not decoded, unless the effort changes.
@@ -101,7 +105,7 @@ pub fn combine<R: Read + Seek>(
 /// If the operand is not a mask or is damaged, or writing fails.
 pub fn invert<R: Read + Seek>(operand: &mut Decoder<R>, options: &CombineOptions, out: impl Write) -> Result<Combined> {
     let operands = std::slice::from_mut(operand);
-    Job::new(SetOperation::Union, true, operands, options)?.write(operands, out)
+    Job::new(Rule::Complement, operands, options)?.write(operands, out)
 }
 
 /// One operand's part in one tile.
@@ -125,8 +129,7 @@ impl Operand<'_> {
 }
 
 struct Job {
-    operation: SetOperation,
-    is_inverted: bool,
+    rule: Rule,
     polarities: Vec<Polarity>,
     /// The result's.
     info: ImageInfo,
@@ -135,12 +138,7 @@ struct Job {
 }
 
 impl Job {
-    fn new<R: Read + Seek>(
-        operation: SetOperation,
-        is_inverted: bool,
-        operands: &mut [Decoder<R>],
-        options: &CombineOptions,
-    ) -> Result<Self> {
+    fn new<R: Read + Seek>(rule: Rule, operands: &mut [Decoder<R>], options: &CombineOptions) -> Result<Self> {
         let first = operands.first().ok_or_else(|| Error::invalid("a set operation needs at least one operand"))?;
         let effort = options.effort.unwrap_or(first.effort());
         let polarities = operands.iter_mut().map(|operand| operand.polarity(options.foreground.as_ref()));
@@ -156,14 +154,29 @@ impl Job {
             let nodata = info.metadata.nodata.as_deref().unwrap_or_default().trim();
             notes.push(format!("{name}: nodata ({nodata}) is taken as clear"));
         }
-        Ok(Self { operation, is_inverted, polarities, info, effort, notes })
+        Ok(Self { rule, polarities, info, effort, notes })
+    }
+
+    /// Adds a note if the other value may be meant as set.
+    fn check_foreground<R: Read + Seek>(
+        mut self,
+        operands: &mut [Decoder<R>],
+        options: &CombineOptions,
+    ) -> Result<Self> {
+        let mut suspects_foreground = options.foreground.is_none();
+        for (operand, polarity) in operands.iter_mut().zip(&self.polarities) {
+            suspects_foreground = suspects_foreground && operand.is_mostly_set(polarity)?;
+        }
+        let note = "over half of every operand is set; if the shapes are the dark pixels, as in a scan, add --foreground black";
+        self.notes.extend(suspects_foreground.then(|| note.into()));
+        Ok(self)
     }
 
     fn write<R: Read + Seek>(self, decoders: &mut [Decoder<R>], out: impl Write) -> Result<Combined> {
         let mut writer = FileWriter::new(out, &self.info, self.effort)?;
         let leaves = plan(self.info.size, |block| {
             let operands = decoders.iter().zip(&self.polarities);
-            self.outcome(operands.map(|(decoder, polarity)| {
+            self.rule.of_regions(operands.map(|(decoder, polarity)| {
                 decoder.layout.index.uniform_value(block).map(|value| polarity.is_set(value))
             }))
         });
@@ -211,11 +224,6 @@ impl Job {
         Ok(batch)
     }
 
-    /// The result's value in a region, if what is known of the operands there settles it.
-    fn outcome(&self, regions: impl Iterator<Item = Option<bool>>) -> Option<bool> {
-        regions.reduce(|a, b| self.operation.apply_to_regions(a, b)).flatten().map(|is_set| is_set != self.is_inverted)
-    }
-
     fn value(&self, is_set: bool) -> Pixel {
         self.polarities[0].values[usize::from(is_set)].clone()
     }
@@ -231,18 +239,15 @@ impl Job {
             return Ok(coded);
         }
         let size = operands[0].layout.extent(place);
-        let mut bitmaps = operands.iter().zip(parts).map(|(operand, part)| match part {
+        let bitmaps = operands.iter().zip(parts).map(|(operand, part)| match part {
             Part::Uniform(is_set) => Ok(Bitmap::filled(size, *is_set)),
             Part::Mixed(record) => match operand.layout.decode_record(place, record) {
                 Ok(tile) => Ok(operand.polarity.bitmap(tile, size)),
                 Err(error) => Err(operand.blame(error)),
             },
         });
-        let mut bits = bitmaps.next().unwrap_or_else(|| Ok(Bitmap::filled(size, false)))?;
-        for other in bitmaps {
-            bits = self.operation.apply_to_bitmaps(&bits, &other?);
-        }
-        let tile = Tile::from_bitmap(bits, [false, true].map(|is_set| self.value(is_set != self.is_inverted)));
+        let bits = self.rule.of_bitmaps(size, bitmaps)?;
+        let tile = Tile::from_bitmap(bits, self.polarities[0].values.clone());
         Ok(coding::encode_tile(&tile, self.info.format, self.effort))
     }
 
@@ -254,7 +259,7 @@ impl Job {
                 Part::Uniform(is_set) => Some(*is_set),
                 Part::Mixed(_) => Some(operand.polarity.is_set(&value)),
             });
-            self.value(self.outcome(regions) == Some(true))
+            self.value(self.rule.of_regions(regions) == Some(true))
         };
         match coding::two_values(bytes, format)?.map(|values| values.map(outcome_of)) {
             Some([background, ink]) if background == ink => Ok(Some(Coded::Uniform(ink))),

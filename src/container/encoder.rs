@@ -176,13 +176,17 @@ impl<W: Write> Encoder<W> {
     fn code_tiles(&mut self, windows: Vec<(Block, Window<'_>)>) -> Result<()> {
         let (info, effort, merger) = (&self.info, self.options.effort, &self.merger);
         let tiles = on_all_cores(windows, |(place, window)| {
-            let tile = window.to_tile();
-            let Lossy { coded, tile, errors } = match merger {
-                Some(merger) => coding::encode_lossy(tile, window.size(), info.format, effort, merger),
+            let (tile, mut source) = (window.to_tile(), Errors::default());
+            let Lossy { coded, tile, mut errors } = match merger {
+                Some(merger) => {
+                    source.survey(&tile, window.size(), info);
+                    coding::encode_lossy(tile, window.size(), info.format, effort, merger)
+                }
                 None => {
                     Lossy { coded: coding::encode_tile(&tile, info.format, effort), tile, errors: Errors::default() }
                 }
             };
+            errors.add(source);
             (place, errors, Census::of_tile(&tile, info), coded)
         });
         for (place, errors, census, coded) in tiles {
@@ -195,13 +199,17 @@ impl<W: Write> Encoder<W> {
 
     /// Adds tiles to the forced leaves that they lie in, and writes each leaf when its last tile has come.
     fn force_leaves(&mut self, merger: &Merger, windows: Vec<(Block, Window<'_>)>) -> Result<()> {
-        let (size, side_log2) = (self.info.size, merger.forced_log2);
+        let (info, size, side_log2) = (&self.info, self.info.size, merger.forced_log2);
         self.open_leaves.resize_with(size.in_blocks(side_log2).width as usize, Summary::default);
         // A summary may count every pixel of its tile, so few are held at once.
         for batch in windows.chunks(rayon::current_num_threads()) {
-            let summarise =
-                |(place, window): &(Block, Window<'_>)| (*place, merger.summarise(&window.to_tile(), window.size()));
-            for (place, part) in on_all_cores(batch.iter().collect(), summarise) {
+            let summarise = |(place, window): &(Block, Window<'_>)| {
+                let (tile, mut source) = (window.to_tile(), Errors::default());
+                source.survey(&tile, window.size(), info);
+                (*place, source, merger.summarise(&tile, window.size()))
+            };
+            for (place, source, part) in on_all_cores(batch.iter().collect(), summarise) {
+                self.errors.add(source);
                 let leaf = Block::at(place.x(), place.y(), side_log2);
                 let summary = &mut self.open_leaves[(leaf.x() >> side_log2) as usize];
                 summary.absorb(part);

@@ -3,13 +3,15 @@
 use std::io::{Read, Seek};
 
 use super::Decoder;
+use super::areas::Areas;
 use crate::error::Result;
-use crate::geometry::Block;
-use crate::mask::Foreground;
+use crate::geometry::{Block, Rect};
+use crate::mask::{Foreground, Mask};
+use crate::raster::Pixel;
 use crate::tree::{Leaf, LeafCount, tile_leaves};
 
-/// The shape of a file's tree.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// The shape of a file's tree, and what its pixels add up to.
+#[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Statistics {
     /// The number of maximal uniform blocks.
@@ -20,6 +22,10 @@ pub struct Statistics {
     pub mixed_tiles: u64,
     /// The number of set pixels, if the image is a mask.
     pub area: Option<u64>,
+    /// The smallest rectangle around the set pixels, if the image is a mask that has any.
+    pub bounding_box: Option<Rect>,
+    /// Each value and its number of pixels, from the lowest value, unless there are more than 4,096.
+    pub values: Option<Vec<(Pixel, u64)>>,
 }
 
 impl<R: Read + Seek> Decoder<R> {
@@ -37,7 +43,7 @@ impl<R: Read + Seek> Decoder<R> {
         Ok(())
     }
 
-    /// Counts the leaves, and a mask's set pixels. The cost follows the mixed tiles, not the area.
+    /// Counts the leaves and the pixels of each value, and finds a mask's box. The cost follows the mixed tiles, not the area.
     ///
     /// # Errors
     /// If a tile is damaged, or there is a `foreground` that does not suit the image.
@@ -48,24 +54,31 @@ impl<R: Read + Seek> Decoder<R> {
             Some(Err(error)) if foreground.is_some() => return Err(error),
             polarity => polarity.and_then(Result::ok),
         };
-        let size = self.info().size;
-        let mut parts = self.map_mixed_tiles(|place, tile| {
-            let count = LeafCount::of_tile(&tile, place);
-            let area =
-                polarity.as_ref().zip(size.clip(place)).map(|(polarity, size)| polarity.bitmap(tile, size).area());
-            (count, area.unwrap_or(0))
-        })?;
-        let mixed_tiles = parts.len() as u64;
-        parts.extend(self.layout.index.uniform_blocks().map(|(block, value)| {
-            let is_set = polarity.as_ref().is_some_and(|polarity| polarity.is_set(value));
-            (LeafCount::of_leaf(block), u64::from(is_set) * self.layout.extent(block).area())
-        }));
-        let count = parts.iter().map(|part| part.0).fold(LeafCount::NONE, LeafCount::plus);
+        let set = polarity.as_ref().map(|polarity| &polarity.values[1]);
+        let (mut count, mut areas, mut bounds) = (LeafCount::NONE, Areas::new(), None);
+        self.for_each_part(
+            |block, size, tile| {
+                let within =
+                    set.and_then(|set| Mask::of_tile(&tile, size, |value| value == set.as_bytes()).bounding_box());
+                let placed = within.map(|rect| Rect { x: block.x() + rect.x, y: block.y() + rect.y, ..rect });
+                (LeafCount::of_tile(&tile, block), Areas::of_tile(&tile, size), placed)
+            },
+            |(leaves, values, rect)| {
+                count = count.plus(leaves);
+                areas.absorb(values);
+                bounds = bounds.into_iter().chain(rect).reduce(Rect::hull);
+                Ok(())
+            },
+        )?;
+        let values = areas.into_list(self.info().format);
+        let area_of = |set| values.iter().flatten().find(|(value, _)| value == set).map_or(0, |&(_, area)| area);
         Ok(Statistics {
             leaves: count.leaves,
-            depth: size.root().side_log2().saturating_sub(count.smallest_log2),
-            mixed_tiles,
-            area: polarity.map(|_| parts.iter().map(|part| part.1).sum()),
+            depth: self.info().size.root().side_log2().saturating_sub(count.smallest_log2),
+            mixed_tiles: self.layout.index.records().count() as u64,
+            area: set.map(area_of),
+            bounding_box: bounds,
+            values,
         })
     }
 

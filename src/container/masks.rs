@@ -35,7 +35,7 @@ impl<R: Read + Seek> Decoder<R> {
     }
 
     /// Which value is clear and which is set. A mask's index tells, so that no tile is read.
-    pub(super) fn polarity(&mut self, foreground: Option<&Foreground>) -> Result<Polarity> {
+    pub(crate) fn polarity(&mut self, foreground: Option<&Foreground>) -> Result<Polarity> {
         let mut found = ValueSet::default();
         let Some(values) = self.layout.census.values() else {
             // Enough of the image is read to say what it holds.

@@ -3,6 +3,7 @@
 //! `docs/format.md` has every field. Each checksum covers the header and then its own part, so every byte is under one
 //! and a part cannot pass in another file.
 
+mod areas;
 mod census;
 mod chunks;
 mod combine;
@@ -16,12 +17,14 @@ mod index;
 mod leaves;
 mod masks;
 mod options;
+mod parts;
 mod reader;
+mod rule;
 mod writer;
 
 use std::io::Cursor;
 
-pub use combine::{CombineOptions, Combined, combine, invert};
+pub use combine::{CombineOptions, Combined, combine, invert, vote};
 pub use decoder::Decoder;
 pub(crate) use decoder::pull::Rows;
 pub(crate) use derived::write_tiles;

@@ -29,6 +29,7 @@ mod png;
 mod qt;
 mod reader;
 mod reduce;
+mod svg;
 mod text;
 mod tiff;
 mod whole;

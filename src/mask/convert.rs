@@ -1,5 +1,7 @@
 //! Between masks and pixels: rasters, rows of bits, and the bitmaps of tiles.
 
+use std::convert::Infallible;
+
 use bitvec::prelude::{BitOrder, BitSlice, BitStore};
 
 use super::build::{Content, transpose_bytes};
@@ -112,6 +114,36 @@ impl Mask {
             }
             Ok(Content::Detailed)
         })
+    }
+
+    /// The pixels of a tile, or of a uniform block of tiles, for whose bytes `is_set` holds.
+    pub(crate) fn of_tile(tile: &Tile, size: Size, is_set: impl Fn(&[u8]) -> bool) -> Self {
+        let Size { width, height } = size;
+        let filled = |value: bool| if value { Self::full(width, height) } else { Self::empty(width, height) };
+        match tile {
+            Tile::Uniform(value) => filled(is_set(value.as_bytes())),
+            Tile::TwoValued(tile) => {
+                let [background, ink] = tile.values.each_ref().map(|value| is_set(value.as_bytes()));
+                if background == ink {
+                    return filled(ink);
+                }
+                let Ok(mask) = Self::build::<Infallible>(size, |block, rows| {
+                    if block.side_log2() == BRICK_LOG2 {
+                        match tile.ink.brick(block.x() / BRICK_SIDE, block.y() / BRICK_SIDE) {
+                            Brick::Uniform(value) => return Ok(Content::Uniform(value)),
+                            Brick::Mixed(mixed) => *rows = *mixed,
+                        }
+                    }
+                    Ok(Content::Detailed)
+                });
+                if ink { mask } else { !mask }
+            }
+            Tile::Many(_) => {
+                let mut flags = Vec::with_capacity(size.area() as usize);
+                tile.tally(size, |value, run| flags.resize(flags.len() + run as usize, is_set(value)));
+                Self::from_fn(width, height, |x, y| flags[(y * width + x) as usize])
+            }
+        }
     }
 
     /// The 1-bit tile at `place`.

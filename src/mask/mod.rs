@@ -11,9 +11,11 @@ mod foreground;
 mod neighbours;
 mod node;
 mod operators;
+mod overlap;
 mod polarity;
 mod query;
 mod rle;
+mod vote;
 
 use std::fmt;
 
@@ -23,8 +25,10 @@ pub use algebra::SetOperation;
 pub(crate) use build::Content;
 pub use foreground::Foreground;
 use node::{Cell, Node};
+pub use overlap::Overlap;
 pub(crate) use polarity::{Polarity, ValueSet, is_nodata};
 pub use rle::Rle;
+pub(crate) use vote::Quorum;
 
 use crate::geometry::Size;
 

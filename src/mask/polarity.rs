@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::geometry::Size;
 use crate::raster::bitmap::{BRICK_SIDE, Bitmap, BrickRows};
 use crate::raster::tile::Tile;
-use crate::raster::{Colour, ImageInfo, Pixel, Sample, SampleKind};
+use crate::raster::{Colour, ImageInfo, Pixel, Sample};
 
 /// Enough values for a message to show strays at both ends of the range; a mask has at most three.
 const MOST_LISTED: usize = 16;
@@ -151,7 +151,7 @@ struct Shade {
 impl Shade {
     fn of(info: &ImageInfo, value: &Pixel) -> Self {
         let raw = Vec::from_iter(info.format.samples(value).map(Sample::to_f64));
-        let levels = Vec::from_iter(raw.iter().map(|sample| sample / full_scale(info).to_f64()));
+        let levels = Vec::from_iter(raw.iter().map(|sample| sample / info.full_scale().to_f64()));
         // The weights of ITU-R BT.601.
         let luma = |[red, green, blue]: [f64; 3]| 0.299 * red + 0.587 * green + 0.114 * blue;
         let mut opacity = if info.format.has_alpha() { levels[levels.len() - 1] } else { 1.0 };
@@ -164,7 +164,9 @@ impl Shade {
             (Colour::Grey | Colour::Palette, _) => levels[0],
             (Colour::Rgb, _) => luma([0, 1, 2].map(|band| levels[band])),
             (Colour::Cmyk, _) => luma([0, 1, 2].map(|band| (1.0 - levels[band]) * (1.0 - levels[3]))),
-            (Colour::None, _) => levels[..colour_bands(info)].iter().sum::<f64>() / colour_bands(info).max(1) as f64,
+            (Colour::None, _) => {
+                levels[..info.format.colour_bands()].iter().sum::<f64>() / info.format.value_bands() as f64
+            }
         };
         let is_key = info.metadata.transparent.as_ref() == Some(value);
         // NaN's sign is arbitrary, and must not decide which value is the darker.
@@ -201,15 +203,15 @@ impl Maker<'_> {
     /// A pixel with these samples ahead of an opaque alpha.
     fn opaque(&self, samples: impl Iterator<Item = Sample>) -> Result<Pixel> {
         let mut samples = Vec::from_iter(samples);
-        if self.info.format.has_alpha() && samples.len() == colour_bands(self.info) {
-            samples.push(full_scale(self.info));
+        if self.info.format.has_alpha() && samples.len() == self.info.format.colour_bands() {
+            samples.push(self.info.full_scale());
         }
         self.info.format.pixel(&samples)
     }
 
     fn named(&self, samples: &[Sample]) -> Result<Pixel> {
         match *samples {
-            [one] => self.opaque(std::iter::repeat_n(one, colour_bands(self.info).max(1))),
+            [one] => self.opaque(std::iter::repeat_n(one, self.info.format.value_bands())),
             _ => self.opaque(samples.iter().copied()),
         }
     }
@@ -234,28 +236,12 @@ impl Maker<'_> {
                 return value;
             }
         }
-        let [zero, one, full] = [Sample::Unsigned(0), Sample::Unsigned(1), full_scale(info)];
+        let [zero, one, full] = [Sample::Unsigned(0), Sample::Unsigned(1), info.full_scale()];
         let levels = if is_white != (format.colour() == Colour::Cmyk) { [full, one, zero] } else { [zero, one, full] };
         let candidates = Vec::from_iter(levels.into_iter().filter_map(level));
         let unused = || candidates.iter().find(|value| !self.taken.contains(value));
         candidates.iter().find(|value| is_free(value)).or_else(unused).cloned().unwrap_or_else(|| format.zero())
     }
-}
-
-/// The sample of full intensity.
-fn full_scale(info: &ImageInfo) -> Sample {
-    let sample = info.format.sample();
-    let largest = match sample.kind() {
-        SampleKind::Float => return Sample::Float(1.0),
-        SampleKind::Signed => sample.bit_mask() >> 1,
-        SampleKind::Unsigned => sample.bit_mask(),
-    };
-    Sample::Unsigned(info.metadata.max_value.unwrap_or(largest).clamp(1, largest))
-}
-
-/// The number of bands other than alpha.
-fn colour_bands(info: &ImageInfo) -> usize {
-    info.format.bands() - usize::from(info.format.has_alpha())
 }
 
 pub(crate) fn is_nodata(info: &ImageInfo, value: &Pixel) -> bool {
@@ -269,7 +255,7 @@ fn names(info: &ImageInfo, samples: &[Sample], value: &Pixel) -> bool {
         let both_nan = found.to_f64().is_nan() && wanted.to_f64().is_nan();
         both_nan || sample.stored(*wanted).is_some_and(|wanted| sample.value(wanted) == found)
     };
-    let bands = if samples.len() == 1 { colour_bands(info).max(1) } else { samples.len() };
-    (colour_bands(info).max(1)..=info.format.bands()).contains(&bands)
+    let bands = if samples.len() == 1 { info.format.value_bands() } else { samples.len() };
+    (info.format.value_bands()..=info.format.bands()).contains(&bands)
         && info.format.samples(value).zip(samples.iter().cycle()).take(bands).all(same)
 }

@@ -2,9 +2,9 @@
 
 use multiversion::multiversion;
 
-use super::Mask;
 use super::algebra::{check_same_size, child_pair};
 use super::node::{Node, STEP_LOG2, cell_bits, child_bits, child_block, each_bit, node_log2};
+use super::{Mask, Overlap};
 use crate::error::Result;
 use crate::geometry::{Block, Size};
 use crate::tree::{Leaf, walk_leaves};
@@ -32,6 +32,33 @@ impl Mask {
     pub fn intersection_area(&self, other: &Self) -> Result<u64> {
         check_same_size(self.size, other.size)?;
         Ok(self.common_area(other))
+    }
+
+    /// How well `prediction` matches this mask, from one walk that builds nothing. Costs the leaves of both.
+    ///
+    /// ```
+    /// use qtc::Mask;
+    ///
+    /// let (truth, prediction) = (Mask::from_fn(10, 10, |x, _| x < 8), Mask::from_fn(10, 10, |x, _| x < 2));
+    /// let overlap = truth.overlap(&prediction)?;
+    /// assert_eq!([overlap.iou(), overlap.dice(), overlap.precision(), overlap.recall()], [0.25, 0.4, 1.0, 0.25]);
+    /// # Ok::<(), qtc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the sizes differ.
+    pub fn overlap(&self, prediction: &Self) -> Result<Overlap> {
+        check_same_size(self.size, prediction.size)?;
+        let level = self.levels.len();
+        Ok(overlap([self, prediction], level, [self.root, prediction.root], Block::at(0, 0, node_log2(level))))
+    }
+
+    /// Intersection over union, which is 1 for two empty masks. Costs the leaves of both.
+    ///
+    /// # Errors
+    /// If the sizes differ.
+    pub fn iou(&self, other: &Self) -> Result<f64> {
+        self.overlap(other).map(Overlap::iou)
     }
 
     /// The maximal uniform blocks, set and clear, in Morton order.
@@ -73,13 +100,8 @@ impl Mask {
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt"))]
 fn common_area(masks: [&Mask; 2], level: usize, nodes: [Node; 2], block: Block) -> u64 {
     let ([a, b], size) = (nodes, masks[0].size);
-    let is_whole = block.x() + block.side() <= size.width && block.y() + block.side() <= size.height;
-    let full = a.full() & b.full();
-    let mut area = if is_whole {
-        u64::from(full.count_ones()) << (2 * (block.side_log2() - STEP_LOG2))
-    } else {
-        each_bit(full).filter_map(|bit| size.clip(child_block(block, bit))).map(Size::area).sum()
-    };
+    let (is_whole, full) = (lies_within(block, size), a.full() & b.full());
+    let mut area = children_area(block, full, size);
     for bit in each_bit(a.any_set & b.any_set & !full) {
         area += if level > 0 {
             common_area(masks, level - 1, child_pair(masks, level, nodes, bit), child_block(block, bit))
@@ -89,4 +111,39 @@ fn common_area(masks: [&Mask; 2], level: usize, nodes: [Node; 2], block: Block) 
         };
     }
     area
+}
+
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt"))]
+fn overlap(masks: [&Mask; 2], level: usize, nodes: [Node; 2], block: Block) -> Overlap {
+    let ([a, b], size) = (nodes, masks[0].size);
+    let (is_whole, mixed) = (lies_within(block, size), a.mixed() | b.mixed());
+    let area = |full: u64| children_area(block, full & !mixed, size);
+    let mut total =
+        Overlap { truth: area(a.full()), prediction: area(b.full()), intersection: area(a.full() & b.full()) };
+    for bit in each_bit(mixed) {
+        total.absorb(if level > 0 {
+            overlap(masks, level - 1, child_pair(masks, level, nodes, bit), child_block(block, bit))
+        } else {
+            let inside = if is_whole { u64::MAX } else { cell_bits(child_block(block, bit), size) };
+            let (a, b) = (a.cell(&masks[0].cells, bit) & inside, b.cell(&masks[1].cells, bit) & inside);
+            let area = |cell: u64| cell.count_ones().into();
+            Overlap { truth: area(a), prediction: area(b), intersection: area(a & b) }
+        });
+    }
+    total
+}
+
+#[inline(always)]
+fn lies_within(block: Block, size: Size) -> bool {
+    block.x() + block.side() <= size.width && block.y() + block.side() <= size.height
+}
+
+/// The area inside the image of those children of a node's block that are in `bits`.
+#[inline(always)]
+fn children_area(block: Block, bits: u64, size: Size) -> u64 {
+    if lies_within(block, size) {
+        u64::from(bits.count_ones()) << (2 * (block.side_log2() - STEP_LOG2))
+    } else {
+        each_bit(bits).filter_map(|bit| size.clip(child_block(block, bit))).map(Size::area).sum()
+    }
 }

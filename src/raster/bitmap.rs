@@ -18,6 +18,21 @@ pub(crate) enum Brick<'a> {
     Mixed(&'a BrickRows),
 }
 
+impl Brick<'_> {
+    /// The value of every pixel, if they all have the same.
+    pub fn uniform(self) -> Option<bool> {
+        if let Self::Uniform(value) = self { Some(value) } else { None }
+    }
+
+    /// The pixels. A uniform brick's value goes on outside the tile.
+    pub fn rows(self) -> BrickRows {
+        match self {
+            Self::Uniform(value) => [fill_word(value); _],
+            Self::Mixed(rows) => *rows,
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 enum Slot {
     Uniform(bool),
@@ -132,6 +147,19 @@ impl Bitmap {
         let area = |(column, row)| match self.brick(column, row) {
             Brick::Uniform(value) => u64::from(value) * self.extent(column, row).area(),
             Brick::Mixed(rows) => count_ones(rows).into(),
+        };
+        self.places().map(area).sum()
+    }
+
+    /// The number of places where both have a one. They are of one size.
+    pub fn common_area(&self, other: &Self) -> u64 {
+        let area = |(column, row)| match [self, other].map(|bits| bits.brick(column, row)) {
+            [Brick::Uniform(false), _] | [_, Brick::Uniform(false)] => 0,
+            [Brick::Uniform(true), Brick::Uniform(true)] => self.extent(column, row).area(),
+            bricks => {
+                let [a, b] = bricks.map(Brick::rows);
+                count_ones(&std::array::from_fn(|y| a[y] & b[y])).into()
+            }
         };
         self.places().map(area).sum()
     }

@@ -91,6 +91,16 @@ impl PixelFormat {
         self.bands as usize
     }
 
+    /// The number of bands other than alpha.
+    pub(crate) const fn colour_bands(self) -> usize {
+        self.bands() - self.alpha as usize
+    }
+
+    /// The number of bands that tell values apart: those other than alpha, unless it is the only one.
+    pub(crate) fn value_bands(self) -> usize {
+        self.colour_bands().max(1)
+    }
+
     /// Whether the last band is alpha.
     pub const fn has_alpha(self) -> bool {
         self.alpha

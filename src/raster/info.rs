@@ -1,6 +1,6 @@
 //! Everything about an image except its pixels.
 
-use super::{Metadata, PixelFormat, Sample};
+use super::{Metadata, PixelFormat, Sample, SampleKind};
 use crate::error::{Error, Result};
 use crate::geometry::Size;
 
@@ -31,6 +31,17 @@ impl ImageInfo {
     pub(crate) fn stored_nodata(&self) -> Option<u64> {
         let sample: Sample = self.metadata.nodata.as_deref()?.parse().ok()?;
         self.format.sample().stored(sample)
+    }
+
+    /// The sample of full intensity.
+    pub(crate) fn full_scale(&self) -> Sample {
+        let sample = self.format.sample();
+        let largest = match sample.kind() {
+            SampleKind::Float => return Sample::Float(1.0),
+            SampleKind::Signed => sample.bit_mask() >> 1,
+            SampleKind::Unsigned => sample.bit_mask(),
+        };
+        Sample::Unsigned(self.metadata.max_value.unwrap_or(largest).clamp(1, largest))
     }
 
     /// Refuses a description that no image can have.

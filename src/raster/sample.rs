@@ -1,5 +1,6 @@
 //! One number of one band, and how it is stored.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use crate::error::{Error, Result};
@@ -160,6 +161,23 @@ impl Sample {
             Self::Signed(value) => value as f64,
             Self::Float(value) => value,
         }
+    }
+
+    /// The order of the numbers, exactly, whatever their types. The two zeros are equal, and every NaN comes last.
+    #[inline]
+    pub(crate) fn order(self, other: Self) -> Ordering {
+        let (a, b) = (self.to_f64(), other.to_f64());
+        match a.partial_cmp(&b) {
+            // Above 2^53, neighbouring integers share a float.
+            Some(Ordering::Equal) => self.to_integer().cmp(&other.to_integer()),
+            Some(order) => order,
+            None => a.is_nan().cmp(&b.is_nan()),
+        }
+    }
+
+    /// The order of two pixels' samples, by the first band in which they differ.
+    pub(crate) fn order_all(a: impl Iterator<Item = Self>, b: impl Iterator<Item = Self>) -> Ordering {
+        a.zip(b).map(|(a, b)| a.order(b)).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
     }
 
     /// The value, if it is a whole number.

@@ -14,6 +14,7 @@ mod npy;
 mod other_formats;
 mod outputs;
 mod png_files;
+mod queries;
 mod reports;
 mod set_operations;
 mod shapes;

@@ -2,6 +2,7 @@
 
 mod algebra;
 mod combine;
+mod compare;
 mod components;
 mod damage;
 mod leaves;
@@ -10,6 +11,7 @@ mod models;
 mod morphology;
 mod neighbours;
 mod polarity;
+mod queries;
 mod reduce;
 mod rle;
 mod round_trip;

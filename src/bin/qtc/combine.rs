@@ -4,10 +4,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use qtc::formats::Format;
-use qtc::{CombineOptions, Combined, Error, ErrorKind, Result, SetOperation};
+use qtc::{CombineOptions, Combined, Result, SetOperation};
 
 use crate::flags::{EffortFlags, Global, MaskFlags, OutputFlags};
-use crate::input::{Input, Tree, is_standard_stream};
+use crate::input::{Input, Tree};
 use crate::output::Output;
 use crate::report::{self, Fields};
 
@@ -18,6 +18,15 @@ pub struct Args {
     operands: Vec<PathBuf>,
     #[command(flatten)]
     result: ResultFlags,
+}
+
+#[derive(clap::Args)]
+pub struct UnionArgs {
+    /// Take a vote: keep the pixels that are set in K or more of the masks [default: 1]
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    at_least: Option<usize>,
+    #[command(flatten)]
+    masks: Args,
 }
 
 /// How a mask is made from others.
@@ -39,6 +48,13 @@ pub fn run(operation: SetOperation, default_name: &str, args: &Args, global: &Gl
         .write(&args.operands, default_name, global, |trees, options, out| qtc::combine(operation, trees, options, out))
 }
 
+pub fn run_union(UnionArgs { at_least, masks }: &UnionArgs, global: &Global) -> Result<()> {
+    masks.result.write(&masks.operands, "union.qt", global, |trees, options, out| match *at_least {
+        Some(at_least) => qtc::vote(at_least, trees, options, out),
+        None => qtc::combine(SetOperation::Union, trees, options, out),
+    })
+}
+
 impl ResultFlags {
     /// Opens the operands, of which there is at least one, and writes what `operate` makes of them.
     pub fn write(
@@ -48,13 +64,7 @@ impl ResultFlags {
         global: &Global,
         operate: impl FnOnce(&mut [Tree], &CombineOptions, &mut dyn Write) -> Result<Combined>,
     ) -> Result<()> {
-        if operands.iter().filter(|path| is_standard_stream(path)).count() > 1 {
-            return Err(Error::new(
-                ErrorKind::InvalidInput,
-                "standard input can be read only once; name files instead",
-            ));
-        }
-        let inputs = operands.iter().map(|path| Input::open(path)).collect::<Result<Vec<_>>>()?;
+        let inputs = Input::open_all(operands)?;
         let derive = |format: Format| Path::new(default_name).with_extension(format.extension());
         let mut output = Output::choose(self.output.as_deref(), derive, Format::Qt, &self.writing)?;
 

@@ -71,13 +71,7 @@ impl Files {
         let Converted { size, loss } = (conversion.write)(input, &mut output)?;
 
         let mut fields = Fields::default();
-        if let Some(loss) = loss {
-            fields.add_max_error(loss.max_error);
-            fields.set("psnr", loss.psnr);
-            if loss.psnr.is_finite() {
-                fields.say(format_args!("PSNR {:.1} dB", loss.psnr));
-            }
-        }
+        loss.into_iter().for_each(|loss| fields.add_loss(loss));
         output.report(size, fields, global)
     }
 

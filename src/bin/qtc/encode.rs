@@ -1,6 +1,8 @@
 //! `qtc encode`.
 
-use qtc::{Colour, Criterion, ErrorKind, Options, Result};
+use std::path::Path;
+
+use qtc::{Colour, Criterion, ErrorKind, ImageInfo, Options, Result};
 
 use crate::convert::{Conversion, Converted, Direction, Files};
 use crate::flags::{EffortFlags, Global, PixelFlags};
@@ -22,7 +24,7 @@ pub struct Args {
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Options that lose detail")]
-struct LossFlags {
+pub struct LossFlags {
     /// Allow this much error, in the image's own sample units
     #[arg(long, value_name = "T", value_parser = parse_threshold, allow_negative_numbers = true)]
     threshold: Option<f64>,
@@ -48,12 +50,17 @@ enum CriterionName {
 }
 
 impl LossFlags {
-    fn averages(&self) -> bool {
-        self.threshold.is_some_and(|threshold| threshold > 0.0)
-            && !matches!(self.criterion, Some(CriterionName::Majority))
+    pub fn warn_if_idle(&self, name: &Path, info: &ImageInfo) {
+        let averages = self.threshold.is_some_and(|threshold| threshold > 0.0)
+            && !matches!(self.criterion, Some(CriterionName::Majority));
+        if averages && info.format.colour() == Colour::Palette {
+            let warning =
+                "palette indices cannot be averaged, so the threshold loses nothing; use --criterion majority";
+            warn(name, &[warning.into()]);
+        }
     }
 
-    fn apply(&self, mut options: Options) -> Options {
+    pub fn apply(&self, mut options: Options) -> Options {
         let criterion = self.criterion.map(|name| match name {
             CriterionName::Range => Criterion::Range,
             CriterionName::Stddev => Criterion::Stddev,
@@ -80,11 +87,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let write = |input: Input, output: &mut Output| {
         let name = input.name.clone();
         let mut reader = input.into_rows(&args.pixels, global)?;
-        if reader.info().format.colour() == Colour::Palette && args.loss.averages() {
-            let warning =
-                "palette indices cannot be averaged, so the threshold loses nothing; use --criterion majority";
-            warn(&name, &[warning.into()]);
-        }
+        args.loss.warn_if_idle(&name, reader.info());
         let encoded = output
             .write_tree(global, |out| encode_rows(&name, &mut reader, &options, out))
             .map_err(|error| if error.kind() == ErrorKind::Io { error } else { error.in_file(&name) })?;

@@ -1,12 +1,17 @@
 //! `qtc info`.
 
+use std::cmp::Reverse;
 use std::path::PathBuf;
 
-use qtc::{Metadata, Result};
+use qtc::{ImageInfo, Metadata, Pixel, Result};
+use serde_json::json;
 
 use crate::flags::{Global, MaskFlags};
 use crate::input::Input;
-use crate::report::{self, Fields};
+use crate::report::{self, Fields, samples_json, samples_text};
+
+/// People are shown this many of the values, and programs all.
+const MOST_SHOWN: usize = 24;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -41,12 +46,39 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     if let Some(area) = statistics.area {
         fields.say(format_args!("area {area} ({:.2}% set)", 100.0 * area as f64 / size.area() as f64));
     }
+    fields.set("bbox", statistics.bounding_box.map(|rect| vec![rect.x, rect.y, rect.width, rect.height]));
+    if let Some(rect) = statistics.bounding_box {
+        fields.say(format_args!("bounding box {rect} (x,y,width,height)"));
+    }
     let present = name_metadata(&tree.info().metadata);
     if !present.is_empty() {
         fields.say(format_args!("metadata: {}", present.join(", ").replace('_', " ")));
     }
     fields.set("metadata", present);
+    add_areas(&mut fields, statistics.values, tree.info());
     report::print(if global.json { fields.to_json() } else { fields.to_list() })
+}
+
+fn add_areas(fields: &mut Fields, areas: Option<Vec<(Pixel, u64)>>, info: &ImageInfo) {
+    let entry = |(value, area): &(Pixel, u64)| json!({"value": samples_json(info.format.samples(value)), "area": area});
+    fields.set("values", areas.as_ref().map(|areas| Vec::from_iter(areas.iter().map(entry))));
+    let Some(mut areas) = areas else {
+        fields.say("too many values to list");
+        return;
+    };
+    match areas.len() {
+        1 => fields.say("1 value, and its area:"),
+        count @ ..=MOST_SHOWN => fields.say(format_args!("{count} values, and their areas:")),
+        count => {
+            areas.sort_by_key(|&(_, area)| Reverse(area));
+            fields.say(format_args!("{count} values, and the {MOST_SHOWN} largest areas (--json lists all):"))
+        }
+    };
+    for (value, area) in areas.iter().take(MOST_SHOWN) {
+        let (value, percent) =
+            (samples_text(info.format.samples(value)), 100.0 * *area as f64 / info.size.area() as f64);
+        fields.say(format_args!("{value:>15} {area:>14} {percent:>7.2}%"));
+    }
 }
 
 fn lower_case(variant: impl std::fmt::Debug) -> String {

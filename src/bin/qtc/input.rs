@@ -47,6 +47,16 @@ impl Input {
         open().map_err(|error: Error| error.in_file(name))
     }
 
+    pub fn open_all(paths: &[PathBuf]) -> Result<Vec<Self>> {
+        if paths.iter().filter(|path| is_standard_stream(path)).count() > 1 {
+            return Err(Error::new(
+                ErrorKind::InvalidInput,
+                "standard input can be read only once; name files instead",
+            ));
+        }
+        paths.iter().map(|path| Self::open(path)).collect()
+    }
+
     pub fn into_rows(mut self, pixels: &PixelFlags, global: &Global) -> Result<Reader> {
         let name = self.name.clone();
         let open = || {

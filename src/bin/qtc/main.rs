@@ -2,6 +2,7 @@
 
 mod channel;
 mod combine;
+mod compare;
 mod components;
 mod convert;
 mod decode;
@@ -18,7 +19,9 @@ mod outline;
 mod output;
 mod progress;
 mod rasterize;
+mod render;
 mod report;
+mod select;
 mod verify;
 
 use std::io;
@@ -62,9 +65,9 @@ enum Command {
     Decode(decode::Args),
     /// Keep the pixels that are set in any of the masks
     #[command(
-        after_help = "Example:\n  qtc union a.qt b.qt\n  qtc union one.png two.png --foreground black -o ink.png"
+        after_help = "Example:\n  qtc union a.qt b.qt\n  qtc union one.png two.png --foreground black -o ink.png\n  qtc union a.qt b.qt c.qt --at-least 2"
     )]
-    Union(combine::Args),
+    Union(combine::UnionArgs),
     /// Keep the pixels that are set in all of the masks
     #[command(after_help = "Example:\n  qtc intersect a.qt b.qt -o overlap.qt")]
     Intersect(combine::Args),
@@ -105,6 +108,21 @@ enum Command {
     /// Trace a mask's or a label map's regions as GeoJSON polygons
     #[command(after_help = "Example:\n  qtc outline water.qt -o lakes.geojson")]
     Outline(outline::Args),
+    /// Make a mask of the pixels that have some values
+    #[command(
+        after_help = "Example:\n  qtc select labels.png --values 1,3..5 -o things.qt\n  qtc select heights.tif --values ..0 -o sea.tif"
+    )]
+    Select(select::Args),
+    /// Score a mask or a label map against the truth, or a picture against its original
+    #[command(
+        after_help = "Example:\n  qtc compare truth.qt predicted.png\n  qtc compare truth.png predicted.npy --labels --ignore 255"
+    )]
+    Compare(compare::Args),
+    /// Draw the quadtree's leaves over the picture, as PNG or SVG
+    #[command(
+        after_help = "Example:\n  qtc render mask.qt -o tree.svg\n  qtc render photo.png --threshold 16 -o tree.png"
+    )]
+    Render(render::Args),
     /// Show an image's size, samples, leaves, depth, bits a pixel and area
     #[command(after_help = "Example:\n  qtc info mask.qt\n  qtc info page.qt --foreground black --json")]
     Info(info::Args),
@@ -138,7 +156,7 @@ fn run(Cli { command, global }: Cli) -> Result<()> {
     match command {
         Command::Encode(args) => encode::run(&args, &global),
         Command::Decode(args) => decode::run(&args, &global),
-        Command::Union(args) => combine::run(SetOperation::Union, "union.qt", &args, &global),
+        Command::Union(args) => combine::run_union(&args, &global),
         Command::Intersect(args) => combine::run(SetOperation::Intersection, "intersect.qt", &args, &global),
         Command::Xor(args) => combine::run(SetOperation::SymmetricDifference, "xor.qt", &args, &global),
         Command::Subtract(args) => combine::run(SetOperation::Difference, "subtract.qt", &args, &global),
@@ -151,6 +169,9 @@ fn run(Cli { command, global }: Cli) -> Result<()> {
         Command::Components(args) => components::run(&args, &global),
         Command::Rasterize(args) => rasterize::run(&args, &global),
         Command::Outline(args) => outline::run(&args, &global),
+        Command::Select(args) => select::run(&args, &global),
+        Command::Compare(args) => compare::run(&args, &global),
+        Command::Render(args) => render::run(&args, &global),
         Command::Info(args) => info::run(&args, &global),
         Command::Verify(args) => verify::run(&args, &global),
         Command::Leaves(args) => leaves::run(&args, &global),

@@ -100,7 +100,8 @@ impl Output {
         Ok(made)
     }
 
-    fn write<T>(&mut self, make: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+    /// Takes the bytes that `make` writes, as they are.
+    pub fn write<T>(&mut self, make: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
         let (mut file, mut stdout) = (self.path.as_ref().map(OutputFile::create).transpose()?, io::stdout());
         let target: &mut dyn Write = match &mut file {
             Some(file) => file,

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use qtc::formats::Format;
-use qtc::{Error, Result, Size};
+use qtc::{Error, Loss, Result, Sample, Size};
 use serde_json::{Map, Value};
 
 use crate::progress;
@@ -45,6 +45,14 @@ impl Fields {
         self.say(format_args!("largest error {error}")).set("max_error", error);
     }
 
+    pub fn add_loss(&mut self, loss: Loss) {
+        self.add_max_error(loss.max_error);
+        self.set("psnr", loss.psnr);
+        if loss.psnr.is_finite() {
+            self.say(format_args!("PSNR {:.1} dB", loss.psnr));
+        }
+    }
+
     pub fn to_json(&self) -> String {
         Value::Object(self.values.clone()).to_string()
     }
@@ -58,6 +66,27 @@ impl Fields {
     pub fn to_list(&self) -> String {
         self.phrases.join("\n  ")
     }
+}
+
+impl From<Fields> for Value {
+    fn from(fields: Fields) -> Self {
+        Self::Object(fields.values)
+    }
+}
+
+/// A pixel's samples as `select` reads them.
+pub fn samples_text(samples: impl Iterator<Item = Sample>) -> String {
+    Vec::from_iter(samples.map(|sample| sample.to_string())).join(":")
+}
+
+/// A pixel's samples as an array. JSON has no numbers for NaN and the infinities, so they are strings.
+pub fn samples_json(samples: impl Iterator<Item = Sample>) -> Value {
+    Value::from_iter(samples.map(|sample| match sample {
+        Sample::Unsigned(value) => Value::from(value),
+        Sample::Signed(value) => value.into(),
+        _ if sample.to_f64().is_finite() => sample.to_f64().into(),
+        _ => sample.to_string().into(),
+    }))
 }
 
 fn three_figures(value: f64) -> String {

@@ -5,6 +5,7 @@
 mod cut;
 mod keys;
 mod paint;
+mod tally;
 
 pub(crate) use cut::Window;
 pub(crate) use keys::{Codebook, KeyPlane};

@@ -1,0 +1,53 @@
+//! A mask of the pixels that have some values.
+
+mod matcher;
+mod selection;
+
+use std::io::{Read, Seek};
+
+pub(super) use matcher::Matcher;
+use rustc_hash::FxHashMap;
+pub use selection::Selection;
+
+use crate::container::Decoder;
+use crate::error::Result;
+use crate::geometry::Block;
+use crate::mask::Mask;
+use crate::raster::bitmap::Bitmap;
+use crate::raster::tile::TILE_LOG2;
+
+impl<R: Read + Seek> Decoder<R> {
+    /// The pixels whose values are in `selection`. The cost follows the mixed tiles, not the area.
+    ///
+    /// [`MaskForm::one_bit`](crate::MaskForm::one_bit) keeps the image's georeferencing when the mask is written.
+    ///
+    /// ```
+    /// # use qtc::{Decoder, ImageInfo, PixelFormat, Raster, SampleType};
+    /// let labels = Raster::new(ImageInfo::new(6, 1, PixelFormat::grey(SampleType::U8)), vec![0, 1, 2, 3, 4, 5])?;
+    /// let mut file = Decoder::new(std::io::Cursor::new(qtc::encode(&labels, &Default::default())?))?;
+    /// assert_eq!(file.select(&"1,3..5".parse()?)?.area(), 4);
+    /// # Ok::<(), qtc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the selection does not suit the image's bands, a tile is damaged, or the mask would take more memory than the
+    /// limits allow.
+    pub fn select(&mut self, selection: &Selection) -> Result<Mask> {
+        let (info, limits) = (self.info().clone(), self.limits());
+        let matcher = Matcher::new(selection, &info).map_err(|error| self.blame(error))?;
+        let (mut tiles, mut held_bytes) = (FxHashMap::default(), 0);
+        self.for_each_part(
+            |block, size, tile| ((block.x(), block.y()), Mask::of_tile(&tile, size, |value| matcher.matches(value))),
+            |(place, mask)| {
+                held_bytes += mask.cell_bytes() as u64;
+                tiles.insert(place, mask);
+                limits.check_bytes("the mask", held_bytes, 1).map(drop)
+            },
+        )?;
+        let uniform = |block| self.uniform_pixel(block).map(|value| matcher.matches(value.as_bytes()));
+        Mask::from_tiles(info.size, uniform, |place, size| {
+            let mask = tiles.remove(&(place.x(), place.y()));
+            Ok(mask.map_or_else(|| Bitmap::filled(size, false), |mask| mask.bitmap(Block::at(0, 0, TILE_LOG2))))
+        })
+    }
+}
