@@ -101,6 +101,7 @@ fn render_draws_the_tree_that_a_threshold_gives() {
     assert_eq!(folder.json("render photo.qt -o a.svg")["format"], "svg");
     let svg = folder.run("render photo.qt -o - --format svg");
     assert!(svg.starts_with("<svg ") && svg.ends_with("</svg>\n") && svg.as_bytes() == folder.read("a.svg"));
+    folder.refuses("render photo.qt -o a.pdf", &["a.pdf", "svg"]);
     folder.refuses("render photo.qt", &["render.png", "--force"]);
     folder.refuses("render photo.qt -o a.png --max-bytes 1M", &["--max-bytes"]);
 }

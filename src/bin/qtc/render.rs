@@ -4,7 +4,7 @@ use std::io::Seek;
 use std::path::{Path, PathBuf};
 
 use qtc::formats::Format;
-use qtc::{Effort, Loss, Options, Result};
+use qtc::{Effort, Error, ErrorKind, Loss, Options, Result};
 
 use crate::encode::LossFlags;
 use crate::flags::{Global, OutputFlags, PixelFlags};
@@ -42,13 +42,21 @@ enum Kind {
 }
 
 fn parse_kind(text: &str) -> Result<Kind> {
-    if text.eq_ignore_ascii_case("svg") { Ok(Kind::Svg) } else { text.parse().map(Kind::Image) }
+    if text.eq_ignore_ascii_case("svg") {
+        return Ok(Kind::Svg);
+    }
+    let refusal = format!("{text:?} names no format for a drawing; use svg, png or another image format");
+    text.parse().map(Kind::Image).map_err(|_| Error::new(ErrorKind::InvalidInput, refusal))
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
     let input = Input::open(&args.input)?;
     let named = args.output.as_deref();
-    let kind = args.format.or_else(|| parse_kind(named?.extension()?.to_str()?).ok());
+    let by_extension = || {
+        let path = named?;
+        Some(parse_kind(&path.extension()?.to_string_lossy()).map_err(|error| error.in_file(path)))
+    };
+    let kind = args.format.map(Ok).or_else(by_extension).transpose()?;
     let is_svg = kind == Some(Kind::Svg);
     // An SVG's bytes are written directly, so its image format is only that of the picture inside it.
     let format = kind.map(|kind| if let Kind::Image(format) = kind { format } else { Format::Png });
