@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+const AFTER_DAMAGE: &str = "restore it from a copy, or save what is left with `qtc decode --partial`";
+
 /// Who or what caused an [`Error`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -48,7 +50,12 @@ impl Error {
 
     /// A `.qt` file that contradicts itself.
     pub(crate) fn damaged(cause: impl Display) -> Self {
-        Self::malformed(format_args!("the file is damaged or cut short ({cause}); restore it from a copy"))
+        Self::malformed(format_args!("the file is damaged or cut short ({cause}); {AFTER_DAMAGE}"))
+    }
+
+    /// Whether [`Error::damaged`] made this.
+    pub(crate) fn is_damage(&self) -> bool {
+        self.0.message.ends_with(AFTER_DAMAGE)
     }
 
     /// A `.qt` file that uses a value which this version reserves.

@@ -34,8 +34,8 @@ pub use coding::Effort;
 #[doc(hidden)]
 pub use coding::train;
 pub use container::{
-    CombineOptions, Combined, Decoder, Encoder, MaskForm, Options, Report, Statistics, combine, decode, encode, invert,
-    vote,
+    CombineOptions, Combined, Decoder, Encoder, MaskForm, Options, Report, Salvage, Statistics, View, ViewReader,
+    combine, decode, encode, invert, vote,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use geometry::{Block, Direction, Polygon, Rect, Size, Transform, morton_decode, morton_encode};
@@ -44,4 +44,4 @@ pub use raster::{
     Colour, Epsg, Extra, Georeferencing, ImageInfo, Limits, Metadata, Pixel, PixelFormat, Raster, Resolution,
     ResolutionUnit, Sample, SampleKind, SampleType,
 };
-pub use tree::{Criterion, Leaf, Loss, Quadtree};
+pub use tree::{Criterion, Leaf, Loss, Quadtree, Resampling};

@@ -3,11 +3,16 @@
 
 use std::io::Cursor;
 
-use qtc::{CombineOptions, Decoder, Limits, SetOperation};
+use qtc::{CombineOptions, Decoder, Limits, Salvage, SetOperation, View};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut limits = Limits::default();
     (limits.max_bytes, limits.max_pixels) = (1 << 16, 1 << 19);
+    if let Ok(mut salvage) = Salvage::with_limits(Cursor::new(data), limits) {
+        for level in [0, 3, 12] {
+            _ = salvage.read_view(&View::default().level(level));
+        }
+    }
     let open = || Decoder::with_limits(Cursor::new(data), limits);
     let (Ok(mut decoder), Ok(twin)) = (open(), open()) else { return };
     let is_sound = decoder.verify().is_ok();

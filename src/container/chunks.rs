@@ -23,6 +23,7 @@ const ORIENTATION: u64 = 7;
 const RESOLUTION: u64 = 8;
 const GEOREFERENCING: u64 = 9;
 const EXTRA: u64 = 10;
+const SECTIONS: u64 = 11;
 
 // The flags that start a palette.
 const PALETTE_IS_DEEP: u8 = 1;
@@ -34,7 +35,7 @@ const UNITS: [ResolutionUnit; 4] =
 /// Deflate cannot shrink less than this, and setting it up would be much of a small mask's time.
 const LEAST_DEFLATED_BYTES: usize = 48;
 
-pub(super) fn write(metadata: &Metadata) -> Vec<u8> {
+pub(super) fn write(metadata: &Metadata, section_list: &[u8]) -> Vec<u8> {
     let Metadata {
         palette,
         transparent,
@@ -66,16 +67,21 @@ pub(super) fn write(metadata: &Metadata) -> Vec<u8> {
         put_varint(&mut out, kind << 2 | if deflated.is_some() { DEFLATED } else { 0 });
         put_counted(&mut out, &deflated.unwrap_or(body));
     }
+    if !section_list.is_empty() {
+        put_varint(&mut out, SECTIONS << 2 | REQUIRED);
+        put_counted(&mut out, section_list);
+    }
     out
 }
 
-pub(super) fn read(mut chunks: Fields<'_>, format: PixelFormat, limits: &Limits) -> Result<Metadata> {
-    let mut metadata = Metadata::default();
+/// The metadata, and the list of sections.
+pub(super) fn read(mut chunks: Fields<'_>, format: PixelFormat, limits: &Limits) -> Result<(Metadata, Vec<u8>)> {
+    let (mut metadata, mut section_list) = (Metadata::default(), Vec::new());
     let mut spent_bytes = 0;
     while !chunks.0.is_empty() {
         let (tag, stored) = (chunks.varint()?, chunks.counted()?);
         let kind = tag >> 2;
-        if !(PALETTE..=EXTRA).contains(&kind) {
+        if !(PALETTE..=SECTIONS).contains(&kind) {
             if tag & REQUIRED != 0 {
                 return Err(Error::too_new(format_args!("a chunk of kind {kind}")));
             }
@@ -99,11 +105,12 @@ pub(super) fn read(mut chunks: Fields<'_>, format: PixelFormat, limits: &Limits)
                 metadata.resolution = Some(Resolution { x, y, unit });
             }
             GEOREFERENCING => metadata.georeferencing = Some(read_georeferencing(&mut body)?),
+            SECTIONS => section_list = std::mem::take(&mut body.0).to_vec(),
             _ => metadata.extras.push(Extra { name: text(body.counted()?)?, data: body.counted()?.to_vec() }),
         }
         body.finish()?;
     }
-    Ok(metadata)
+    Ok((metadata, section_list))
 }
 
 fn inflate(stored: &[u8], spent_bytes: u64, limits: &Limits) -> Result<Vec<u8>> {

@@ -116,11 +116,12 @@ impl<R: Read + Seek> Decoder<R> {
         Ok(())
     }
 
-    /// Checks every checksum, and that every tile decodes. The cost follows the mixed tiles, not the area.
+    /// Checks every checksum, and that every tile and preview decodes. The cost follows the mixed tiles, not the area.
     ///
     /// # Errors
     /// Names the first damaged tile.
     pub fn verify(&mut self) -> Result<()> {
+        self.verify_sections().map_err(|error| self.blame(error))?;
         self.map_mixed_tiles(|_, _| ()).map(drop)
     }
 
@@ -164,29 +165,14 @@ impl<R: Read + Seek> Decoder<R> {
     fn read_bands(&mut self, rows: Range<u32>) -> Result<Vec<Band<Coded>>> {
         let read_band = |y| {
             let leaves: Vec<_> = self.layout.index.leaves_across(y, self.layout.info.size.width).collect();
-            self.read_leaves(leaves)
+            leaves.into_iter().map(|(block, _)| Ok((block, self.read_part(block)?))).collect()
         };
         rows.step_by(TILE_SIDE as usize).map(read_band).collect()
-    }
-
-    fn read_leaves(&mut self, leaves: impl IntoIterator<Item = (Block, Entry)>) -> Result<Band<Coded>> {
-        let read = |(block, entry)| match entry {
-            Entry::Uniform(value) => Ok((block, Coded::Uniform(self.layout.index.values[value as usize].clone()))),
-            Entry::Mixed(record) => Ok((block, Coded::Mixed(self.source.read_record(record, &self.layout.limits)?))),
-        };
-        leaves.into_iter().map(read).collect()
-    }
-}
-
-fn decode_leaf(layout: &Layout, (block, coded): (Block, Coded)) -> Result<(Block, Tile)> {
-    match coded {
-        Coded::Uniform(value) => Ok((block, Tile::Uniform(value))),
-        Coded::Mixed(record) => Ok((block, layout.decode_record(block, &record)?)),
     }
 }
 
 fn decode_band(layout: &Layout, band: Band<Coded>) -> Result<Band<Tile>> {
-    on_all_cores(band, |leaf| decode_leaf(layout, leaf)).into_iter().collect()
+    on_all_cores(band, |(block, coded)| Ok((block, layout.decode_part(block, coded)?))).into_iter().collect()
 }
 
 /// Fills `out` with whole rows of a band, from its row `top` down.

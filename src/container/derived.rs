@@ -56,7 +56,7 @@ pub(crate) fn write_tiles(
     if Merger::new(options.merging, info)?.is_some() {
         return Err(Error::invalid("a label map is written without loss; to merge blocks, encode it again"));
     }
-    let (mut writer, mut census) = (FileWriter::new(out, info, options.effort)?, Census::new(info.format));
+    let (mut writer, mut census) = (FileWriter::with_options(out, info, options)?, Census::new(info.format));
     for batch in plan(info.size, |block| shape.uniform_value(block)).chunks(tiles_per_batch()) {
         let tiles = on_all_cores(batch.to_vec(), |leaf| {
             let tile = tile_at(leaf.block);

@@ -64,7 +64,7 @@ impl<W: Write> Encoder<W> {
     /// If the image is empty or too large, or the options do not suit it.
     pub fn new(out: W, info: &ImageInfo, options: &Options) -> Result<Self> {
         Ok(Self {
-            writer: FileWriter::new(out, info, options.effort)?,
+            writer: FileWriter::with_options(out, info, options)?,
             info: info.clone(),
             options: options.clone(),
             census: Census::new(info.format),

@@ -41,8 +41,8 @@ pub(super) struct Fixed {
     pub chunks_length: u64,
 }
 
-pub(super) fn write(info: &ImageInfo, effort: Effort) -> Vec<u8> {
-    let (format, chunks) = (info.format, chunks::write(&info.metadata));
+pub(super) fn write(info: &ImageInfo, effort: Effort, section_list: &[u8]) -> Vec<u8> {
+    let (format, chunks) = (info.format, chunks::write(&info.metadata, section_list));
     let common = COMMON_FORMATS.iter().position(|&common| common == format).map_or(0, |at| at as u8 + 1);
     let mut out = MAGIC.to_vec();
     out.extend([VERSION, code_of(&EFFORTS, effort) | if chunks.is_empty() { 0 } else { HAS_CHUNKS } | common << 4]);

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::coding::bytes::{Fields, put_varint};
 use crate::error::{Error, Result};
-use crate::geometry::{Block, Size, morton_encode};
+use crate::geometry::{Block, Rect, Size, morton_encode};
 use crate::raster::tile::TILE_LOG2;
 use crate::raster::{Limits, Pixel, PixelFormat};
 
@@ -45,6 +45,11 @@ pub(super) fn is_one_tile(size: Size) -> bool {
 }
 
 impl Index {
+    /// No leaves yet.
+    pub fn new(format: PixelFormat) -> Self {
+        Self { leaves: Vec::new(), values: vec![format.zero()] }
+    }
+
     /// The leaf that holds a pixel of the image.
     pub fn leaf_at(&self, x: u32, y: u32) -> (Block, Entry) {
         let code = morton_encode(x, y);
@@ -81,6 +86,19 @@ impl Index {
             let x = block.x() + block.side();
             (x < width).then(|| self.leaf_at(x, y))
         })
+    }
+
+    /// The leaves that reach into `part` of an image of `size`, in Morton order.
+    pub fn leaves_within(&self, part: Rect, size: Size) -> Vec<(Block, Entry)> {
+        let (mut leaves, mut pending) = (Vec::new(), vec![top_block(size)]);
+        while let Some(block) = pending.pop() {
+            match part.intersection(block.into()).map(|_| self.leaf_at(block.x(), block.y())) {
+                Some(leaf) if leaf.0 == block => leaves.push(leaf),
+                Some(_) => pending.extend(block.quadrants_within(size).rev()),
+                None => {}
+            }
+        }
+        leaves
     }
 
     /// Writes the tree, merging leaves of equal value. `size` is the image's.
@@ -120,7 +138,7 @@ impl Index {
         limits: &Limits,
     ) -> Result<Self> {
         limits.check_bytes("the index", fields.0.len() as u64, size_of::<(Block, Entry)>())?;
-        let mut index = Self { leaves: Vec::new(), values: vec![format.zero()] };
+        let mut index = Self::new(format);
         let mut pending = vec![top_block(size)];
         while let Some(block) = pending.pop() {
             let tag = fields.varint()?;

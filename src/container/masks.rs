@@ -114,7 +114,7 @@ impl Mask {
         if Merger::new(options.merging, &info)?.is_some() {
             return Err(Error::invalid("a mask is written without loss; to merge blocks, encode its raster"));
         }
-        let mut writer = FileWriter::new(out, &info, options.effort)?;
+        let mut writer = FileWriter::with_options(out, &info, options)?;
         for batch in plan(info.size, |block| self.uniform_value(block)).chunks(tiles_per_batch()) {
             let coded = on_all_cores(batch.to_vec(), |leaf| match leaf.value {
                 Some(value) => Coded::Uniform(form.values[usize::from(value)].clone()),

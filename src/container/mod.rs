@@ -18,8 +18,12 @@ mod leaves;
 mod masks;
 mod options;
 mod parts;
+mod previews;
 mod reader;
 mod rule;
+mod salvage;
+mod sections;
+mod view;
 mod writer;
 
 use std::io::Cursor;
@@ -34,6 +38,8 @@ pub(crate) use header::MAGIC;
 pub use leaves::Statistics;
 pub use options::Options;
 use rayon::prelude::*;
+pub use salvage::Salvage;
+pub use view::{View, ViewReader};
 
 use crate::error::Result;
 use crate::raster::Raster;

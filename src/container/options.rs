@@ -15,6 +15,7 @@ pub struct Options {
     pub(super) effort: Effort,
     pub(super) limits: Limits,
     pub(super) merging: Merging,
+    pub(super) is_progressive: bool,
 }
 
 impl Options {
@@ -44,6 +45,15 @@ impl Options {
     /// Makes every block this many levels below the root a leaf. That voids the threshold's bound.
     pub fn max_depth(self, depth: u32) -> Self {
         Self { merging: Merging { max_depth: Some(depth), ..self.merging }, ..self }
+    }
+
+    /// Stores coarse levels ahead of the tiles, so that the start of the file gives a preview (see
+    /// [`Salvage`](crate::Salvage)) and [reading those levels](crate::Decoder::read_level) decodes no tile.
+    ///
+    /// Nothing is written until the last row has come: the coded tiles wait in memory, or past 8 MiB in a temporary
+    /// file, and are decoded once.
+    pub fn progressive(self, is_progressive: bool) -> Self {
+        Self { is_progressive, ..self }
     }
 
     /// Bounds the band of rows that an [`Encoder`](crate::Encoder) may allocate.

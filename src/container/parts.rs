@@ -70,7 +70,7 @@ impl<R: Read + Seek> Decoder<R> {
     }
 
     /// The value, or the record not yet checked, of the leaf of the index in which `block` lies.
-    fn read_part(&mut self, block: Block) -> Result<Coded> {
+    pub(super) fn read_part(&mut self, block: Block) -> Result<Coded> {
         match self.layout.index.leaf_at(block.x(), block.y()).1 {
             Entry::Uniform(value) => Ok(Coded::Uniform(self.layout.index.values[value as usize].clone())),
             Entry::Mixed(record) => self.read_record(record).map(Coded::Mixed),
@@ -79,7 +79,7 @@ impl<R: Read + Seek> Decoder<R> {
 }
 
 impl super::reader::Layout {
-    fn decode_part(&self, block: Block, coded: Coded) -> Result<Tile> {
+    pub(super) fn decode_part(&self, block: Block, coded: Coded) -> Result<Tile> {
         match coded {
             Coded::Uniform(value) => Ok(Tile::Uniform(value)),
             Coded::Mixed(record) => self.decode_record(block, &record),

@@ -8,6 +8,8 @@ use crc32fast::Hasher;
 
 use super::census::Census;
 use super::index::{Entry, Index, Record, top_block};
+use super::previews::Preview;
+use super::sections::{self, Section};
 use super::{chunks, header};
 use crate::coding::bytes::Fields;
 use crate::coding::{self, Effort};
@@ -16,8 +18,8 @@ use crate::geometry::{Block, Size};
 use crate::raster::tile::{TILE_LOG2, Tile};
 use crate::raster::{ImageInfo, Limits, Pixel, zeroed};
 
-const CHECKSUM_BYTES: usize = 4;
-const MOST_VARINT_BYTES: usize = 10;
+pub(super) const CHECKSUM_BYTES: usize = 4;
+pub(super) const MOST_VARINT_BYTES: usize = 10;
 
 /// The bytes of a file, from where the reader stood when it was opened.
 pub(super) struct Source<R> {
@@ -43,6 +45,11 @@ impl<R: Read + Seek> Source<R> {
         Ok(bytes)
     }
 
+    /// As many of `most` bytes as the file has.
+    pub fn read_up_to(&mut self, offset: u64, most: usize, limits: &Limits) -> Result<Vec<u8>> {
+        self.read(offset, self.length.saturating_sub(offset).min(most as u64), limits)
+    }
+
     /// The bytes of a mixed tile's record, not yet checked.
     pub fn read_record(&mut self, record: Record, limits: &Limits) -> Result<Vec<u8>> {
         self.read(record.offset, record.length, limits)
@@ -56,41 +63,88 @@ pub(super) struct Layout {
     pub index: Index,
     pub census: Census,
     pub limits: Limits,
+    pub sections: Vec<Section>,
+    pub records_start: u64,
+    /// In a salvaged file, the entry of the leaves that are lost, and the preview that views show there.
+    pub stand_in: Option<(Entry, Preview)>,
     header_checksum: Hasher,
     /// Whether the file is just a header and one tile, with no record around it and no index.
     is_bare: bool,
 }
 
+/// The header, which no checksum has vouched for yet.
+pub(super) struct Head {
+    fixed: header::Fixed,
+    chunks: Vec<u8>,
+    checksum: Hasher,
+    length: u64,
+}
+
+impl Head {
+    pub fn read<R: Read + Seek>(source: &mut Source<R>, limits: &Limits) -> Result<Self> {
+        let start = source.read_up_to(0, header::MOST_FIXED_BYTES, limits)?;
+        let mut fields = Fields(&start);
+        let fixed = header::read(&mut fields)?;
+        let start = &start[..start.len() - fields.0.len()];
+        let chunks = source.read(start.len() as u64, fixed.chunks_length, limits)?;
+        let mut checksum = Hasher::new();
+        checksum.update(start);
+        checksum.update(&chunks);
+        Ok(Self { length: (start.len() + chunks.len()) as u64, fixed, chunks, checksum })
+    }
+
+    /// Parses the chunks. The index has no leaves yet.
+    pub fn into_layout(self, limits: Limits) -> Result<Layout> {
+        let header::Fixed { size, format, effort, is_bare, .. } = self.fixed;
+        let (metadata, section_list) = chunks::read(Fields(&self.chunks), format, &limits)?;
+        let sections = sections::read(Fields(&section_list), self.length, &limits)?;
+        if is_bare && !sections.is_empty() {
+            return Err(Error::damaged("a file with sections has no index"));
+        }
+        Ok(Layout {
+            info: ImageInfo { size, format, metadata },
+            effort,
+            index: Index::new(format),
+            census: Census::TOO_MANY,
+            limits,
+            records_start: sections.last().map_or(self.length, |last| last.place.offset + last.place.length),
+            sections,
+            stand_in: None,
+            header_checksum: self.checksum,
+            is_bare,
+        })
+    }
+}
+
 impl Layout {
     pub fn read<R: Read + Seek>(source: &mut Source<R>, limits: Limits) -> Result<Self> {
-        let start = source.read(0, source.length.min(header::MOST_FIXED_BYTES as u64), &limits)?;
-        let mut fields = Fields(&start);
-        let header::Fixed { size, format, effort, is_bare, chunks_length } = header::read(&mut fields)?;
-        let fixed = &start[..start.len() - fields.0.len()];
-        let chunks = source.read(fixed.len() as u64, chunks_length, &limits)?;
-        let mut header_checksum = Hasher::new();
-        header_checksum.update(fixed);
-        header_checksum.update(&chunks);
-
-        let body = fixed.len() as u64 + chunks_length..source.length;
-        let (index, census) = if is_bare {
+        let head = Head::read(source, &limits)?;
+        let header::Fixed { size, format, is_bare, .. } = head.fixed;
+        let body = head.length..source.length;
+        if is_bare {
             let record = Record { offset: body.start, length: body.end - body.start };
             let bytes = source.read_record(record, &limits)?;
-            let values = coding::two_values(unseal(&bytes, &header_checksum, "the tile")?, format)?;
-            let index = Index { leaves: vec![(top_block(size), Entry::Mixed(record))], values: vec![format.zero()] };
-            (index, values.map_or(Census::TOO_MANY, |values| Census::of(values.into())))
-        } else {
-            let (offset, length) = find_index(source, &body, &limits)?;
-            let bytes = source.read(offset, body.end - offset, &limits)?;
-            let mut fields = Fields(&unseal(&bytes, &header_checksum, "the index")?[..length]);
-            if fields.byte()? != 0 {
-                return Err(Error::damaged("the index does not start where it should"));
-            }
-            let census = Census::read(&mut fields, format)?;
-            (Index::read(fields, size, format, body.start..offset, &limits)?, census)
-        };
-        let info = ImageInfo { size, format, metadata: chunks::read(Fields(&chunks), format, &limits)? };
-        Ok(Self { info, effort, index, census, limits, header_checksum, is_bare })
+            let values = coding::two_values(unseal(&bytes, &head.checksum, "the tile")?, format)?;
+            let mut layout = head.into_layout(limits)?;
+            layout.index.leaves.push((top_block(size), Entry::Mixed(record)));
+            layout.census = values.map_or(Census::TOO_MANY, |values| Census::of(values.into()));
+            return Ok(layout);
+        }
+        let (offset, length) = find_index(source, &body, &limits)?;
+        let bytes = source.read(offset, body.end - offset, &limits)?;
+        let mut fields = Fields(&unseal(&bytes, &head.checksum, "the index")?[..length]);
+        if fields.byte()? != 0 {
+            return Err(Error::damaged("the index does not start where it should"));
+        }
+        let mut layout = head.into_layout(limits)?;
+        layout.census = Census::read(&mut fields, format)?;
+        layout.index = Index::read(fields, size, format, layout.records_start..offset, &limits)?;
+        Ok(layout)
+    }
+
+    /// A part without the checksum that ends it, once that has matched. `name` is for the message.
+    pub fn unseal<'a>(&self, part: &'a [u8], name: &str) -> Result<&'a [u8]> {
+        unseal(part, &self.header_checksum, name)
     }
 
     /// The size of the part of a leaf of the index inside the image.

@@ -2,20 +2,22 @@
 //!
 //! The bytes depend on what each tile holds, not on how uniform ones were grouped when they were pushed.
 
-use std::io::Write;
+use std::io::{Seek, Write};
 
 use crc32fast::Hasher;
 use rustc_hash::FxHashMap;
+use tempfile::SpooledTempFile;
 
 use super::census::Census;
-use super::header;
 use super::index::{Entry, Index, Record, is_one_tile, top_block};
+use super::previews::write_progressive;
+use super::{Decoder, Options, header};
 use crate::coding::bytes::put_varint;
 use crate::coding::{Coded, Effort};
 use crate::error::Result;
 use crate::geometry::{Block, Size};
 use crate::raster::tile::TILE_LOG2;
-use crate::raster::{ImageInfo, Pixel, PixelFormat};
+use crate::raster::{ImageInfo, Limits, Pixel, PixelFormat};
 
 /// Tiles in raster order that are uniform, with another value than the last uniform tile above each.
 ///
@@ -43,30 +45,53 @@ pub(super) struct FileWriter<W> {
     position: u64,
     /// The tile of an image that has only one, held until the census shows whether it needs an index.
     lone_tile: Option<Vec<u8>>,
+    may_be_bare: bool,
+    /// Takes the place of `out` for a progressive file, whose previews can only be made from all the tiles.
+    spool: Option<(SpooledTempFile, Limits)>,
 }
 
 impl<W: Write> FileWriter<W> {
     const FLUSH_BYTES: usize = 64 << 10;
+    const SPOOL_MEMORY_BYTES: usize = 8 << 20;
 
     pub fn new(out: W, info: &ImageInfo, effort: Effort) -> Result<Self> {
+        Self::with_sections(out, info, effort, &[], &[])
+    }
+
+    /// A file with the effort that `options` have, and previews if they ask for them.
+    pub fn with_options(out: W, info: &ImageInfo, options: &Options) -> Result<Self> {
+        let spool = options.is_progressive.then(|| (SpooledTempFile::new(Self::SPOOL_MEMORY_BYTES), options.limits));
+        Ok(Self { spool, ..Self::new(out, info, options.effort)? })
+    }
+
+    /// A file that starts with `sections`, which `list` describes.
+    pub fn with_sections(out: W, info: &ImageInfo, effort: Effort, list: &[u8], sections: &[Vec<u8>]) -> Result<Self> {
         info.check()?;
-        let buffer = header::write(info, effort);
+        let buffer = header::write(info, effort, list);
         let mut header_checksum = Hasher::new();
         header_checksum.update(&buffer);
-        Ok(Self {
+        let mut writer = Self {
             out,
             size: info.size,
             format: info.format,
             buffer,
             written_bytes: 0,
             header_checksum,
-            index: Index { leaves: Vec::new(), values: vec![info.format.zero()] },
+            index: Index::new(info.format),
             value_numbers: FxHashMap::from_iter([(info.format.zero(), 0)]),
             above: vec![0; info.size.in_blocks(TILE_LOG2).width as usize],
             fills: Vec::new(),
             position: 0,
             lone_tile: None,
-        })
+            may_be_bare: is_one_tile(info.size) && sections.is_empty(),
+            spool: None,
+        };
+        for section in sections {
+            let start = writer.buffer.len();
+            writer.buffer.extend_from_slice(section);
+            writer.seal(start);
+        }
+        Ok(writer)
     }
 
     /// Adds a mixed tile, or a uniform block of one tile or more.
@@ -75,7 +100,7 @@ impl<W: Write> FileWriter<W> {
     pub fn push(&mut self, block: Block, coded: Coded) -> Result<()> {
         match coded {
             Coded::Uniform(value) => self.push_uniform(block, value),
-            Coded::Mixed(tile) if is_one_tile(self.size) => self.lone_tile = Some(tile),
+            Coded::Mixed(tile) if self.may_be_bare => self.lone_tile = Some(tile),
             Coded::Mixed(tile) => {
                 self.push_record(block, &tile);
                 if self.buffer.len() >= Self::FLUSH_BYTES {
@@ -137,7 +162,10 @@ impl<W: Write> FileWriter<W> {
     }
 
     fn flush(&mut self) -> Result<()> {
-        self.out.write_all(&self.buffer)?;
+        match &mut self.spool {
+            Some((spool, _)) => spool.write_all(&self.buffer)?,
+            None => self.out.write_all(&self.buffer)?,
+        }
         self.written_bytes += self.buffer.len() as u64;
         self.buffer.clear();
         Ok(())
@@ -160,6 +188,10 @@ impl<W: Write> FileWriter<W> {
             None => self.push_index(census),
         }
         self.flush()?;
+        if let Some((mut spool, limits)) = self.spool {
+            spool.rewind()?;
+            return write_progressive(Decoder::with_limits(spool, limits)?, &mut self.out);
+        }
         self.out.flush()?;
         Ok(self.written_bytes)
     }

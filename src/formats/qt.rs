@@ -1,11 +1,11 @@
 //! `.qt` files behind the same fronts as any other image.
 
-use std::io::Write;
+use std::io::{Read, Seek, Write};
 
 use super::ReadOptions;
 use super::reader::{Input, Opened, RowSource};
 use super::writer::{Outbox, Relay, RowSink, Started, relay};
-use crate::container::{Decoder, Encoder, Options, Rows};
+use crate::container::{Decoder, Encoder, Options, Rows, ViewReader};
 use crate::error::Result;
 use crate::raster::{ImageInfo, Metadata};
 
@@ -18,6 +18,12 @@ pub(super) fn open(input: Input, options: &ReadOptions) -> Result<Opened> {
 impl RowSource for Rows<Input> {
     fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
         self.read(rows)
+    }
+}
+
+impl<R: Read + Seek + Send> RowSource for ViewReader<R> {
+    fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
+        ViewReader::read_rows(self, rows)
     }
 }
 

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::picture::{bmp, gif, qoi, tga, webp};
 use super::{Format, coco, jpeg, netpbm, npy, png, qt, reduce, tiff};
+use crate::container::ViewReader;
 use crate::error::{Error, Result};
 use crate::raster::{ImageInfo, Limits, Raster, zeroed};
 
@@ -236,6 +237,14 @@ impl Reader {
     fn allocate(&self, what: &str, rows: u32) -> Result<Vec<u8>> {
         let length = self.limits.check_bytes(what, rows.into(), self.info().row_bytes());
         length.and_then(zeroed).map_err(|error| name_error(error, self.path.as_deref()))
+    }
+}
+
+impl<R: Read + Seek + Send + 'static> From<ViewReader<R>> for Reader {
+    /// The rows of a view, of which none has been read yet.
+    fn from(view: ViewReader<R>) -> Self {
+        let (info, limits) = (view.info().clone(), view.limits());
+        Self { format: Format::Qt, rows_left: info.size.height, opened: Opened::new(info, view), limits, path: None }
     }
 }
 

@@ -52,6 +52,18 @@ impl Rect {
         (x < right && y < bottom).then(|| Self::new(x, y, right - x, bottom - y))
     }
 
+    /// The blocks of side 2^`side_log2` that the rectangle reaches into, counted in blocks.
+    pub(crate) fn in_blocks(self, side_log2: u32) -> Self {
+        let (x, y, end) = (self.x >> side_log2, self.y >> side_log2, Size::new(self.right(), self.bottom()));
+        let end = end.in_blocks(side_log2);
+        Self::new(x, y, end.width - x, end.height - y)
+    }
+
+    /// The pixels of a rectangle that counts blocks of side 2^`side_log2`, which lie in a root.
+    pub(crate) fn in_pixels(self, side_log2: u32) -> Self {
+        Self::new(self.x << side_log2, self.y << side_log2, self.width << side_log2, self.height << side_log2)
+    }
+
     /// The smallest rectangle around both.
     pub(crate) fn hull(self, other: Self) -> Self {
         let (x, y) = (self.x.min(other.x), self.y.min(other.y));

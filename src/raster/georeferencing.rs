@@ -45,8 +45,29 @@ impl Georeferencing {
             }
             _ => return None,
         };
-        let shift = if self.key(RASTER_TYPE) == Some(PIXEL_IS_POINT.into()) { 0.5 } else { 0.0 };
+        let shift = self.first_place();
         Transform::new([a, b, c - shift * (a + b), d, e, f - shift * (d + e)]).ok()
+    }
+
+    /// How far into the first pixel the tags' place (0, 0) lies.
+    fn first_place(&self) -> f64 {
+        if self.key(RASTER_TYPE) == Some(PIXEL_IS_POINT.into()) { 0.5 } else { 0.0 }
+    }
+
+    /// Changes the tags to those of an image that starts at pixel `corner`, with pixels `scale` times as wide and high.
+    pub(crate) fn reframe(&mut self, corner: [u32; 2], scale: f64) {
+        let [left, top] = corner.map(|start| f64::from(start) + self.first_place() * (scale - 1.0));
+        for row in self.transformation.as_chunks_mut::<4>().0 {
+            *row = [row[0] * scale, row[1] * scale, row[2], row[3] + row[0] * left + row[1] * top];
+        }
+        if let ([across, down, ..], [column, row, _, x, y, _]) = (&mut self.pixel_scale[..], &mut self.tie_points[..]) {
+            (*x, *y, *column, *row) = (*x + (left - *column) * *across, *y - (top - *row) * *down, 0.0, 0.0);
+        } else {
+            for [column, row, ..] in self.tie_points.as_chunks_mut::<6>().0 {
+                (*column, *row) = ((*column - left) / scale, (*row - top) / scale);
+            }
+        }
+        self.pixel_scale.iter_mut().take(2).for_each(|step| *step *= scale);
     }
 
     /// The coordinate system, if it has an EPSG code.

@@ -28,6 +28,20 @@ pub struct Metadata {
     pub extras: Vec<Extra>,
 }
 
+impl Metadata {
+    /// Keeps the image's place and physical size, for one that starts at pixel `corner` and is 1/2^`level` of the size.
+    pub(crate) fn reframe(&mut self, corner: [u32; 2], level: u32) {
+        if let Some(georeferencing) = &mut self.georeferencing {
+            georeferencing.reframe(corner, f64::from(1u32 << level));
+        }
+        let physical = self.resolution.iter_mut().filter(|resolution| resolution.unit != ResolutionUnit::Unknown);
+        for [numerator, denominator] in physical.flat_map(|resolution| [&mut resolution.x, &mut resolution.y]) {
+            let doublings = level.saturating_sub(numerator.trailing_zeros()).min(denominator.leading_zeros()).min(31);
+            (*numerator, *denominator) = ((*numerator >> (level - doublings)).max(1), *denominator << doublings);
+        }
+    }
+}
+
 /// Pixels for each unit of length, across and down, as exact fractions.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Resolution {

@@ -49,6 +49,8 @@ impl SampleType {
     pub const I16: Self = Self { kind: SampleKind::Signed, bits: 16 };
     /// Like `f32`.
     pub const F32: Self = Self { kind: SampleKind::Float, bits: 32 };
+    /// 64-bit floats.
+    pub const F64: Self = Self { kind: SampleKind::Float, bits: 64 };
 
     /// Any sample type: unsigned of 1 to 64 bits, signed of 8, 16, 32 or 64, float of 32 or 64.
     ///

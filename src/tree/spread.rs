@@ -6,7 +6,7 @@ use crate::raster::{SampleKind, SampleType};
 type Rank = u64;
 
 #[inline]
-fn rank(sample: SampleType, stored: u64) -> Rank {
+pub(super) fn rank(sample: SampleType, stored: u64) -> Rank {
     let sign = 1 << (sample.bits() - 1);
     match sample.kind() {
         SampleKind::Unsigned => stored,
@@ -16,7 +16,7 @@ fn rank(sample: SampleType, stored: u64) -> Rank {
 }
 
 #[inline]
-fn stored(sample: SampleType, rank: Rank) -> u64 {
+pub(super) fn stored(sample: SampleType, rank: Rank) -> u64 {
     let sign = 1 << (sample.bits() - 1);
     match sample.kind() {
         SampleKind::Unsigned => rank,

@@ -55,3 +55,14 @@ fn other_json_in_a_folder_is_passed_over() {
     let summary = folder.json("encode in out");
     assert_eq!([&summary["converted"], &summary["passed_over"]], [1, 2]);
 }
+
+#[test]
+fn a_terapixel_goes_in_and_out_run_by_run() {
+    let folder = Folder::with(&[]);
+    folder.write("in.json", format!(r#"{{"size": [{0}, {0}], "counts": [5, 2, {1}]}}"#, 1 << 20, (1u64 << 40) - 7));
+    folder.run("encode in.json a.qt");
+    folder.run("decode a.qt out.json");
+    folder.run("invert out.json -o rest.json");
+    assert_eq!(folder.json("info out.json")["area"], 2);
+    assert_eq!(folder.json("info rest.json")["area"], (1u64 << 40) - 2);
+}

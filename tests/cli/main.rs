@@ -13,6 +13,7 @@ mod netpbm;
 mod npy;
 mod other_formats;
 mod outputs;
+mod parts;
 mod png_files;
 mod queries;
 mod reports;

@@ -15,6 +15,8 @@ mod queries;
 mod reduce;
 mod rle;
 mod round_trip;
+mod salvage;
 mod sizes;
 mod support;
 mod vectors;
+mod views;

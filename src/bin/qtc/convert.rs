@@ -54,9 +54,15 @@ pub struct Conversion<'a> {
 pub struct Converted {
     pub size: Size,
     pub loss: Option<Loss>,
+    /// Anything else to report of one file.
+    pub fields: Fields,
 }
 
 impl Files {
+    pub fn input(&self) -> &Path {
+        &self.input
+    }
+
     pub fn convert(&self, conversion: &Conversion<'_>, global: &Global) -> Result<()> {
         let named = self.output.as_deref().or(self.output_flag.as_deref());
         if !is_standard_stream(&self.input) && self.input.is_dir() {
@@ -68,9 +74,7 @@ impl Files {
         if let Some(path) = named.filter(|path| !self.writing.force && !is_standard_stream(path)) {
             self.protect(path, output.format(), conversion)?;
         }
-        let Converted { size, loss } = (conversion.write)(input, &mut output)?;
-
-        let mut fields = Fields::default();
+        let Converted { size, loss, mut fields } = (conversion.write)(input, &mut output)?;
         loss.into_iter().for_each(|loss| fields.add_loss(loss));
         output.report(size, fields, global)
     }

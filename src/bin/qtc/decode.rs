@@ -1,23 +1,153 @@
 //! `qtc decode`.
 
-use qtc::Result;
+use qtc::formats::{Format, Reader};
+use qtc::{Rect, Resampling, Result, Salvage, Sample, View};
+use serde_json::{Value, json};
 
 use crate::convert::{Conversion, Converted, Direction, Files};
 use crate::flags::{Global, PixelFlags};
-use crate::input::Input;
+use crate::input::{Input, Seekable};
 use crate::output::Output;
+use crate::report::{self, Fields};
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     files: Files,
+    #[command(flatten)]
+    part: PartFlags,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Options that read a part")]
+struct PartFlags {
+    /// Decode only this rectangle, in pixels of the full image
+    #[arg(long, value_name = "X,Y,W,H", allow_hyphen_values = true)]
+    window: Option<Rect>,
+    /// Shrink to 1/2^K of the size
+    #[arg(long, value_name = "K", allow_negative_numbers = true, value_parser = clap::value_parser!(u32).range(0..=30))]
+    level: Option<u32>,
+    /// How a block becomes a pixel of the level [default: majority for masks, palettes and labels, else mean]
+    #[arg(long, value_enum, value_name = "RULE", requires = "level")]
+    resample: Option<ResamplingName>,
+    /// Print one pixel's samples, and write no image
+    #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = parse_pixel)]
+    #[arg(conflicts_with_all = ["window", "output", "output_flag", "format"])]
+    pixel: Option<Rect>,
+    /// Decode all that a cut or damaged .qt file still holds, and say what is missing
+    #[arg(long)]
+    partial: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum ResamplingName {
+    /// Each band's mean, leaving out nodata and NaN
+    Mean,
+    /// The commonest pixel; at a tie, the smallest
+    Majority,
+}
+
+fn parse_pixel(text: &str) -> Result<Rect, &'static str> {
+    format!("{text},1,1").parse().map_err(|_| "give X,Y in whole pixels from 0, such as 640,480")
+}
+
+impl PartFlags {
+    fn window(&self) -> Option<Rect> {
+        self.window.or(self.pixel)
+    }
+
+    fn view(&self) -> View {
+        let resampling = self.resample.map(|name| match name {
+            ResamplingName::Mean => Resampling::Mean,
+            ResamplingName::Majority => Resampling::Majority,
+        });
+        let view = self.window().into_iter().fold(View::default(), View::window);
+        resampling.into_iter().fold(view, View::resampling).level(self.level.unwrap_or(0))
+    }
+
+    /// The rows asked for, and what `--partial` has to report.
+    fn open(&self, input: Input, global: &Global) -> Result<(Reader, Fields)> {
+        let (name, view, mut fields) = (input.name.clone(), self.view(), Fields::default());
+        if self.partial {
+            fields.set("missing", json!([])).set("preview_level", ());
+        }
+        let reader = if self.partial && input.format == Format::Qt {
+            let salvage = input.into_salvage(global)?;
+            let warning = self.describe_loss(&salvage, &mut fields);
+            let reader = salvage.into_view(&view)?;
+            report::warn(&name, warning.as_slice());
+            reader.into()
+        } else if view == View::default() {
+            input.into_rows(&PixelFlags::default(), global)?
+        } else {
+            input.into_tree(&PixelFlags::default(), global)?.0.into_view(&view)?.into()
+        };
+        Ok((reader.named(name), fields))
+    }
+
+    /// Puts what is missing from the window in `fields`, and gives it in words.
+    fn describe_loss(&self, salvage: &Salvage<Box<dyn Seekable>>, fields: &mut Fields) -> Option<String> {
+        const MOST_LISTED: usize = 3;
+        let image = Rect::from(salvage.info().size);
+        // A level's pixels take in their whole blocks, which may reach beyond the window.
+        let (window, side) = (self.window().unwrap_or(image).intersection(image)?, 1 << self.level.unwrap_or(0));
+        let (x, y) = (window.x / side * side, window.y / side * side);
+        let [right, bottom] = [window.right(), window.bottom()].map(|end| end.next_multiple_of(side));
+        let wanted = Rect::new(x, y, right - x, bottom - y).intersection(image)?;
+        let missing = Vec::from_iter(salvage.missing().iter().filter_map(|part| part.intersection(wanted)));
+        if missing.is_empty() {
+            return None;
+        }
+        fields.set(
+            "missing",
+            Vec::from_iter(missing.iter().map(|part| json!([part.x, part.y, part.width, part.height]))),
+        );
+        fields.set("preview_level", salvage.preview_level());
+
+        let (lost, all) = (missing.iter().map(|part| part.size().area()).sum::<u64>(), wanted.size().area());
+        let mut places = Vec::from_iter(missing.iter().take(MOST_LISTED).map(Rect::to_string));
+        if missing.len() > MOST_LISTED {
+            places.push(format!("{} more, which --json lists", missing.len() - MOST_LISTED));
+        }
+        let filling = match salvage.preview_level() {
+            Some(level) => format!("from the preview at level {level}"),
+            None if salvage.info().metadata.nodata.is_some() => "with nodata".into(),
+            None => "with zero".into(),
+        };
+        Some(format!("{lost} of {all} pixels are missing (at {}), and are filled {filling}", places.join(" and ")))
+    }
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
+    if let Some(pixel) = args.part.pixel {
+        return print_pixel(args, pixel, global);
+    }
+    let is_part = args.part.partial || args.part.view() != View::default();
     let write = |input: Input, output: &mut Output| {
-        let mut reader = input.into_rows(&PixelFlags::default(), global)?;
-        output.write_rows(&mut reader).map(|()| Converted { size: reader.info().size, loss: None })
+        if output.format() == Format::Coco && input.format == Format::Qt && !is_part {
+            let size = output.write_runs(input.into_tree(&PixelFlags::default(), global)?.0, global)?;
+            return Ok(Converted { size, loss: None, fields: Fields::default() });
+        }
+        let (mut reader, fields) = args.part.open(input, global)?;
+        output.write_rows(&mut reader).map(|()| Converted { size: reader.info().size, loss: None, fields })
     };
-    args.files
-        .convert(&Conversion { direction: Direction::Decode, is_lossy: global.frame.is_some(), write: &write }, global)
+    let is_lossy = global.frame.is_some() || is_part;
+    args.files.convert(&Conversion { direction: Direction::Decode, is_lossy, write: &write }, global)
+}
+
+fn print_pixel(args: &Args, place: Rect, global: &Global) -> Result<()> {
+    let (reader, mut fields) = args.part.open(Input::open(args.files.input())?, global)?;
+    let dot = reader.read_raster()?;
+    let samples = Vec::from_iter(dot.pixel(0, 0).iter().flat_map(|pixel| dot.format().samples(pixel)));
+    if global.json {
+        fields.set("x", place.x).set("y", place.y).set("value", Vec::from_iter(samples.into_iter().map(to_json)));
+        return report::print(fields.to_json());
+    }
+    report::print(Vec::from_iter(samples.iter().map(ToString::to_string)).join(" "))
+}
+
+/// JSON has no numbers for NaN and the infinities, so they are text.
+fn to_json(sample: Sample) -> Value {
+    let text = sample.to_string();
+    text.parse().unwrap_or(Value::String(text))
 }

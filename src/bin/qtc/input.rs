@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use qtc::formats::{Format, ReadOptions, Reader};
-use qtc::{Decoder, Effort, Encoder, Error, ErrorKind, ImageInfo, Options, Report, Result, Rle};
+use qtc::{Decoder, Effort, Encoder, Error, ErrorKind, ImageInfo, Options, Report, Result, Rle, Salvage};
 use tempfile::SpooledTempFile;
 
 use crate::flags::{Global, PixelFlags};
@@ -81,6 +81,12 @@ impl Input {
             Format::Qt | Format::Coco => self.into_tree(&PixelFlags::default(), global)?.0.info().clone(),
             _ => self.into_rows(&PixelFlags::default(), global)?.info().clone(),
         })
+    }
+
+    /// What is left of a `.qt` file.
+    pub fn into_salvage(self, global: &Global) -> Result<Salvage<Box<dyn Seekable>>> {
+        let salvage = Salvage::with_limits(self.data, global.limits()).map_err(|error| error.in_file(&self.name))?;
+        Ok(salvage.named(self.name))
     }
 
     /// The tree, and the effort of a `.qt` file. An ordinary image, or one whose pixels are to change, is first encoded

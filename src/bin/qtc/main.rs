@@ -61,7 +61,9 @@ enum Command {
     )]
     Encode(encode::Args),
     /// Turn a .qt file, or a folder of them, back into ordinary images
-    #[command(after_help = "Example:\n  qtc decode mask.qt mask.png\n  qtc decode page.qt - --format pbm | pnmtops")]
+    #[command(
+        after_help = "Example:\n  qtc decode mask.qt mask.png\n  qtc decode page.qt - --format pbm | pnmtops\n  qtc decode map.qt part.tif --window 4096,0,2048,2048 --level 2"
+    )]
     Decode(decode::Args),
     /// Keep the pixels that are set in any of the masks
     #[command(

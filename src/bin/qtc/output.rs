@@ -1,10 +1,10 @@
 //! An output of any format, to a file or a pipe, from rows or from a tree.
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, IsTerminal, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use qtc::formats::{Format, OutputFile, ReadOptions, Reader, Writer};
-use qtc::{Effort, Error, ErrorKind, Result, Size};
+use qtc::{Decoder, Effort, Error, ErrorKind, Result, Size};
 
 use crate::flags::{Global, OutputFlags};
 use crate::input::{is_standard_stream, new_spool};
@@ -95,9 +95,24 @@ impl Output {
         }
         let mut spool = new_spool();
         let made = make(&mut spool)?;
+        if self.format == Format::Coco {
+            spool.rewind()?;
+            let tree = Decoder::with_limits(spool, global.limits())?.named(self.name());
+            return self.write_runs(tree, global).map(|_| made);
+        }
         let reader = Reader::new(spool, &ReadOptions::default().limits(global.limits()));
         self.write_rows(&mut reader.map_err(|error| error.in_file(self.name()))?)?;
         Ok(made)
+    }
+
+    /// Writes a mask as COCO run lengths, which need no rows, and gives its size.
+    pub fn write_runs(&mut self, mut tree: Decoder<impl Read + Seek>, global: &Global) -> Result<Size> {
+        let runs = tree.read_mask(None)?.to_rle(global.limits()).map_err(|error| error.in_file(self.name()))?;
+        // The warnings are about metadata alone, and a writer for the true size would make room for its rows.
+        let mut dot = tree.info().clone();
+        dot.size = Size::new(1, 1);
+        report::warn(self.name(), Writer::new(io::sink(), Format::Coco, &dot)?.warnings());
+        self.write(|out| runs.write_json(out)).map(|()| runs.size())
     }
 
     /// Takes the bytes that `make` writes, as they are.

@@ -9,6 +9,7 @@ mod tally;
 
 pub(crate) use cut::Window;
 pub(crate) use keys::{Codebook, KeyPlane};
+pub(crate) use paint::repeat;
 
 use super::bitmap::Bitmap;
 use super::{Pixel, PixelFormat};

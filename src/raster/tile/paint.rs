@@ -89,7 +89,7 @@ impl TwoValued {
 
 /// Fills `out`, a whole number of pixels, with one.
 #[inline]
-fn repeat(pixel: &[u8], out: &mut [u8]) {
+pub(crate) fn repeat(pixel: &[u8], out: &mut [u8]) {
     match *pixel {
         [a] => out.fill(a),
         [a, b] => out.as_chunks_mut().0.fill([a, b]),
