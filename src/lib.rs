@@ -26,6 +26,7 @@ mod geometry;
 mod mask;
 mod raster;
 mod simd;
+pub mod spatial;
 mod tree;
 
 pub use analysis::{ClassOverlap, Component, Components, Connectivity, LabelScores, Morphology, Rendering, Selection};

@@ -16,6 +16,7 @@ mod reduce;
 mod rle;
 mod round_trip;
 mod salvage;
+mod seeds;
 mod sizes;
 mod support;
 mod vectors;

@@ -6,6 +6,8 @@ use fastrand::Rng;
 use qtc::{Block, Colour, Decoder, Effort, ImageInfo, Mask, Options, Pixel, PixelFormat, Raster};
 use qtc::{SampleKind, SampleType, SetOperation, Size};
 
+pub use crate::seeds::{assert_refused, for_seeds, pick};
+
 pub const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Balanced, Effort::Best];
 pub const GREY: PixelFormat = PixelFormat::grey(SampleType::U8);
 
@@ -18,23 +20,6 @@ pub const OPERATIONS: [(SetOperation, Logic); 4] = [
     (SetOperation::Difference, |a, b| a & !b),
     (SetOperation::SymmetricDifference, |a, b| a ^ b),
 ];
-
-/// Runs a property once for each seed, and names the seed that fails.
-pub fn for_seeds(count: u64, mut property: impl FnMut(&mut Rng)) {
-    struct Seed(u64);
-    impl Drop for Seed {
-        fn drop(&mut self) {
-            if std::thread::panicking() {
-                eprintln!("the seed was {}", self.0);
-            }
-        }
-    }
-    (0..count).map(Seed).for_each(|seed| property(&mut Rng::with_seed(seed.0)));
-}
-
-pub fn pick<T: Clone>(dice: &mut Rng, choices: &[T]) -> T {
-    choices[dice.usize(..choices.len())].clone()
-}
 
 /// A size within one tile, with sides around powers of two.
 pub fn small_size(dice: &mut Rng) -> Size {
@@ -202,10 +187,4 @@ pub fn encoded(raster: &Raster, effort: Effort) -> Vec<u8> {
 
 pub fn opened(file: &[u8]) -> Decoder<Cursor<&[u8]>> {
     Decoder::new(Cursor::new(file)).unwrap()
-}
-
-#[track_caller]
-pub fn assert_refused<T>(result: qtc::Result<T>, words: &[&str]) {
-    let message = result.err().expect("an error").to_string();
-    assert!(words.iter().all(|word| message.contains(word)), "{message:?} lacks one of {words:?}");
 }

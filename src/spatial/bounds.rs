@@ -1,0 +1,79 @@
+//! Boxes with sides along the axes.
+
+use crate::error::{Error, Result};
+
+/// A closed box in `D` dimensions. A side may be infinite, and a box may have no volume.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Bounds<const D: usize = 2> {
+    pub(super) min: [f64; D],
+    pub(super) max: [f64; D],
+}
+
+impl<const D: usize> Bounds<D> {
+    /// All of space.
+    pub const EVERYWHERE: Self = Self { min: [f64::NEG_INFINITY; D], max: [f64::INFINITY; D] };
+
+    /// The box from its least corner to its greatest.
+    ///
+    /// # Errors
+    /// If a coordinate is NaN, or `min` is above `max` on some axis.
+    pub fn new(min: [f64; D], max: [f64; D]) -> Result<Self> {
+        if min.iter().chain(&max).any(|side| side.is_nan()) {
+            return Err(Error::invalid(format!("the box from {min:?} to {max:?} has a side at NaN; give numbers")));
+        } else if (0..D).any(|axis| min[axis] > max[axis]) {
+            return Err(Error::invalid(format!(
+                "the box from {min:?} to {max:?} is inside out; put the least corner first"
+            )));
+        }
+        Ok(Self { min, max })
+    }
+
+    /// The least corner.
+    pub fn min(&self) -> [f64; D] {
+        self.min
+    }
+
+    /// The greatest corner.
+    pub fn max(&self) -> [f64; D] {
+        self.max
+    }
+
+    /// Whether the boxes share a point, if only at their edges.
+    #[inline]
+    pub fn overlaps(&self, other: &Self) -> bool {
+        (0..D).fold(true, |all, axis| all & (self.min[axis] <= other.max[axis]) & (other.min[axis] <= self.max[axis]))
+    }
+
+    #[inline]
+    pub(super) fn encloses(&self, other: &Self) -> bool {
+        (0..D).fold(true, |all, axis| all & (self.min[axis] <= other.min[axis]) & (other.max[axis] <= self.max[axis]))
+    }
+
+    #[inline]
+    pub(super) fn of_point(point: [f64; D]) -> Self {
+        Self { min: point, max: point }
+    }
+
+    /// The squared distance from `point` to the nearest point of the box.
+    #[inline]
+    pub(super) fn near_squared(&self, point: [f64; D]) -> f64 {
+        (0..D).map(|axis| (self.min[axis] - point[axis]).max(point[axis] - self.max[axis]).max(0.0).powi(2)).sum()
+    }
+
+    /// The squared distance from `point` to the farthest point of the box.
+    #[inline]
+    pub(super) fn far_squared(&self, point: [f64; D]) -> f64 {
+        (0..D).map(|axis| (point[axis] - self.min[axis]).max(self.max[axis] - point[axis]).powi(2)).sum()
+    }
+}
+
+/// Refuses NaN and infinity by name.
+pub(super) fn check_finite<const D: usize>(point: [f64; D]) -> Result<[f64; D]> {
+    match point.iter().find(|coordinate| !coordinate.is_finite()) {
+        None => Ok(point),
+        Some(bad) => {
+            let name = if bad.is_nan() { "NaN" } else { "infinity" };
+            Err(Error::invalid(format!("the point {point:?} has {name} for a coordinate; give finite numbers")))
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! The quadtree family: indexes of points, rectangles and line segments, which all answer queries by [`Region`].
+//!
+//! Coordinates are finite `f64`s. Nodes live in arenas, and nothing recurses to a depth that input can choose.
+
+mod bounds;
+mod region;
+mod walk;
+
+pub use bounds::Bounds;
+pub use region::{And, Ball, Not, Or, Region, Relation};

@@ -1,0 +1,4 @@
+//! The quadtree family, against linear scans.
+
+#[path = "../library/seeds.rs"]
+mod seeds;
