@@ -3,8 +3,10 @@
 //! Coordinates are finite `f64`s. Nodes live in arenas, and nothing recurses to a depth that input can choose.
 
 mod bounds;
+mod found;
 mod region;
 mod walk;
 
 pub use bounds::Bounds;
+pub use found::Found;
 pub use region::{And, Ball, Not, Or, Region, Relation};
