@@ -4,9 +4,11 @@
 
 mod bounds;
 mod found;
+mod masks;
 mod region;
 mod walk;
 
 pub use bounds::Bounds;
 pub use found::Found;
+pub use masks::OnMap;
 pub use region::{And, Ball, Not, Or, Region, Relation};
