@@ -54,6 +54,22 @@ impl<const D: usize> Bounds<D> {
         Self { min: point, max: point }
     }
 
+    /// The least box around both.
+    #[inline]
+    pub(super) fn union(mut self, other: &Self) -> Self {
+        for axis in 0..D {
+            self.min[axis] = self.min[axis].min(other.min[axis]);
+            self.max[axis] = self.max[axis].max(other.max[axis]);
+        }
+        self
+    }
+
+    /// The distance from `point` to the nearest point of the box. It is slow, but right where a square would overflow
+    /// or underflow.
+    pub(super) fn distance(&self, point: [f64; D]) -> f64 {
+        (0..D).fold(0.0, |length, axis| length.hypot(point[axis] - point[axis].clamp(self.min[axis], self.max[axis])))
+    }
+
     /// The squared distance from `point` to the nearest point of the box.
     #[inline]
     pub(super) fn near_squared(&self, point: [f64; D]) -> f64 {

@@ -5,10 +5,12 @@
 mod bounds;
 mod found;
 mod masks;
+mod pr;
 mod region;
 mod walk;
 
 pub use bounds::Bounds;
 pub use found::Found;
 pub use masks::OnMap;
+pub use pr::{MxTree, PrOptions, PrTree, Split};
 pub use region::{And, Ball, Not, Or, Region, Relation};

@@ -26,25 +26,70 @@ pub(super) fn search<T: Nodes>(
     mut relate: impl FnMut(T::Node) -> Relation,
     mut keep: impl FnMut(&T::Item) -> bool,
 ) -> impl Iterator<Item = T::Item> {
-    let mut pending = SmallVec::<[_; 32]>::from_iter(tree.root().map(|root| (root, relate(root))));
-    let mut current: Option<(T::Items, Relation)> = None;
-    std::iter::from_fn(move || {
+    search_with(tree, (), move |(), node| relate(node), move |(), item| keep(item))
+}
+
+/// Like [`search`], for two questions that both need a `query` which the iterator has to own.
+pub(super) fn search_with<T: Nodes, Q>(
+    tree: T,
+    query: Q,
+    mut relate: impl FnMut(&Q, T::Node) -> Relation,
+    keep: impl FnMut(&Q, &T::Item) -> bool,
+) -> impl Iterator<Item = T::Item> {
+    let root = tree.root().map(|root| (root, relate(&query, root)));
+    let pending = SmallVec::from_iter(root.filter(|(_, relation)| *relation != Relation::Outside));
+    Search { tree, query, relate, keep, pending, current: None }
+}
+
+struct Search<T: Nodes, Q, R, K> {
+    tree: T,
+    query: Q,
+    relate: R,
+    keep: K,
+    pending: SmallVec<[(T::Node, Relation); 32]>,
+    current: Option<(T::Items, Relation)>,
+}
+
+impl<T: Nodes, Q, R: FnMut(&Q, T::Node) -> Relation, K> Search<T, Q, R, K> {
+    /// The next node's items, once its children are queued.
+    #[inline]
+    fn enter(&mut self) -> Option<(T::Items, Relation)> {
+        let (node, relation) = self.pending.pop()?;
+        self.tree.for_each_child(node, |child| {
+            match if relation == Relation::Inside { relation } else { (self.relate)(&self.query, child) } {
+                Relation::Outside => {}
+                relation => self.pending.push((child, relation)),
+            }
+        });
+        Some((self.tree.items(node), relation))
+    }
+}
+
+impl<T: Nodes, Q, R: FnMut(&Q, T::Node) -> Relation, K: FnMut(&Q, &T::Item) -> bool> Iterator for Search<T, Q, R, K> {
+    type Item = T::Item;
+
+    #[inline]
+    fn next(&mut self) -> Option<T::Item> {
         loop {
-            if let Some((items, relation)) = &mut current
-                && let Some(item) = items.find(|item| *relation == Relation::Inside || keep(item))
+            if let Some((items, relation)) = &mut self.current
+                && let Some(item) = items.find(|item| *relation == Relation::Inside || (self.keep)(&self.query, item))
             {
                 return Some(item);
             }
-            let (node, relation) = pending.pop().filter(|(_, relation)| *relation != Relation::Outside)?;
-            tree.for_each_child(node, |child| {
-                match if relation == Relation::Inside { relation } else { relate(child) } {
-                    Relation::Outside => {}
-                    relation => pending.push((child, relation)),
-                }
-            });
-            current = Some((tree.items(node), relation));
+            self.current = Some(self.enter()?);
         }
-    })
+    }
+
+    /// A tight loop for each node, which `count`, `sum` and `for_each` all get.
+    fn fold<B, F: FnMut(B, T::Item) -> B>(mut self, mut total: B, mut add: F) -> B {
+        while let Some((items, relation)) = self.current.take().or_else(|| self.enter()) {
+            total = match relation {
+                Relation::Inside => items.fold(total, &mut add),
+                _ => items.filter(|item| (self.keep)(&self.query, item)).fold(total, &mut add),
+            };
+        }
+        total
+    }
 }
 
 /// The `count` nearest items and their distances, nearest first. No item under a node may be nearer than `to_node` says.

@@ -1,5 +1,6 @@
 //! The quadtree family, against linear scans.
 
 mod masks;
+mod pr;
 #[path = "../library/seeds.rs"]
 mod seeds;
