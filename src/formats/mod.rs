@@ -39,4 +39,8 @@ pub use format::Format;
 pub use geojson::{GeoJson, GeoJsonWriter};
 pub use output::OutputFile;
 pub use reader::{ReadOptions, Reader};
+// For the command's CSV reader. Not a stable interface.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use text::decode as decode_text;
 pub use writer::Writer;

@@ -7,6 +7,7 @@ mod found;
 mod masks;
 mod pr;
 mod region;
+mod sphere;
 mod walk;
 
 pub use bounds::Bounds;
@@ -14,3 +15,4 @@ pub use found::Found;
 pub use masks::OnMap;
 pub use pr::{MxTree, PrOptions, PrTree, Split};
 pub use region::{And, Ball, Not, Or, Region, Relation};
+pub use sphere::SphereQuadtree;

@@ -15,6 +15,7 @@ mod other_formats;
 mod outputs;
 mod parts;
 mod png_files;
+mod points;
 mod queries;
 mod reports;
 mod set_operations;

@@ -4,3 +4,4 @@ mod masks;
 mod pr;
 #[path = "../library/seeds.rs"]
 mod seeds;
+mod sphere;

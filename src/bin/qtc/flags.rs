@@ -91,6 +91,12 @@ impl PixelFlags {
     }
 }
 
+/// Exactly `N` finite numbers, with commas between them.
+pub fn parse_numbers<const N: usize>(text: &str) -> Option<[f64; N]> {
+    let number = |text: &str| text.trim().replace('−', "-").parse().ok().filter(|number: &f64| number.is_finite());
+    text.split(',').map(number).collect::<Option<Vec<_>>>()?.try_into().ok()
+}
+
 fn parse_level(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|level: &f64| level.is_finite()).ok_or("give a number, such as 128 or 0.5")
 }

@@ -33,13 +33,29 @@ pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+/// What messages call an input.
+pub fn name_of(path: &Path) -> &Path {
+    if is_standard_stream(path) { Path::new("standard input") } else { path }
+}
+
+/// An input that is read once from start to end, and should be in `format`.
+pub fn open_text(path: &Path, format: &str) -> Result<Box<dyn Read>> {
+    let refuse = |message| Err(Error::new(ErrorKind::InvalidInput, message));
+    match is_standard_stream(path) {
+        true if io::stdin().is_terminal() => refuse(format!("it is a terminal; pipe {format} in, or name a file")),
+        true => Ok(Box::new(io::stdin().lock())),
+        false if path.is_dir() => refuse(format!("it is a folder; name a {format} file in it")),
+        false => Ok(Box::new(File::open(path).map_err(unreadable)?)),
+    }
+}
+
 pub fn new_spool() -> SpooledTempFile {
     SpooledTempFile::new(SPOOL_MEMORY_BYTES)
 }
 
 impl Input {
     pub fn open(path: &Path) -> Result<Self> {
-        let name = if is_standard_stream(path) { Path::new("standard input") } else { path };
+        let name = name_of(path);
         let open = || {
             let (mut data, bytes) = open_seekable(path)?;
             Ok(Self { name: name.to_owned(), format: Format::detect(&mut data)?, bytes, data })

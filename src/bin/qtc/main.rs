@@ -17,6 +17,7 @@ mod leaves;
 mod morphology;
 mod outline;
 mod output;
+mod points;
 mod progress;
 mod rasterize;
 mod render;
@@ -110,6 +111,11 @@ enum Command {
     /// Trace a mask's or a label map's regions as GeoJSON polygons
     #[command(after_help = "Example:\n  qtc outline water.qt -o lakes.geojson")]
     Outline(outline::Args),
+    /// Print the rows of a CSV file whose points are in a circle, a box or a mask, or nearest to a place
+    #[command(
+        after_help = "Example:\n  qtc points cities.csv --x lon --y lat --sphere --within=-73.99,40.73,80\n  qtc points cells.csv --x x --y y --inside tissue.qt --nearest=512,300 -k 10"
+    )]
+    Points(points::Args),
     /// Make a mask of the pixels that have some values
     #[command(
         after_help = "Example:\n  qtc select labels.png --values 1,3..5 -o things.qt\n  qtc select heights.tif --values ..0 -o sea.tif"
@@ -171,6 +177,7 @@ fn run(Cli { command, global }: Cli) -> Result<()> {
         Command::Components(args) => components::run(&args, &global),
         Command::Rasterize(args) => rasterize::run(&args, &global),
         Command::Outline(args) => outline::run(&args, &global),
+        Command::Points(args) => points::run(&args, &global),
         Command::Select(args) => select::run(&args, &global),
         Command::Compare(args) => compare::run(&args, &global),
         Command::Render(args) => render::run(&args, &global),

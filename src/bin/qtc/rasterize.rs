@@ -1,14 +1,12 @@
 //! `qtc rasterize`.
 
-use std::fs::File;
-use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use qtc::formats::{Format, GeoJson};
 use qtc::{Epsg, Error, ErrorKind, Georeferencing, Mask, MaskForm, Metadata, Options, Result, Size, Transform};
 
-use crate::flags::{EffortFlags, Global, OutputFlags};
-use crate::input::{Input, is_standard_stream, unreadable};
+use crate::flags::{EffortFlags, Global, OutputFlags, parse_numbers};
+use crate::input::{Input, name_of, open_text};
 use crate::outline::transform_of;
 use crate::output::{Output, beside};
 use crate::report::{self, Fields};
@@ -46,11 +44,8 @@ fn parse_size(text: &str) -> Result<Size, &'static str> {
 }
 
 fn parse_bounds(text: &str) -> Result<[f64; 4], &'static str> {
-    let number = |text: &str| text.trim().parse().ok().filter(|number: &f64| number.is_finite());
-    match text.split(',').map(number).collect::<Option<Vec<_>>>().as_deref() {
-        Some(&[left, bottom, right, top]) if left < right && bottom < top => Ok([left, bottom, right, top]),
-        _ => Err("give four finite numbers, with left below right and bottom below top, such as -180,-90,180,90"),
-    }
+    let bounds = parse_numbers(text).filter(|[left, bottom, right, top]| left < right && bottom < top);
+    bounds.ok_or("give four finite numbers, with left below right and bottom below top, such as -180,-90,180,90")
 }
 
 /// The pixels to fill.
@@ -61,8 +56,9 @@ struct Grid {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let name = if is_standard_stream(&args.input) { Path::new("standard input") } else { &args.input };
-    let shapes = read_shapes(&args.input, global).map_err(|error| error.in_file(name))?;
+    let name = name_of(&args.input);
+    let shapes = open_text(&args.input, "GeoJSON").and_then(|text| GeoJson::read(text, global.limits()));
+    let shapes = shapes.map_err(|error| error.in_file(name))?;
     report::warn(name, &shapes.warnings);
     let derive = |format| beside(&args.input, format);
     let mut output = Output::choose(args.output.as_deref(), derive, Format::Qt, &args.writing)?;
@@ -81,16 +77,6 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let mut fields = Fields::default();
     fields.say(format_args!("{area} set")).set("area", area);
     output.report(grid.size, fields, global)
-}
-
-fn read_shapes(path: &Path, global: &Global) -> Result<GeoJson> {
-    let refuse = |message| Err(Error::new(ErrorKind::InvalidInput, message));
-    match is_standard_stream(path) {
-        true if io::stdin().is_terminal() => refuse("it is a terminal; pipe GeoJSON in, or name a file"),
-        true => GeoJson::read(io::stdin().lock(), global.limits()),
-        false if path.is_dir() => refuse("it is a folder; name a GeoJSON file in it"),
-        false => GeoJson::read(File::open(path).map_err(unreadable)?, global.limits()),
-    }
 }
 
 fn grid_like(image: &Path, shapes: &GeoJson, global: &Global) -> Result<Grid> {
