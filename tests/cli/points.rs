@@ -161,7 +161,8 @@ fn a_bad_table_is_refused_with_the_place_and_the_cause() {
     for (table, words) in [
         ("", &["empty"][..]),
         ("x,y\r1,2\r\r3,4o\r", &["line 4", "column \"y\"", "\"4o\" is not a number"]),
-        ("x,y\n,2", &["line 2", "column \"x\""]),
+        ("x,y\n,2", &["line 2", "column \"x\"", "empty"]),
+        ("id,name,x,y,note\n1, \"Dock, 5\", 3, 4,", &["line 2", "not a number"]),
         ("x,y\n1.2.3,2", &["not a number"]),
         ("x,y\n--1,2", &["not a number"]),
         ("x,y\n1 2,2", &["not a number"]),

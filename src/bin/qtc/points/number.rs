@@ -35,9 +35,13 @@ impl Numbers {
     /// A cell's number, or why it has none. One such as 1,234 is read as a fraction and comes with its mark, for
     /// [`Numbers::settle`].
     pub fn read(&mut self, cell: &str) -> Result<(f64, Option<Mark>), &'static str> {
+        if cell.is_empty() {
+            return Err("is empty, and the other coordinate is not; fill it in, or remove the row");
+        }
         let not_a_number = "is not a number; write one such as -12.5, or remove the row";
         // Spreadsheets keep a number as text with ="1" or '1.
-        let text = cell.trim_start_matches(['=', '\'']).trim_matches('"');
+        let text = cell.trim_start_matches(['=', '\'']);
+        let text = text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(text);
         let negative = text.strip_prefix(['-', '−', '–']);
         let text = negative.or(text.strip_prefix('+')).unwrap_or(text).trim_start();
         if text.starts_with(['-', '+']) {
