@@ -7,6 +7,7 @@ mod found;
 mod masks;
 mod pr;
 mod region;
+mod shapes;
 mod sphere;
 mod walk;
 
@@ -15,4 +16,5 @@ pub use found::Found;
 pub use masks::OnMap;
 pub use pr::{MxTree, PrOptions, PrTree, Split};
 pub use region::{And, Ball, Not, Or, Region, Relation};
+pub use shapes::{CifQuadtree, PmQuadtree, PolygonMap, Segment};
 pub use sphere::SphereQuadtree;

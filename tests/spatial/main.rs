@@ -4,4 +4,5 @@ mod masks;
 mod pr;
 #[path = "../library/seeds.rs"]
 mod seeds;
+mod shapes;
 mod sphere;
