@@ -6,3 +6,4 @@ mod pr;
 mod seeds;
 mod shapes;
 mod sphere;
+mod point;
