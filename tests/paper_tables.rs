@@ -124,7 +124,8 @@ fn insertion_gives_the_published_path_lengths() {
 #[test]
 fn the_optimized_tree_halves_its_points_and_has_shorter_paths() {
     let optimized = |points: &[Point]| Tree::from_points(points.iter().map(|&point| (point, ()))).unwrap();
-    let mut report = String::from("\nTotal path length, optimized over plain (Finkel and Bentley), from 0.82 to 0.87\n");
+    let mut report =
+        String::from("\nTotal path length, optimized over plain (Finkel and Bentley), from 0.82 to 0.87\n");
     let ratios = [25, 50, 100, 1000, 10_000].map(|count| {
         for points in samples(5, count) {
             let subtrees = subtrees(&optimized(&points), &points);

@@ -197,6 +197,15 @@ fn a_chain_needs_no_deep_stack() {
 }
 
 #[test]
+fn nearest_is_right_where_squares_overflow_or_underflow() {
+    for scale in [1e200, 1e-200] {
+        let tree = grown(Insertion::default(), &[3.0, 4.0, 1.0, 2.0].map(|x| [x * scale, 0.0]));
+        let found: Vec<_> = tree.nearest([0.0; 2], 2).unwrap().iter().map(|one| (*one.value, one.distance)).collect();
+        assert_eq!(found, [(2, scale), (3, 2.0 * scale)]);
+    }
+}
+
+#[test]
 fn negative_zero_is_zero() {
     let points = [[0.0, -0.0], [-0.0, 1.0], [-0.0, 0.0], [0.0, -1.0]];
     let built = PointQuadtree::from_points(points.into_iter().zip(0..)).unwrap();

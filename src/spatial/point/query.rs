@@ -6,7 +6,7 @@ use std::slice;
 use super::PointQuadtree;
 use super::arena::{Id, Point, Record};
 use crate::error::Result;
-use crate::spatial::bounds::check_finite;
+use crate::spatial::found::nearest_points;
 use crate::spatial::walk::{self, Nodes};
 use crate::spatial::{Bounds, Found, Region};
 
@@ -29,7 +29,12 @@ impl<T> PointQuadtree<T> {
     /// The points and values in a region, in no particular order. A box among evenly spread points costs about √n
     /// beyond what it finds.
     pub fn search(&self, region: impl Region) -> impl Iterator<Item = ([f64; 2], &T)> {
-        walk::search_with(self, region, |region, (_, bounds)| region.relate(&bounds), |region, item| region.contains(item.0))
+        walk::search_with(
+            self,
+            region,
+            |region, (_, bounds)| region.relate(&bounds),
+            |region, item| region.contains(item.0),
+        )
     }
 
     /// The `count` values nearest to `point`, or all if there are fewer, nearest first. Among evenly spread points
@@ -38,10 +43,7 @@ impl<T> PointQuadtree<T> {
     /// # Errors
     /// If a coordinate is NaN or infinite.
     pub fn nearest(&self, point: [f64; 2], count: usize) -> Result<Vec<Found<[f64; 2], &T>>> {
-        let point = check_finite(point)?;
-        let to_node = |(_, bounds): (Id, Bounds)| bounds.near_squared(point);
-        let found = walk::nearest(self, count, to_node, |item| Bounds::of_point(item.0).near_squared(point));
-        Ok(found.into_iter().map(Found::from_squared).collect())
+        nearest_points(self, point, count, |(_, bounds)| bounds)
     }
 }
 

@@ -46,11 +46,15 @@ impl<T> Arena<T> {
         let candidates = [0, 1, 2, 3].map(|quadrant| self.candidate(id, quadrant));
         let is_outdone = |candidate: &Candidate| {
             [NORTH, EAST].into_iter().enumerate().any(|(axis, across)| {
-                candidates[candidate.quadrant ^ across].is_some_and(|rival| rival.offsets[axis] < candidate.offsets[axis])
+                candidates[candidate.quadrant ^ across]
+                    .is_some_and(|rival| rival.offsets[axis] < candidate.offsets[axis])
             })
         };
         let sum = |candidate: &Candidate| candidate.offsets[0] + candidate.offsets[1];
-        candidates.into_iter().flatten().min_by(|a, b| is_outdone(a).cmp(&is_outdone(b)).then(sum(a).total_cmp(&sum(b))))
+        candidates
+            .into_iter()
+            .flatten()
+            .min_by(|a, b| is_outdone(a).cmp(&is_outdone(b)).then(sum(a).total_cmp(&sum(b))))
     }
 
     /// Where a search for the node's own point ends, within one quadrant. Samet always takes the opposite quadrant,

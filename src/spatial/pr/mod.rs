@@ -18,6 +18,7 @@ pub use options::{PrOptions, Split};
 use self::arena::{Arena, ROOT};
 use self::grid::Cut;
 use super::bounds::check_finite;
+use super::found::nearest_points;
 use super::{Bounds, Found, Region, walk};
 use crate::error::{Error, Result};
 
@@ -155,18 +156,7 @@ impl<T, const D: usize> PrTree<T, D> {
     /// # Errors
     /// If a coordinate is NaN or infinite.
     pub fn nearest(&self, point: [f64; D], count: usize) -> Result<Vec<Found<[f64; D], &T>>> {
-        let point = check_finite(point)?;
-        let to_node = |node: &arena::Node<T, D>| node.bounds.near_squared(point);
-        let to_item = |item: &([f64; D], &T)| (0..D).map(|axis| (item.0[axis] - point[axis]).powi(2)).sum();
-        let found = walk::nearest(&self.arena, count, to_node, to_item);
-        if found.iter().all(|((place, _), squared)| squared.is_normal() || *place == point) {
-            return Ok(found.into_iter().map(Found::from_squared).collect());
-        }
-        // A square overflowed or underflowed, so ask again in the slow way that takes none.
-        let distance = |bounds: &Bounds<D>| bounds.distance(point);
-        let to_item = |item: &([f64; D], &T)| distance(&Bounds::of_point(item.0));
-        let found = walk::nearest(&self.arena, count, |node| distance(&node.bounds), to_item);
-        Ok(found.into_iter().map(|((shape, value), distance)| Found { shape, value, distance }).collect())
+        nearest_points(&self.arena, point, count, |node| node.bounds)
     }
 
     /// How a branch with this box is divided.
