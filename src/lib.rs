@@ -29,7 +29,9 @@ mod simd;
 pub mod spatial;
 mod tree;
 
-pub use analysis::{ClassOverlap, Component, Components, Connectivity, LabelScores, Morphology, Rendering, Selection};
+pub use analysis::{
+    ClassOverlap, Component, Components, Connectivity, LabelScores, Mesh, Morphology, Rendering, Route, Selection,
+};
 pub use coding::Effort;
 #[cfg(feature = "train")]
 #[doc(hidden)]

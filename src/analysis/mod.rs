@@ -3,14 +3,18 @@
 mod compare;
 mod components;
 mod edges;
+mod mesh;
 mod morphology;
 mod outline;
+mod path;
 mod rasterize;
 mod render;
 mod select;
 
 pub use compare::{ClassOverlap, LabelScores};
 pub use components::{Component, Components, Connectivity};
+pub use mesh::Mesh;
 pub use morphology::Morphology;
+pub use path::Route;
 pub use render::Rendering;
 pub use select::Selection;

@@ -22,6 +22,7 @@ mod jpeg;
 mod json;
 mod netpbm;
 mod npy;
+mod obj;
 mod output;
 mod packing;
 mod picture;

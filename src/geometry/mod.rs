@@ -1,6 +1,7 @@
 //! Where things are: sizes, quadtree blocks and their Morton codes.
 
 mod block;
+mod lattice;
 mod morton;
 mod neighbour;
 mod polygon;
@@ -9,6 +10,7 @@ mod size;
 mod transform;
 
 pub use block::Block;
+pub(crate) use lattice::Centre;
 pub use morton::{morton_decode, morton_encode};
 pub use neighbour::Direction;
 pub use polygon::Polygon;

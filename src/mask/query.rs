@@ -7,7 +7,7 @@ use super::node::{Node, STEP_LOG2, cell_bits, child_bits, child_block, each_bit,
 use super::{Mask, Overlap};
 use crate::error::Result;
 use crate::geometry::{Block, Size};
-use crate::tree::{Leaf, walk_leaves};
+use crate::tree::{Leaf, balanced_leaves, walk_leaves};
 
 impl Mask {
     /// Width and height.
@@ -64,6 +64,17 @@ impl Mask {
     /// The maximal uniform blocks, set and clear, in Morton order.
     pub fn leaves(&self) -> impl Iterator<Item = Leaf<bool>> + '_ {
         walk_leaves(self.size, |block| self.uniform_value(block))
+    }
+
+    /// The leaves with 2:1 balance, as [`Quadtree::balanced_leaves`](crate::Quadtree::balanced_leaves) gives them.
+    ///
+    /// ```
+    /// let speck = qtc::Mask::from_fn(8, 8, |x, y| (x, y) == (3, 3));
+    /// // The quadrants right of the speck and below it are split once.
+    /// assert_eq!((speck.leaves().count(), speck.balanced_leaves().count()), (10, 16));
+    /// ```
+    pub fn balanced_leaves(&self) -> impl Iterator<Item = Leaf<bool>> + '_ {
+        balanced_leaves(self.size, || self.leaves())
     }
 
     fn common_area(&self, other: &Self) -> u64 {

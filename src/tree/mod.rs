@@ -4,6 +4,7 @@
 
 mod adjacent;
 mod allowance;
+mod balance;
 mod count;
 mod leaf;
 mod loss;
@@ -16,6 +17,7 @@ mod summary;
 
 pub(crate) use adjacent::adjacent_leaves;
 pub(crate) use allowance::Allowance;
+pub(crate) use balance::{BalancedTree, balanced_leaves};
 pub(crate) use count::LeafCount;
 pub use leaf::Leaf;
 pub(crate) use leaf::walk_leaves;

@@ -2,7 +2,7 @@
 
 use bitvec::prelude::{BitSlice, Msb0};
 
-use super::{Leaf, adjacent_leaves, tile_leaves, walk_leaves};
+use super::{Leaf, adjacent_leaves, balanced_leaves, tile_leaves, walk_leaves};
 use crate::error::{Error, Result};
 use crate::geometry::{Block, Direction, Size, morton_encode};
 use crate::raster::tile::{TILE_LOG2, Window};
@@ -112,6 +112,13 @@ impl Quadtree {
     pub fn leaves(&self) -> impl ExactSizeIterator<Item = Leaf> + '_ {
         let values = self.values.chunks_exact(self.info.format.pixel_bytes()).map(Pixel::from_bytes);
         self.blocks.iter().zip(values).map(|(&block, value)| Leaf { block, value })
+    }
+
+    /// The leaves, split as little as it takes for those that share an edge to differ by at most one level (2:1 balance).
+    ///
+    /// They come in Morton order. The tree gets at most nine times as many branches, and time and memory follow those.
+    pub fn balanced_leaves(&self) -> impl Iterator<Item = Leaf> + '_ {
+        balanced_leaves(self.info.size, || self.leaves())
     }
 
     /// The leaf that holds pixel (`x`, `y`), or `None` outside the image. Costs a binary search of the leaves.

@@ -22,5 +22,6 @@ mod set_operations;
 mod shapes;
 #[cfg(target_os = "linux")]
 mod terminal;
+mod terrain;
 mod tiff_files;
 mod vectors;

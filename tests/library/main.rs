@@ -1,15 +1,18 @@
 //! The library through its public interface, against the obvious algorithms on flat arrays.
 
 mod algebra;
+mod balance;
 mod combine;
 mod compare;
 mod components;
 mod damage;
 mod leaves;
 mod merging;
+mod mesh;
 mod models;
 mod morphology;
 mod neighbours;
+mod path;
 mod polarity;
 mod queries;
 mod reduce;

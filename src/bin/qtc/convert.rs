@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use qtc::formats::Format;
 use qtc::{Error, ErrorKind, Loss, Result, Size};
 
+use crate::destination::beside;
 use crate::flags::{Global, OutputFlags};
 use crate::folder;
 use crate::input::{Input, is_standard_stream};
-use crate::output::{Output, beside};
+use crate::output::Output;
 use crate::report::Fields;
 
 #[derive(clap::Args)]
@@ -70,7 +71,8 @@ impl Files {
         }
         let input = Input::open(&self.input)?;
         let usual = conversion.direction.usual_output();
-        let mut output = Output::choose(named, |format| beside(&self.input, format), usual, &self.writing)?;
+        let mut output =
+            Output::choose(named, |format: Format| beside(&self.input, format.extension()), usual, &self.writing)?;
         if let Some(path) = named.filter(|path| !self.writing.force && !is_standard_stream(path)) {
             self.protect(path, output.format(), conversion)?;
         }

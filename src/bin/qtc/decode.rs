@@ -5,7 +5,7 @@ use qtc::{Rect, Resampling, Result, Salvage, Sample, View};
 use serde_json::{Value, json};
 
 use crate::convert::{Conversion, Converted, Direction, Files};
-use crate::flags::{Global, PixelFlags};
+use crate::flags::{Global, PixelFlags, parse_pixel};
 use crate::input::{Input, Seekable};
 use crate::output::Output;
 use crate::report::{self, Fields};
@@ -33,7 +33,7 @@ struct PartFlags {
     /// Print one pixel's samples, and write no image
     #[arg(long, value_name = "X,Y", allow_hyphen_values = true, value_parser = parse_pixel)]
     #[arg(conflicts_with_all = ["window", "output", "output_flag", "format"])]
-    pixel: Option<Rect>,
+    pixel: Option<(u32, u32)>,
     /// Decode all that a cut or damaged .qt file still holds, and say what is missing
     #[arg(long)]
     partial: bool,
@@ -47,13 +47,9 @@ enum ResamplingName {
     Majority,
 }
 
-fn parse_pixel(text: &str) -> Result<Rect, &'static str> {
-    format!("{text},1,1").parse().map_err(|_| "give X,Y in whole pixels from 0, such as 640,480")
-}
-
 impl PartFlags {
     fn window(&self) -> Option<Rect> {
-        self.window.or(self.pixel)
+        self.window.or(self.pixel.map(|(x, y)| Rect::new(x, y, 1, 1)))
     }
 
     fn view(&self) -> View {
@@ -135,12 +131,12 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     args.files.convert(&Conversion { direction: Direction::Decode, is_lossy, write: &write }, global)
 }
 
-fn print_pixel(args: &Args, place: Rect, global: &Global) -> Result<()> {
+fn print_pixel(args: &Args, (x, y): (u32, u32), global: &Global) -> Result<()> {
     let (reader, mut fields) = args.part.open(Input::open(args.files.input())?, global)?;
     let dot = reader.read_raster()?;
     let samples = Vec::from_iter(dot.pixel(0, 0).iter().flat_map(|pixel| dot.format().samples(pixel)));
     if global.json {
-        fields.set("x", place.x).set("y", place.y).set("value", Vec::from_iter(samples.into_iter().map(to_json)));
+        fields.set("x", x).set("y", y).set("value", Vec::from_iter(samples.into_iter().map(to_json)));
         return report::print(fields.to_json());
     }
     report::print(Vec::from_iter(samples.iter().map(ToString::to_string)).join(" "))

@@ -97,6 +97,11 @@ pub fn parse_numbers<const N: usize>(text: &str) -> Option<[f64; N]> {
     text.split(',').map(number).collect::<Option<Vec<_>>>()?.try_into().ok()
 }
 
+pub fn parse_pixel(text: &str) -> Result<(u32, u32), &'static str> {
+    let pixel = text.split_once(',').and_then(|(x, y)| x.trim().parse().ok().zip(y.trim().parse().ok()));
+    pixel.ok_or("give X,Y in whole pixels from 0, such as 640,480")
+}
+
 fn parse_level(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|level: &f64| level.is_finite()).ok_or("give a number, such as 128 or 0.5")
 }

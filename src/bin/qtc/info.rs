@@ -30,7 +30,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let (size, format) = (tree.info().size, tree.info().format);
 
     let mut fields = Fields::default();
-    fields.add_file(&name, file_format, size, bytes);
+    fields.add_file(&name, file_format.extension(), size, bytes);
     fields.say(format_args!("{format} samples")).set("bands", format.bands()).set("alpha", format.has_alpha());
     fields.set("bits", format.sample().bits()).set("sample", lower_case(format.sample().kind()));
     fields.set("colour", lower_case(format.colour()));

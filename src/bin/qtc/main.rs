@@ -6,6 +6,7 @@ mod compare;
 mod components;
 mod convert;
 mod decode;
+mod destination;
 mod edges;
 mod encode;
 mod flags;
@@ -14,9 +15,11 @@ mod info;
 mod input;
 mod invert;
 mod leaves;
+mod mesh;
 mod morphology;
 mod outline;
 mod output;
+mod path;
 mod points;
 mod progress;
 mod rasterize;
@@ -111,6 +114,12 @@ enum Command {
     /// Trace a mask's or a label map's regions as GeoJSON polygons
     #[command(after_help = "Example:\n  qtc outline water.qt -o lakes.geojson")]
     Outline(outline::Args),
+    /// Find the shortest route between two pixels, at any angle, over a mask's set pixels
+    #[command(after_help = "Example:\n  qtc path floor.qt --from 10,20 --to 700,400")]
+    Path(path::Args),
+    /// Turn heights into a mesh of few triangles, within an error, as OBJ
+    #[command(after_help = "Example:\n  qtc mesh heights.tif --max-error 2 -o terrain.obj")]
+    Mesh(mesh::Args),
     /// Print the rows of a CSV file whose points are in a circle, a box or a mask, or nearest to a place
     #[command(
         after_help = "Example:\n  qtc points cities.csv --x lon --y lat --sphere --within=-73.99,40.73,80\n  qtc points cells.csv --x x --y y --inside tissue.qt --nearest=512,300 -k 10"
@@ -178,6 +187,8 @@ fn run(Cli { command, global }: Cli) -> Result<()> {
         Command::Rasterize(args) => rasterize::run(&args, &global),
         Command::Outline(args) => outline::run(&args, &global),
         Command::Points(args) => points::run(&args, &global),
+        Command::Path(args) => path::run(&args, &global),
+        Command::Mesh(args) => mesh::run(&args, &global),
         Command::Select(args) => select::run(&args, &global),
         Command::Compare(args) => compare::run(&args, &global),
         Command::Render(args) => render::run(&args, &global),

@@ -1,13 +1,13 @@
 //! `qtc outline`.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use qtc::formats::{Format, GeoJsonWriter, OutputFile};
-use qtc::{Error, ErrorKind, Georeferencing, Metadata, Polygon, Result, Sample, Transform};
+use qtc::formats::{Format, GeoJsonWriter};
+use qtc::{Georeferencing, Metadata, Polygon, Result, Sample, Transform};
 
+use crate::destination::{Destination, beside};
 use crate::flags::{Global, MaskFlags};
-use crate::input::{Input, Tree, is_standard_stream};
+use crate::input::{Input, Tree};
 use crate::morphology::read_mask;
 use crate::report::{self, Fields};
 
@@ -31,8 +31,11 @@ pub struct Args {
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
     let input = Input::open(&args.input)?;
-    let (name, path) = (input.name.clone(), args.output_path()?);
-    let file = path.as_ref().map(OutputFile::create).transpose()?;
+    let is_image = |path: &Path| Format::from_path(path).is_ok_and(|format| format != Format::Coco);
+    let mut destination =
+        Destination::choose(args.output.as_deref(), || beside(&args.input, "geojson"), args.force)?
+            .refuse_if(is_image, "an outline is GeoJSON, not an image; name a .geojson file, or use `qtc edges`")?;
+    let name = input.name.clone();
     let (mut tree, _) = input.into_tree(&args.mask.pixels, global)?;
     let regions = args.regions(&mut tree, global).map_err(|error| error.in_file(&name))?;
     let count: usize = regions.iter().map(|(_, polygons)| polygons.len()).sum();
@@ -43,24 +46,17 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     if transform.is_some() && system.is_none() {
         report::warn(&name, &["its coordinate system has no EPSG code, so the GeoJSON cannot name it".into()]);
     }
-    let write = |out: &mut dyn Write| {
+    destination.write(|out| {
         let mut writer = GeoJsonWriter::new(out, system)?;
         for (value, polygons) in regions {
             for polygon in polygons {
-                writer.write(&polygon.to_map(&transform.unwrap_or(Transform::IDENTITY))?, &value)?;
+                let placed = polygon.to_map(&transform.unwrap_or(Transform::IDENTITY));
+                writer.write(&placed.map_err(|error| error.in_file(&name))?, &value)?;
             }
         }
         writer.finish().map(drop)
-    };
-    let (target, mut fields) = (path.as_deref().unwrap_or(Path::new("standard output")), Fields::default());
-    fields.say(target.display()).set("file", target.to_string_lossy());
-    fields.say(format_args!("{count} polygon{}", if count == 1 { "" } else { "s" })).set("polygons", count);
-    let Some(mut file) = file else {
-        write(&mut io::stdout().lock()).map_err(|error| error.in_file(target))?;
-        return if global.json { Ok(writeln!(io::stderr(), "{}", fields.to_json())?) } else { Ok(()) };
-    };
-    write(&mut file).and_then(|()| file.commit()).map_err(|error| error.in_file(target))?;
-    report::print(if global.json { fields.to_json() } else { fields.to_line() })
+    })?;
+    destination.report(Fields::default().add_name(destination.name()).add_count("polygon", count), global)
 }
 
 /// The transform of a georeferenced image, with a warning if it has none.
@@ -73,23 +69,6 @@ pub fn transform_of(name: &Path, metadata: &Metadata) -> Option<Transform> {
 }
 
 impl Args {
-    /// `None` is standard output.
-    fn output_path(&self) -> Result<Option<PathBuf>> {
-        let named = self.output.as_ref().unwrap_or(&self.input);
-        if is_standard_stream(named) || named == Path::new("/dev/stdout") {
-            return Ok(None);
-        }
-        let path = self.output.clone().unwrap_or_else(|| self.input.with_extension("geojson"));
-        let refuse = |message| Err(Error::new(ErrorKind::InvalidInput, message).in_file(&path));
-        if self.output.is_none() && !self.force && path.symlink_metadata().is_ok() {
-            return refuse("the file exists; replace it with --force, or name another output");
-        }
-        if Format::from_path(&path).is_ok_and(|format| format != Format::Coco) {
-            return refuse("an outline is GeoJSON, not an image; name a .geojson file, or use `qtc edges`");
-        }
-        Ok(Some(path))
-    }
-
     /// The polygons of each value. Those of a mask have no value.
     fn regions(&self, tree: &mut Tree, global: &Global) -> Result<Vec<(Vec<Sample>, Vec<Polygon>)>> {
         let (format, foreground) = (tree.info().format, self.mask.foreground.as_ref());

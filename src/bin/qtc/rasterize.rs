@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use qtc::formats::{Format, GeoJson};
 use qtc::{Epsg, Error, ErrorKind, Georeferencing, Mask, MaskForm, Metadata, Options, Result, Size, Transform};
 
+use crate::destination::beside;
 use crate::flags::{EffortFlags, Global, OutputFlags, parse_numbers};
 use crate::input::{Input, name_of, open_text};
 use crate::outline::transform_of;
-use crate::output::{Output, beside};
+use crate::output::Output;
 use crate::report::{self, Fields};
 
 #[derive(clap::Args)]
@@ -60,7 +61,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let shapes = open_text(&args.input, "GeoJSON").and_then(|text| GeoJson::read(text, global.limits()));
     let shapes = shapes.map_err(|error| error.in_file(name))?;
     report::warn(name, &shapes.warnings);
-    let derive = |format| beside(&args.input, format);
+    let derive = |format: Format| beside(&args.input, format.extension());
     let mut output = Output::choose(args.output.as_deref(), derive, Format::Qt, &args.writing)?;
     let grid = match &args.like {
         Some(image) => grid_like(image, &shapes, global).map_err(|error| error.in_file(name))?,

@@ -4,8 +4,9 @@ use std::io::Seek;
 use std::path::{Path, PathBuf};
 
 use qtc::formats::Format;
-use qtc::{Effort, Error, ErrorKind, Loss, Options, Result};
+use qtc::{Effort, Error, ErrorKind, Loss, Options, Rendering, Result};
 
+use crate::destination::Destination;
 use crate::encode::LossFlags;
 use crate::flags::{Global, OutputFlags, PixelFlags};
 use crate::input::{Input, Tree, encode_rows, new_spool};
@@ -35,7 +36,7 @@ pub struct Args {
     loss: LossFlags,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 enum Kind {
     Svg,
     Image(Format),
@@ -57,26 +58,35 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         Some(parse_kind(&path.extension()?.to_string_lossy()).map_err(|error| error.in_file(path)))
     };
     let kind = args.format.map(Ok).or_else(by_extension).transpose()?;
-    let is_svg = kind == Some(Kind::Svg);
-    // An SVG's bytes are written directly, so its image format is only that of the picture inside it.
-    let format = kind.map(|kind| if let Kind::Image(format) = kind { format } else { Format::Png });
-    let derive = |format: Format| Path::new("render").with_extension(if is_svg { "svg" } else { format.extension() });
-    let mut output = Output::choose(named, derive, Format::Png, &OutputFlags { format, force: args.force })?;
+    let derive = |extension: &str| Path::new("render").with_extension(extension);
+    let format = match kind {
+        Some(Kind::Svg) => {
+            let mut destination = Destination::choose(named, || derive("svg"), args.force)?.for_image()?;
+            let ((rendering, more), mut fields) = (draw(input, args, global)?, Fields::default());
+            destination.write(|out| rendering.write_svg(out))?;
+            fields.add_file(destination.name(), "svg", rendering.size(), destination.bytes());
+            fields.extend(more);
+            return destination.report(&fields, global);
+        }
+        Some(Kind::Image(format)) => Some(format),
+        None => None,
+    };
+    let flags = OutputFlags { format, force: args.force };
+    let mut output = Output::choose(named, |format| derive(format.extension()), Format::Png, &flags)?;
+    let (rendering, fields) = draw(input, args, global)?;
+    let (raster, options) = (rendering.to_raster()?, Options::default().effort(output.effort(None)));
+    output.write_tree(global, |out| Ok(out.write_all(&qtc::encode(&raster, &options)?)?))?;
+    output.report(rendering.size(), fields, global)
+}
 
+/// The drawing, and what there is to say of its tree.
+fn draw(input: Input, args: &Args, global: &Global) -> Result<(Rendering, Fields)> {
     let (mut tree, loss) = open_merged(input, args, global)?;
-    let rendering = tree.render(args.size)?;
-    let mut fields = Fields::default();
-    if is_svg {
-        output.write(|out| rendering.write_svg(out))?;
-        fields.set("format", "svg");
-    } else {
-        let (raster, options) = (rendering.to_raster()?, Options::default().effort(output.effort(None)));
-        output.write_tree(global, |out| Ok(out.write_all(&qtc::encode(&raster, &options)?)?))?;
-    }
+    let (rendering, mut fields) = (tree.render(args.size)?, Fields::default());
     let leaves = rendering.leaves();
     fields.say(format_args!("{leaves} {}", if leaves == 1 { "leaf" } else { "leaves" })).set("leaves", leaves);
     loss.into_iter().for_each(|loss| fields.add_loss(loss));
-    output.report(rendering.size(), fields, global)
+    Ok((rendering, fields))
 }
 
 /// The tree that the flags give. The packed coding merges blocks and changes nothing else.

@@ -4,7 +4,6 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
-use qtc::formats::Format;
 use qtc::{Error, Loss, Result, Sample, Size};
 use serde_json::{Map, Value};
 
@@ -33,9 +32,18 @@ impl Fields {
         self.values.extend(other.values);
     }
 
-    pub fn add_file(&mut self, name: &Path, format: Format, size: Size, bytes: u64) {
+    pub fn add_name(&mut self, name: &Path) -> &mut Self {
+        self.say(name.display()).set("file", name.to_string_lossy())
+    }
+
+    /// A number of things, under the plural of their `noun`.
+    pub fn add_count(&mut self, noun: &str, count: usize) -> &mut Self {
+        self.say(format_args!("{count} {noun}{}", if count == 1 { "" } else { "s" })).set(&format!("{noun}s"), count)
+    }
+
+    pub fn add_file(&mut self, name: &Path, extension: &str, size: Size, bytes: u64) {
         let bits_per_pixel = 8.0 * bytes as f64 / size.area() as f64;
-        self.say(name.display()).set("file", name.to_string_lossy()).set("format", format.extension());
+        self.add_name(name).set("format", extension);
         self.say(format_args!("{size} pixels")).set("width", size.width).set("height", size.height);
         self.say(format_args!("{bytes} bytes")).set("bytes", bytes);
         self.say(format_args!("{} bits a pixel", three_figures(bits_per_pixel))).set("bits_per_pixel", bits_per_pixel);

@@ -1,0 +1,105 @@
+//! Where an output's bytes go, image or not: a file that appears whole, or standard output.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use qtc::formats::OutputFile;
+use qtc::{Error, ErrorKind, Result};
+
+use crate::flags::Global;
+use crate::input::is_standard_stream;
+use crate::report::{self, Fields};
+
+/// Gathers a header and small tiles into one write, and lets bands of rows pass by.
+const BUFFER_BYTES: usize = 32 << 10;
+
+pub struct Destination {
+    /// `None` is standard output.
+    path: Option<PathBuf>,
+    /// How much has been written.
+    bytes: u64,
+}
+
+/// The default output's name for one input: beside it, or standard output for standard input.
+pub fn beside(input: &Path, extension: &str) -> PathBuf {
+    if is_standard_stream(input) { input.to_owned() } else { input.with_extension(extension) }
+}
+
+impl Destination {
+    /// The output that the user `named`, or else the derived one, which replaces a file only by `force`.
+    pub fn choose(named: Option<&Path>, derive: impl FnOnce() -> PathBuf, force: bool) -> Result<Self> {
+        let path = named.map_or_else(derive, Path::to_owned);
+        let is_stdout = is_standard_stream(&path) || path == Path::new("/dev/stdout");
+        let is_kept = named.is_none() && !force && !is_stdout && path.symlink_metadata().is_ok();
+        let destination = Self { path: (!is_stdout).then_some(path), bytes: 0 };
+        destination.refuse_if(|_| is_kept, "the file exists; replace it with --force, or name another output")
+    }
+
+    pub fn refuse_if(self, is_wrong: impl FnOnce(&Path) -> bool, message: &str) -> Result<Self> {
+        match is_wrong(self.name()) {
+            true => Err(Error::new(ErrorKind::InvalidInput, message).in_file(self.name())),
+            false => Ok(self),
+        }
+    }
+
+    pub fn for_image(self) -> Result<Self> {
+        let is_terminal = self.is_standard_output() && io::stdout().is_terminal();
+        self.refuse_if(
+            |_| is_terminal,
+            "it is a terminal, which cannot show an image file; redirect it, or name a file",
+        )
+    }
+
+    pub fn name(&self) -> &Path {
+        self.path.as_deref().unwrap_or(Path::new("standard output"))
+    }
+
+    pub fn is_standard_output(&self) -> bool {
+        self.path.is_none()
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
+    /// Takes the bytes that `make` writes, as they are.
+    pub fn write<T>(&mut self, make: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+        let (mut file, mut stdout) = (self.path.as_ref().map(OutputFile::create).transpose()?, io::stdout());
+        let target: &mut dyn Write = match &mut file {
+            Some(file) => file,
+            None => &mut stdout,
+        };
+        let mut out = BufWriter::with_capacity(BUFFER_BYTES, Counted { target, bytes: 0 });
+        let made = make(&mut out).and_then(|made| Ok(out.flush().map(|()| made)?));
+        self.bytes = out.into_parts().0.bytes;
+        // Inputs name themselves, so a nameless failure to read or write is the output's.
+        let made =
+            made.map_err(|error| if error.kind() == ErrorKind::Io { error.in_file(self.name()) } else { error })?;
+        file.map_or(Ok(()), OutputFile::commit).map(|()| made)
+    }
+
+    /// Says what was written. Beside an output on standard output there is only `--json`, on standard error.
+    pub fn report(&self, fields: &Fields, global: &Global) -> Result<()> {
+        match (&self.path, global.json) {
+            (Some(_), true) => report::print(fields.to_json()),
+            (Some(_), false) => report::print(fields.to_line()),
+            (None, true) => Ok(writeln!(io::stderr(), "{}", fields.to_json())?),
+            (None, false) => Ok(()),
+        }
+    }
+}
+
+struct Counted<'a> {
+    target: &'a mut dyn Write,
+    bytes: u64,
+}
+
+impl Write for Counted<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.target.write(bytes).inspect(|&written| self.bytes += written as u64)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.target.flush()
+    }
+}
