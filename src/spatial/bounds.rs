@@ -58,29 +58,52 @@ impl<const D: usize> Bounds<D> {
     #[inline]
     pub(super) fn union(mut self, other: &Self) -> Self {
         for axis in 0..D {
-            self.min[axis] = self.min[axis].min(other.min[axis]);
-            self.max[axis] = self.max[axis].max(other.max[axis]);
+            self.min[axis] = lesser(self.min[axis], other.min[axis]);
+            self.max[axis] = greater(self.max[axis], other.max[axis]);
         }
         self
     }
 
-    /// The distance from `point` to the nearest point of the box. It is slow, but right where a square would overflow
-    /// or underflow.
-    pub(super) fn distance(&self, point: [f64; D]) -> f64 {
-        (0..D).fold(0.0, |length, axis| length.hypot(point[axis] - point[axis].clamp(self.min[axis], self.max[axis])))
+    /// The step on each axis from `point` to the nearest point of the box.
+    #[inline]
+    pub(super) fn near_steps(&self, point: [f64; D]) -> impl Iterator<Item = f64> {
+        (0..D).map(move |axis| lesser(greater(point[axis], self.min[axis]), self.max[axis]) - point[axis])
+    }
+
+    /// The length on each axis of the way from `point` to the farthest point of the box.
+    #[inline]
+    pub(super) fn far_steps(&self, point: [f64; D]) -> impl Iterator<Item = f64> {
+        (0..D).map(move |axis| greater(point[axis] - self.min[axis], self.max[axis] - point[axis]))
     }
 
     /// The squared distance from `point` to the nearest point of the box.
     #[inline]
     pub(super) fn near_squared(&self, point: [f64; D]) -> f64 {
-        (0..D).map(|axis| (self.min[axis] - point[axis]).max(point[axis] - self.max[axis]).max(0.0).powi(2)).sum()
+        self.near_steps(point).map(|step| step * step).sum()
     }
 
     /// The squared distance from `point` to the farthest point of the box.
     #[inline]
     pub(super) fn far_squared(&self, point: [f64; D]) -> f64 {
-        (0..D).map(|axis| (point[axis] - self.min[axis]).max(self.max[axis] - point[axis]).powi(2)).sum()
+        self.far_steps(point).map(|step| step * step).sum()
     }
+
+    /// The distance from `point` to the nearest point of the box. It is slow, but right where a square would overflow
+    /// or underflow.
+    pub(super) fn distance(&self, point: [f64; D]) -> f64 {
+        self.near_steps(point).fold(0.0, f64::hypot)
+    }
+}
+
+/// One instruction, where `f64::min` takes several to look for NaN.
+#[inline]
+fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+#[inline]
+fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 /// Refuses NaN and infinity by name.

@@ -94,7 +94,9 @@ impl<const D: usize> Region<D> for Bounds<D> {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Ball<const D: usize = 2> {
     centre: [f64; D],
-    radius_squared: f64,
+    radius: f64,
+    /// What lengths are multiplied by, so that no square near the radius's overflows or underflows.
+    scale: f64,
 }
 
 impl<const D: usize> Ball<D> {
@@ -106,20 +108,33 @@ impl<const D: usize> Ball<D> {
         if radius.is_nan() || radius < 0.0 {
             return Err(Error::invalid(format!("the radius is {radius}; give a number from 0 up")));
         }
-        Ok(Self { centre: check_finite(centre)?, radius_squared: radius * radius })
+        // A power of two, which changes no digits.
+        let far = f64::from_bits((1023 + 600) << 52);
+        let scale = match radius {
+            ..1e-100 => far,
+            1e100.. => far.recip(),
+            _ => 1.0,
+        };
+        Ok(Self { centre: check_finite(centre)?, radius, scale })
+    }
+
+    /// Whether a way with these steps along the axes is no longer than the radius.
+    #[inline]
+    fn reaches(&self, steps: impl Iterator<Item = f64>) -> bool {
+        let square = |length: f64| (length * self.scale).powi(2);
+        steps.map(square).sum::<f64>() <= square(self.radius)
     }
 }
 
 impl<const D: usize> Region<D> for Ball<D> {
     #[inline]
     fn contains(&self, point: [f64; D]) -> bool {
-        Bounds::of_point(point).near_squared(self.centre) <= self.radius_squared
+        self.reaches((0..D).map(|axis| point[axis] - self.centre[axis]))
     }
 
     #[inline]
     fn relate(&self, bounds: &Bounds<D>) -> Relation {
-        let reaches = |distance_squared| distance_squared <= self.radius_squared;
-        Relation::of(reaches(bounds.near_squared(self.centre)), || reaches(bounds.far_squared(self.centre)))
+        Relation::of(self.reaches(bounds.near_steps(self.centre)), || self.reaches(bounds.far_steps(self.centre)))
     }
 }
 

@@ -7,6 +7,9 @@ use smallvec::SmallVec;
 
 use super::Relation;
 
+/// Room enough that the heaps of a common nearest query never grow.
+const HEAP_ROOM: usize = 48;
+
 /// A borrowed tree, as a walk sees it.
 pub(super) trait Nodes: Copy {
     /// A handle, with whatever the tree works out on the way down, such as a node's box.
@@ -99,30 +102,67 @@ pub(super) fn nearest<T: Nodes>(
     mut to_node: impl FnMut(T::Node) -> f64,
     mut to_item: impl FnMut(&T::Item) -> f64,
 ) -> Vec<(T::Item, f64)> {
+    let mut best = Best::new(count);
     // Nodes are ranked by their distance negated, which puts the nearest on top.
-    let mut pending = BinaryHeap::from_iter(tree.root().filter(|_| count > 0).map(|root| Ranked(0.0, root)));
-    let mut best = BinaryHeap::<Ranked<T::Item>>::new();
-    let improves = |best: &BinaryHeap<Ranked<T::Item>>, distance: f64| {
-        best.len() < count || best.peek().is_some_and(|worst| distance < worst.0)
-    };
-    while let Some(Ranked(_, node)) = pending.pop().filter(|next| improves(&best, -next.0)) {
+    let mut pending = BinaryHeap::with_capacity(HEAP_ROOM);
+    let mut next = tree.root().filter(|_| count > 0);
+    while let Some(node) = next {
         for item in tree.items(node) {
             let distance = to_item(&item);
-            if improves(&best, distance) {
-                if best.len() == count {
-                    best.pop();
-                }
-                best.push(Ranked(distance, item));
+            if best.wants(distance) {
+                best.add(distance, item);
             }
         }
+        // Going straight on to the nearest child spares the heap most of its work.
+        let mut nearest_child = None;
         tree.for_each_child(node, |child| {
-            let distance = to_node(child);
-            if improves(&best, distance) {
-                pending.push(Ranked(-distance, child));
+            let child = Ranked(-to_node(child), child);
+            if best.wants(-child.0) {
+                match &mut nearest_child {
+                    None => nearest_child = Some(child),
+                    Some(nearest) if child > *nearest => pending.push(std::mem::replace(nearest, child)),
+                    Some(_) => pending.push(child),
+                }
             }
         });
+        next = nearest_child.or_else(|| pending.pop().filter(|next| best.wants(-next.0))).map(|next| next.1);
     }
-    best.into_sorted_vec().into_iter().map(|Ranked(distance, item)| (item, distance)).collect()
+    best.into_sorted()
+}
+
+/// The nearest items so far.
+struct Best<T> {
+    items: BinaryHeap<Ranked<T>>,
+    count: usize,
+    /// The distance of the farthest, kept at hand because every candidate is held against it.
+    limit: f64,
+}
+
+impl<T> Best<T> {
+    fn new(count: usize) -> Self {
+        Self { items: BinaryHeap::with_capacity(count.min(HEAP_ROOM)), count, limit: f64::NEG_INFINITY }
+    }
+
+    #[inline]
+    fn wants(&self, distance: f64) -> bool {
+        distance < self.limit || self.items.len() < self.count
+    }
+
+    #[inline]
+    fn add(&mut self, distance: f64, item: T) {
+        if self.items.len() < self.count {
+            self.items.push(Ranked(distance, item));
+        } else if let Some(mut farthest) = self.items.peek_mut() {
+            *farthest = Ranked(distance, item);
+        }
+        self.limit = self.items.peek().map_or(distance, |farthest| farthest.0);
+    }
+
+    fn into_sorted(self) -> Vec<(T, f64)> {
+        let mut items = self.items.into_vec();
+        items.sort_unstable();
+        items.into_iter().map(|Ranked(distance, item)| (item, distance)).collect()
+    }
 }
 
 /// Anything, ordered by a number.

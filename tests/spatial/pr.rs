@@ -35,7 +35,11 @@ fn distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
 
 fn assert_search<const D: usize>(tree: &PrTree<usize, D>, list: &[([f64; D], usize)], region: impl Region<D>) {
     let scanned = list.iter().filter(|entry| region.contains(entry.0)).map(|entry| &entry.1);
-    assert_eq!(sorted(tree.search(&region).map(|entry| entry.1)), sorted(scanned));
+    let scanned = sorted(scanned);
+    assert_eq!(sorted(tree.search(&region).map(|entry| entry.1)), scanned);
+    // Summing takes another path, which has to go on from where stepping stopped.
+    let mut values = tree.search(&region).map(|entry| entry.1);
+    assert_eq!(values.next().unwrap_or(&0) + values.sum::<usize>(), scanned.iter().sum::<usize>());
 }
 
 fn assert_nearest<const D: usize>(tree: &PrTree<usize, D>, list: &[([f64; D], usize)], point: [f64; D], count: usize) {
@@ -164,6 +168,18 @@ fn a_million_sorted_points_make_a_shallow_tree() {
     (0..1_000_000).for_each(|i| tree.insert(point(i), i).unwrap());
     assert!(tree.depth() <= 8);
     assert!((0..1_000_000).step_by(97).all(|i| tree.at(point(i)).eq([&i])));
+}
+
+#[test]
+fn distances_are_right_where_their_squares_would_overflow_or_underflow() {
+    for unit in [LEAST, 2f64.powi(-600), 1.0, 2f64.powi(600), 2f64.powi(1019)] {
+        let points = [[5.0, 12.0], [0.0, 0.0], [-6.0, 8.0], [3.0, -4.0]].map(|point| point.map(|x| x * unit));
+        let tree = PrTree::from_points(points.into_iter().zip(0..)).unwrap();
+        let within = |radius: f64| sorted(tree.search(Ball::new([0.0; 2], radius * unit).unwrap()).map(|hit| hit.1));
+        assert_eq!([0.0, 5.0, 12.0].map(within), [vec![1], vec![1, 3], vec![1, 2, 3]]);
+        let distances = tree.nearest([0.0; 2], 3).unwrap().into_iter().map(|found| found.distance / unit);
+        assert_eq!(Vec::from_iter(distances), [0.0, 5.0, 10.0]);
+    }
 }
 
 #[test]
