@@ -162,8 +162,31 @@ fn removing_the_root_of_points_on_a_line_reinserts_nothing() {
 }
 
 #[test]
+fn a_sweep_reinserts_few_points_and_every_query_stays_right() {
+    for_seeds(4, |dice| {
+        let steps = [pick(dice, &[64, 1 << 30]); 2];
+        let mut points: Vec<_> = (0..3000).map(|_| some_point(dice, steps)).collect();
+        points.sort_by(|a, b| a.partial_cmp(b).unwrap());
+        let mut tree = grown(Insertion::default(), &points);
+        let mut entries: Vec<Entry> = points.iter().copied().zip(0..).collect();
+        for (value, &point) in points.iter().enumerate() {
+            assert_eq!(tree.remove(point, &value), Some(entries.remove(0).1));
+            if value % 50 == 0 {
+                tree.insert(point, 3000 + value).unwrap();
+                entries.push((point, 3000 + value));
+            }
+            if value % 250 == 249 {
+                assert_queries_match(dice, &tree, &entries);
+                assert_shallow(&tree);
+            }
+        }
+        assert!(tree.reinsertions() <= 9 * 3000, "{}", tree.reinsertions());
+    });
+}
+
+#[test]
 fn a_million_sorted_points_make_a_shallow_tree() {
-    let points: Vec<_> = (0..1_000_000).map(|index| [f64::from(index); 2]).collect();
+    let points: Vec<_> = (0..1_000_000).map(|index| [index / 1000, index % 1000].map(f64::from)).collect();
     let tree = grown(Insertion::default(), &points);
     assert_shallow(&tree);
     assert!(points.iter().zip(0..).all(|(&point, value)| tree.at(point).eq([&value])));

@@ -5,9 +5,8 @@ use std::mem;
 use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
 
+use super::record::{Point, Record};
 use crate::error::{Error, Result};
-
-pub(super) type Point = [f64; 2];
 
 /// A bit for each axis, set on the side of the greater coordinates.
 pub(super) type Quadrant = usize;
@@ -40,64 +39,6 @@ pub(super) fn check_count(nodes: usize) -> Result<()> {
     })
 }
 
-/// A point and all the values at it. Only a vacant node has none.
-#[derive(Clone)]
-pub(super) struct Record<T> {
-    pub point: Point,
-    values: Values<T>,
-}
-
-/// Most points have one value, which needs no allocation. A `SmallVec` would make the tree invariant in `T`.
-#[derive(Clone)]
-enum Values<T> {
-    One(T),
-    Many(Vec<T>),
-}
-
-impl<T> Record<T> {
-    pub fn new(point: Point, value: T) -> Self {
-        Self { point, values: Values::One(value) }
-    }
-
-    pub fn values(&self) -> &[T] {
-        match &self.values {
-            Values::One(value) => std::slice::from_ref(value),
-            Values::Many(values) => values,
-        }
-    }
-
-    /// Adds the values of another record at the same point.
-    pub fn absorb(&mut self, mut other: Self) {
-        let mut values = self.take_all();
-        values.append(&mut other.take_all());
-        self.values = Values::Many(values);
-    }
-
-    pub fn take(&mut self, value: &T) -> Option<T>
-    where
-        T: PartialEq,
-    {
-        let index = self.values().iter().position(|held| held == value)?;
-        match &mut self.values {
-            Values::One(_) => self.take_all().pop(),
-            Values::Many(values) => Some(values.swap_remove(index)),
-        }
-    }
-
-    fn take_all(&mut self) -> Vec<T> {
-        match mem::replace(&mut self.values, Values::Many(Vec::new())) {
-            Values::One(value) => vec![value],
-            Values::Many(values) => values,
-        }
-    }
-}
-
-impl<T> Default for Record<T> {
-    fn default() -> Self {
-        Self { point: [0.0; 2], values: Values::Many(Vec::new()) }
-    }
-}
-
 #[derive(Clone)]
 pub(super) struct Node<T> {
     pub record: Record<T>,
@@ -111,6 +52,10 @@ impl<T> Node<T> {
 
     pub fn children(&self) -> impl Iterator<Item = Id> + use<T> {
         self.children.into_iter().flatten()
+    }
+
+    pub fn is_fork(&self) -> bool {
+        self.children().count() > 1
     }
 
     /// The link that a search for `point` follows.
@@ -128,13 +73,15 @@ pub(super) struct Arena<T> {
     pub root: Option<Id>,
     nodes: Vec<Node<T>>,
     vacant: Vec<Id>,
+    /// No fewer than the nodes in the tree that have no values.
+    pub left_empty: usize,
 }
 
 impl<T> Arena<T> {
     /// `count` nodes that are still to be filled and linked, under the first.
     pub fn blank(count: usize) -> Self {
         let nodes = (0..count).map(|_| Node::leaf(Record::default())).collect();
-        Self { root: (count > 0).then(|| Id::at(0)), nodes, vacant: Vec::new() }
+        Self { root: (count > 0).then(|| Id::at(0)), nodes, vacant: Vec::new(), left_empty: 0 }
     }
 
     /// The nodes in use.
@@ -142,9 +89,9 @@ impl<T> Arena<T> {
         self.nodes.len() - self.vacant.len()
     }
 
-    /// Whether the tree has shrunk to under half of the most that it has held.
-    pub fn is_mostly_vacant(&self) -> bool {
-        self.vacant.len() > self.count()
+    /// Whether the points may have dwindled to under half of the most that the tree has held.
+    pub fn is_mostly_unused(&self) -> bool {
+        self.vacant.len() + 2 * self.left_empty > self.count()
     }
 
     /// A new leaf, which nothing links to yet.
@@ -172,7 +119,7 @@ impl<T> Arena<T> {
     }
 
     pub fn into_records(self) -> Vec<Record<T>> {
-        self.nodes.into_iter().map(|node| node.record).filter(|record| !record.values().is_empty()).collect()
+        self.nodes.into_iter().map(|node| node.record).filter(|record| !record.is_empty()).collect()
     }
 
     /// The nodes from the root to the one at `point`, or to the one that would be its parent.

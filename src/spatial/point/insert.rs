@@ -5,7 +5,8 @@ use std::mem;
 use smallvec::SmallVec;
 
 use super::Insertion;
-use super::arena::{Arena, Id, Node, Record, opposite, quadrant};
+use super::arena::{Arena, Id, Node, opposite, quadrant};
+use super::record::Record;
 
 impl<T> Arena<T> {
     pub fn insert(&mut self, record: Record<T>, insertion: Insertion) {
@@ -46,7 +47,7 @@ impl<T> Arena<T> {
 
     /// If the three make a bare chain, puts the one that lies between the others on top.
     fn balance_leaf(&mut self, top: Id, middle: Id, leaf: Id) {
-        if self[top].children().count() > 1 || self[middle].children().count() > 1 {
+        if self[top].is_fork() || self[middle].is_fork() {
             return;
         }
         let [a, b, c] = [top, middle, leaf].map(|id| self.point(id));

@@ -6,15 +6,20 @@ mod arena;
 mod insert;
 mod optimize;
 mod query;
+mod record;
 mod remove;
 
 use std::fmt;
 
-use arena::{Arena, Point, Record};
+use arena::Arena;
+use record::{Point, Record};
 
 use super::Bounds;
 use super::bounds::check_finite;
 use crate::error::Result;
+
+/// Removing points at random reinserts about two for each. Removing them from west to east would reinsert hundreds.
+const REINSERTIONS_PER_REMOVAL: u64 = 8;
 
 /// Values at points of the plane, in a tree that is divided at the points themselves.
 ///
@@ -42,6 +47,8 @@ pub struct PointQuadtree<T> {
     /// Around every point. Without it the outer quadrants are infinite, and far queries could prune none of them.
     extent: Option<Bounds>,
     len: usize,
+    /// Of the last value at a point.
+    removals: u64,
     reinsertions: u64,
 }
 
@@ -67,7 +74,7 @@ impl<T> PointQuadtree<T> {
 
     /// An empty tree that grows by the given rule.
     pub fn with_insertion(insertion: Insertion) -> Self {
-        Self { arena: Arena::default(), insertion, extent: None, len: 0, reinsertions: 0 }
+        Self { arena: Arena::default(), insertion, extent: None, len: 0, removals: 0, reinsertions: 0 }
     }
 
     /// The optimized tree, in which no subtree has more than half of its parent's points (rounded up, where points
@@ -110,19 +117,21 @@ impl<T> PointQuadtree<T> {
     ///
     /// Costs the depth and the values at the point. When the last of them goes, a close point takes the node, by
     /// Samet's method, and those left in the wrong quadrant are inserted again: about log n on average, n at worst.
+    ///
+    /// Some orders, such as a sweep across the plane, keep meeting the costly cases. [`Insertion::Rebuilding`] then
+    /// leaves a point as a bare divider for a while, which only the figures of the tree's shape and
+    /// [`PointQuadtree::path_to`] show, so that any order costs log² n, amortized.
     pub fn remove(&mut self, point: [f64; 2], value: &T) -> Option<T>
     where
         T: PartialEq,
     {
-        let (parent, node) = self.arena.find(point)?;
+        let (_, node) = self.arena.find(point)?;
         let removed = self.arena[node].record.take(value)?;
         self.len -= 1;
-        if self.arena[node].record.values().is_empty() {
-            for record in self.arena.remove(parent, node) {
-                self.arena.insert(record, self.insertion);
-                self.reinsertions += 1;
-            }
-            if self.insertion == Insertion::Rebuilding && self.arena.is_mostly_vacant() {
+        if self.arena[node].record.is_empty() {
+            self.removals += 1;
+            self.delete_empty_nodes(point);
+            if self.insertion == Insertion::Rebuilding && self.arena.is_mostly_unused() {
                 let records = std::mem::take(&mut self.arena).into_records();
                 self.rebuild_from(records);
             }
@@ -153,6 +162,25 @@ impl<T> PointQuadtree<T> {
     /// How many points [`PointQuadtree::remove`] has had to insert again, over the life of the tree.
     pub fn reinsertions(&self) -> u64 {
         self.reinsertions
+    }
+
+    /// Deletes the emptied node at `point` and the empty ones straight above it, as far as the allowance goes.
+    fn delete_empty_nodes(&mut self, mut point: Point) {
+        while let Some((parent, node)) = self.arena.find(point) {
+            let is_overdrawn = self.reinsertions > REINSERTIONS_PER_REMOVAL * self.removals;
+            if self.insertion == Insertion::Rebuilding && is_overdrawn && self.arena[node].is_fork() {
+                self.arena.left_empty += 1;
+                return;
+            }
+            let above = parent.map(|id| &self.arena[id].record).filter(|record| record.is_empty());
+            let above = above.map(|record| record.point);
+            for record in self.arena.remove(parent, node).into_iter().filter(|record| !record.is_empty()) {
+                self.arena.insert(record, self.insertion);
+                self.reinsertions += 1;
+            }
+            let Some(above) = above else { return };
+            point = above;
+        }
     }
 
     fn rebuild_from(&mut self, records: Vec<Record<T>>) {

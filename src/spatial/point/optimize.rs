@@ -3,7 +3,8 @@
 use std::cmp::Ordering;
 use std::mem;
 
-use super::arena::{Arena, EAST, Id, Node, Point, Record, quadrant};
+use super::arena::{Arena, EAST, Id, Node, quadrant};
+use super::record::{Point, Record};
 
 impl<T> Arena<T> {
     /// From records at distinct points.

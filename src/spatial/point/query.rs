@@ -4,7 +4,8 @@ use std::iter::{Repeat, Zip, repeat};
 use std::slice;
 
 use super::PointQuadtree;
-use super::arena::{Id, Point, Record};
+use super::arena::Id;
+use super::record::{Point, Record};
 use crate::error::Result;
 use crate::spatial::found::nearest_points;
 use crate::spatial::walk::{self, Nodes};

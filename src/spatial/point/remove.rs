@@ -2,7 +2,8 @@
 
 use std::mem;
 
-use super::arena::{Arena, EAST, Id, NORTH, Point, Quadrant, Record, quadrant};
+use super::arena::{Arena, EAST, Id, NORTH, Quadrant, quadrant};
+use super::record::{Point, Record};
 
 /// The node of one quadrant that could replace a deleted one.
 #[derive(Clone, Copy)]
@@ -18,7 +19,7 @@ impl<T> Arena<T> {
     /// Deletes a node, and gives the records that have to be inserted again, each after its former parent.
     pub fn remove(&mut self, parent: Option<Id>, id: Id) -> Vec<Record<T>> {
         let old = self.point(id);
-        let Some(closest) = self.closest(id) else {
+        let Some(closest) = self[id].is_fork().then(|| self.closest(id)).flatten() else {
             let heir = self[id].children().next();
             match parent {
                 Some(parent) => self[parent].link_towards(old, heir),
@@ -42,7 +43,6 @@ impl<T> Arena<T> {
     /// The replacement for a node with two or more children: of the candidates that are nearer to each axis than the
     /// other one on their side of it, or failing that of all, the nearest by the sum of its offsets.
     fn closest(&self, id: Id) -> Option<Candidate> {
-        self[id].children().nth(1)?;
         let candidates = [0, 1, 2, 3].map(|quadrant| self.candidate(id, quadrant));
         let is_outdone = |candidate: &Candidate| {
             [NORTH, EAST].into_iter().enumerate().any(|(axis, across)| {
