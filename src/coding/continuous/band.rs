@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::filter::{EARLIER_BANDS, Filter, MOST_PERIOD, Sources};
+use super::ahead::{Ahead, COLUMNS, Columns};
+use super::filter::{EARLIER_BANDS, Filter, MOST_PERIOD, Partial, Sources};
 use super::profile::{MOST_FILTERS, Profile};
 use super::residual::{Context, Quantiser};
 use super::rows::{MARGIN, Rows, around, padded};
@@ -22,20 +23,19 @@ const LEAST_REPEAT_RATE: u16 = 40_000;
 
 pub(super) struct Band {
     pub scale: Scale,
-    /// An encoder's [`Scale::levels_of_samples`].
-    pub known_levels: Vec<u16>,
+    /// An encoder's [`Scale::levels_of_samples`], or a decoder's [`Scale::samples_of_levels`].
+    pub lookup: Vec<u16>,
     /// An encoder puts the source in the row to be coded. A hole is given a level like its neighbours'.
     pub levels: Rows,
     /// As [`Scale::hole`] numbers them.
     pub holes: Rows,
     width: usize,
     /// In sixteenths of a step.
-    errors: Rows,
+    pub errors: Rows,
     /// The mean size of the errors over many columns and rows.
-    wide_errors: Vec<i32>,
-    /// For each column of this row: the errors above it, as they count towards the expected error; then that error,
-    /// or [`UNPREDICTED`].
-    expected_errors: Vec<i32>,
+    pub wide_errors: Vec<i32>,
+    /// For each column of this row, one more than the error that was expected, or [`UNPREDICTED`].
+    pub expected_errors: Vec<i32>,
     doubts: Rows,
     filters: Vec<Filter>,
     /// The size of each filter's own errors, if there are several.
@@ -46,12 +46,12 @@ pub(super) struct Band {
 }
 
 impl Band {
-    pub fn new<M: Profile>(scale: Scale, known_levels: Vec<u16>, earlier_bands: usize, width: usize) -> Self {
+    pub fn new<M: Profile>(scale: Scale, lookup: Vec<u16>, earlier_bands: usize, width: usize) -> Self {
         let filter = |&design| Filter::new(design, earlier_bands.min(EARLIER_BANDS), width);
         let blended = if M::FILTERS.len() > 1 { M::FILTERS.len() } else { 0 };
         Self {
             scale,
-            known_levels,
+            lookup,
             levels: Rows::new(MOST_PERIOD + MARGIN, width),
             holes: Rows::new(3, width),
             width,
@@ -86,14 +86,13 @@ impl Band {
         spans: &[Range<usize>],
     ) {
         for span in spans {
-            for filter in &mut self.filters {
-                filter.prepare(sources(&self.levels, earlier), span);
-            }
-            self.expect_errors(span.clone());
-            // A copy for the first band sheds the tests for the others.
-            match earlier.last() {
-                None => self.code_span::<M, S>(coder, counters, mixer, &[], span.clone()),
-                Some(_) => self.code_span::<M, S>(coder, counters, mixer, earlier, span.clone()),
+            for x in span.clone().step_by(COLUMNS) {
+                // A copy of the loop for exact samples sheds all the rounding.
+                let columns = x..span.end.min(x + COLUMNS);
+                match self.scale.tolerance {
+                    0 => self.code_columns::<M, S>(simd, (coder, counters, mixer), earlier, columns, 0),
+                    tolerance => self.code_columns::<M, S>(simd, (coder, counters, mixer), earlier, columns, tolerance),
+                }
             }
         }
         for rows in [&mut self.levels, &mut self.errors].into_iter().chain(&mut self.misses) {
@@ -104,18 +103,6 @@ impl Band {
         }
         for filter in &mut self.filters {
             filter.learn(simd, sources(&self.levels, earlier), &self.doubts, y, spans);
-        }
-    }
-
-    #[inline(always)]
-    fn expect_errors(&mut self, span: Range<usize>) {
-        let (length, Rows(rows)) = (span.len(), &self.errors);
-        let row = |up: usize, column: usize| &rows[up][span.start + column..][..length];
-        let (north_west, north, north_east) = (row(1, MARGIN - 1), row(1, MARGIN), row(1, MARGIN + 1));
-        let (two_above, wide) = (row(2, MARGIN), &self.wide_errors[span.start..][..length]);
-        let expected = &mut self.expected_errors[span.start..][..length];
-        for x in 0..length {
-            expected[x] = 2 * north[x].abs() + north_west[x].abs() + north_east[x].abs() + two_above[x].abs() + wide[x];
         }
     }
 
@@ -142,67 +129,63 @@ impl Band {
         }
     }
 
+    /// Codes up to sixteen samples.
     #[inline(always)]
-    fn code_span<M: Profile, S: Simd>(
+    fn code_columns<M: Profile, S: Simd>(
         &mut self,
-        coder: &mut impl Coder,
-        counters: &mut Counters,
-        mixer: &mut M::Mixer<S>,
+        simd: S,
+        (coder, counters, mixer): (&mut impl Coder, &mut Counters, &mut M::Mixer<S>),
         earlier: &[Self],
-        span: Range<usize>,
+        Range { start, end }: Range<usize>,
+        tolerance: i32,
     ) {
-        let quantiser = Quantiser::new(self.scale.tolerance, self.scale.last_level());
-        let [levels, levels_above, levels_two_above, ..] = &mut self.levels.0[..] else { return };
-        let [errors, errors_above, ..] = &mut self.errors.0[..] else { return };
-        let (before, band_class) = (earlier.last(), earlier.len().min(2));
-        let start = span.start + MARGIN;
-        let mut west = [levels[start - 1], levels[start - 2], levels[start - 3]];
-        let mut west_errors = [errors[start - 1], errors[start - 2]];
-        for x in span {
-            let [_, _, _, north_west, north, north_east, ..] = *around(levels_above, x);
-            if !self.scale.holes.is_empty() {
-                let is_hole_before = before.is_some_and(|band| band.holes.0[0][x + MARGIN] != 0);
-                let place = holes::Place { x, is_hole_before, count: self.scale.holes.len() as u32 };
-                if holes::code(coder, counters, &mut self.holes, place, &mut self.last_hole) {
+        let (quantiser, band_class) = (Quantiser::new(tolerance, self.scale.last_level()), earlier.len().min(2));
+        let ahead = Ahead::of(simd, self, earlier.last(), start);
+        let mut partials: [Partial; MOST_FILTERS] = Default::default();
+        for (partial, filter) in partials.iter_mut().zip(&self.filters[..M::FILTERS.len()]) {
+            *partial = filter.prepare(sources(&self.levels, earlier), start);
+        }
+        let ([_, west_3, west_2, west, ..], holes) =
+            (*around(&self.levels.0[0], start), around(&self.holes.0[0], start));
+        let mut west_holes = usize::from(holes[MARGIN - 2] != 0) << 1 | usize::from(holes[MARGIN - 1] != 0);
+        let (mut west, errors) = ([west, west_2, west_3], around(&self.errors.0[0], start));
+        let mut west_errors = [errors[MARGIN - 1], errors[MARGIN - 2]];
+        // Copies on the stack need neither a register for their address nor a test of their bounds.
+        let (mut levels, mut errors, mut expected_errors): (Columns, Columns, Columns) = Default::default();
+        levels.copy_from_slice(&self.levels.0[0][start + MARGIN..][..COLUMNS]);
+        let hole_count = self.scale.holes.len() as u32;
+
+        for (i, x) in (start..end).enumerate().take(COLUMNS) {
+            let i = i % COLUMNS;
+            let (north, north_west) = (ahead.levels[0][i], ahead.levels[1][i]);
+            if hole_count > 0 {
+                let (pattern, hole) = (ahead.holes[i] as usize | west_holes << 6, self.holes.0[0][x + MARGIN]);
+                let is_hole = holes::code_presence(coder, counters, pattern, hole != 0);
+                west_holes = west_holes << 1 & 2 | usize::from(is_hole);
+                if is_hole {
+                    holes::code_which(coder, counters, &mut self.holes, x, hole_count, &mut self.last_hole);
                     west = [(west[0] + north + 1) >> 1, west[0], west[1]];
-                    (levels[x + MARGIN], errors[x + MARGIN]) = (west[0], west_errors[0].abs());
-                    self.expected_errors[x] = UNPREDICTED;
+                    (levels[i], errors[i], expected_errors[i]) = (west[0], west_errors[0].abs(), UNPREDICTED);
                     continue;
                 }
             }
 
             let mut predictions = [0; MOST_FILTERS];
-            for (prediction, filter) in predictions.iter_mut().zip(&self.filters[..M::FILTERS.len()]) {
-                *prediction = filter.predict(x, west).clamp(0, i64::from(quantiser.last_level) << 4) as i32;
+            for (prediction, partial) in predictions.iter_mut().zip(&partials[..M::FILTERS.len()]) {
+                *prediction = partial.predict(i, west).min(i64::from(quantiser.last_level) << 4).max(0) as i32;
             }
             let prediction = if M::FILTERS.len() > 1 { blend(&predictions, &self.misses, x) } else { predictions[0] };
-
-            let above = around(errors_above, x);
-            let nearest = [west_errors[0], above[MARGIN], above[MARGIN - 1], above[MARGIN + 1]];
             let expected_error =
-                (self.expected_errors[x] + 2 * west_errors[0].abs() + west_errors[1].abs()) as u32 / 16;
+                (ahead.expected_errors[i] + 2 * west_errors[0].abs() + west_errors[1].abs()) as u32 / 16;
 
-            let follows_north = west[0] == north_west;
-            let (mut earlier_error, mut earlier_signed_error, mut earlier_expected_error) = (0, 0, 0);
-            let mut repeats_before = false;
-            if let Some(band) = before {
-                let row = around(&band.errors.0[0], x);
-                earlier_signed_error = row[MARGIN];
-                earlier_error = (3 * row[MARGIN].abs() + row[MARGIN + 1].abs()) as u32 / 4;
-                earlier_expected_error = band.expected_errors[x] as u32;
-                let (row, above) = (around(&band.levels.0[0], x), band.levels.0[1][x + MARGIN]);
-                repeats_before = row[MARGIN] == std::hint::select_unpredictable(follows_north, above, row[MARGIN - 1]);
-            }
+            let (follows_north, equalities) = (west[0] == north_west, ahead.equalities[i] as u8);
             let repeated = std::hint::select_unpredictable(follows_north, north, west[0]);
             let pattern = u8::from(follows_north)
-                | u8::from(north == north_west) << 1
-                | u8::from(north == north_east) << 2
                 | u8::from(west[0] == west[1]) << 3
-                | u8::from(north == levels_two_above[x + MARGIN]) << 4
-                | u8::from(repeats_before) << 5;
+                | equalities & 0x16
+                | equalities >> u8::from(follows_north) & 0x20;
             let bucket_log2 = ((expected_error * M::BUCKET_SHARE) >> 8 | 1).ilog2();
             let repeat_rate = &mut self.repeat_rates[usize::from(pattern | u8::from(bucket_log2 > 0) << 6) % 128];
-            let activity = (west[0] - north_west).abs() + (north - north_west).abs() + (north - north_east).abs();
             let mut dissent = [0; MOST_FILTERS];
             for i in 0..M::FILTERS.len() {
                 dissent[i] = quantiser.in_steps(predictions[i] - prediction);
@@ -215,22 +198,21 @@ impl Band {
                 bucket_log2,
                 repeated,
                 may_repeat: *repeat_rate > LEAST_REPEAT_RATE,
-                others: [north ^ west[0] ^ repeated, north_east],
+                others: [north ^ west[0] ^ repeated, ahead.levels[2][i]],
                 facts: pattern
                     | u8::from(prediction < 8) << 6
                     | u8::from(prediction + 8 >= quantiser.last_level << 4) << 7,
-                errors: nearest,
-                wide_error: self.wide_errors[x] as u32 / 8,
-                activity: quantiser.in_steps(activity * 2) as u32,
-                earlier_error,
-                earlier_signed_error,
-                earlier_expected_error,
+                errors: [west_errors[0], ahead.errors[0][i], ahead.errors[1][i], ahead.errors[2][i]],
+                wide_error: ahead.wide_errors[i] as u32 / 8,
+                activity: quantiser.in_steps(((west[0] - north_west).abs() + ahead.activity[i]) * 2) as u32,
+                earlier_error: ahead.earlier_errors[0][i] as u32,
+                earlier_signed_error: ahead.earlier_errors[1][i],
+                earlier_expected_error: ahead.earlier_errors[2][i] as u32,
                 dissent,
             };
-            let source = levels[x + MARGIN];
-            let mut level = M::code(mixer, coder, counters, &context, source);
-            if !self.scale.guarded.is_empty() {
-                level = step_aside(coder, &self.scale, level, source);
+            let mut level = M::code(mixer, coder, counters, &context, levels[i]);
+            if tolerance > 0 && !self.scale.guarded.is_empty() {
+                level = step_aside(coder, &self.scale, level, levels[i]);
             }
 
             let repeats = level == repeated;
@@ -238,13 +220,18 @@ impl Band {
             let is_predicted = !(repeats & context.may_repeat);
             let error =
                 quantiser.in_steps((level << 4) - prediction).clamp(-MOST_ERROR, MOST_ERROR) * i32::from(is_predicted);
-            self.expected_errors[x] = if is_predicted { expected_error as i32 + 1 } else { UNPREDICTED };
-            for (misses, prediction) in self.misses.iter_mut().zip(predictions) {
-                misses.0[0][x + MARGIN] = ((level << 4) - prediction).abs().min(MOST_ERROR);
+            if M::FILTERS.len() > 1 {
+                for (misses, prediction) in self.misses.iter_mut().zip(predictions) {
+                    misses.0[0][x + MARGIN] = ((level << 4) - prediction).abs().min(MOST_ERROR);
+                }
             }
-            (levels[x + MARGIN], errors[x + MARGIN]) = (level, error);
+            expected_errors[i] = if is_predicted { expected_error as i32 + 1 } else { UNPREDICTED };
+            (levels[i], errors[i]) = (level, error);
             (west, west_errors) = ([level, west[0], west[1]], [error, west_errors[0]]);
         }
+        self.levels.0[0][start + MARGIN..][..COLUMNS].copy_from_slice(&levels);
+        self.errors.0[0][start + MARGIN..][..COLUMNS].copy_from_slice(&errors);
+        self.expected_errors[start..][..COLUMNS].copy_from_slice(&expected_errors);
     }
 }
 

@@ -8,7 +8,8 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{i16x16, i32x8};
 
-use super::rows::{MARGIN, Rows, padded};
+use super::ahead::COLUMNS;
+use super::rows::{MARGIN, Rows};
 use super::solve::{MOST_TAPS, WEIGHT_LOG2, solve, triangle};
 
 /// Columns to the right and rows up, nearest first. The first [`WEST_TAPS`] are in the row being coded.
@@ -66,6 +67,22 @@ struct Scratch<S: Simd> {
     scaled: [[i16x16<S>; MOST_VECTORS]; MOST_TAPS + 1],
 }
 
+/// For sixteen samples, all of their predictions but the taps to the west.
+#[derive(Default)]
+pub(super) struct Partial {
+    sums: [i64; COLUMNS],
+    west_weights: [i64; WEST_TAPS],
+}
+
+impl Partial {
+    /// A prediction in sixteenths of a level, given the levels to the west, nearest first.
+    #[inline(always)]
+    pub fn predict(&self, column: usize, west: [i32; WEST_TAPS]) -> i64 {
+        let term = |tap: usize| self.west_weights[tap] * i64::from(west[tap]);
+        (self.sums[column] + term(2) + term(1) + term(0)) >> (WEIGHT_LOG2 - 4)
+    }
+}
+
 pub(super) struct Filter {
     design: Design,
     /// The predicted sample itself is the last.
@@ -74,8 +91,6 @@ pub(super) struct Filter {
     weights: Vec<i32>,
     /// For each strip, the lower triangle of the sums of products of the taps.
     sums: Vec<i64>,
-    /// For each column, all of its prediction but the taps to the west.
-    partial: Vec<i64>,
     unfitted_rows: usize,
 }
 
@@ -98,7 +113,7 @@ impl Filter {
         taps.push(Tap { band: 0, column: MARGIN, up: 0 });
         let strips = width.div_ceil(1 << design.strip_log2);
         let (weights, sums) = (weights.repeat(strips), vec![0; strips * triangle(taps.len())]);
-        Self { design, taps, weights, sums, partial: vec![0; padded(width)], unfitted_rows: 0 }
+        Self { design, taps, weights, sums, unfitted_rows: 0 }
     }
 
     #[inline(always)]
@@ -106,32 +121,22 @@ impl Filter {
         span.start >> self.design.strip_log2..span.end.div_ceil(1 << self.design.strip_log2)
     }
 
-    /// Adds up the taps that are known before a span of the row is coded.
+    /// Adds up the taps that are known before the sixteen samples from column `x` on are coded.
     #[inline(always)]
-    pub fn prepare(&mut self, sources: Sources<'_>, span: &Range<usize>) {
+    pub fn prepare(&self, sources: Sources<'_>, x: usize) -> Partial {
         let count = self.taps.len() - 1;
-        for x in (span.start..span.end).step_by(16) {
-            let weights = &self.weights[(x >> self.design.strip_log2) * count..][..count];
-            let mut sums = [0i64; 16];
-            let mut north_weights = [0; EARLIER_BANDS + 1];
-            north_weights[0] = (1 << WEIGHT_LOG2) - weights[0] - weights[1] - weights[2];
-            for (tap, &weight) in self.taps[WEST_TAPS..].iter().zip(&weights[WEST_TAPS..]) {
-                north_weights[tap.band] -= weight;
-                add_products(&mut sums, &sources[tap.band].0[tap.up][x + tap.column..], weight);
-            }
-            for (source, weight) in sources[..=self.taps[count - 1].band].iter().zip(north_weights) {
-                add_products(&mut sums, &source.0[1][x + MARGIN..], weight);
-            }
-            self.partial[x..x + 16].copy_from_slice(&sums);
+        let weights = &self.weights[(x >> self.design.strip_log2) * count..][..count];
+        let mut sums = [1 << (WEIGHT_LOG2 - 5); COLUMNS];
+        let mut north_weights = [0; EARLIER_BANDS + 1];
+        north_weights[0] = (1 << WEIGHT_LOG2) - weights[0] - weights[1] - weights[2];
+        for (tap, &weight) in self.taps[WEST_TAPS..].iter().zip(&weights[WEST_TAPS..]) {
+            north_weights[tap.band] -= weight;
+            add_products(&mut sums, &sources[tap.band].0[tap.up][x + tap.column..], weight);
         }
-    }
-
-    /// A prediction in sixteenths of a level, given the levels to the west, nearest first.
-    #[inline(always)]
-    pub fn predict(&self, x: usize, west: [i32; WEST_TAPS]) -> i64 {
-        let weights = &self.weights[(x >> self.design.strip_log2) * (self.taps.len() - 1)..][..WEST_TAPS];
-        let term = |tap: usize| i64::from(weights[tap]) * i64::from(west[tap]);
-        (self.partial[x] + (1 << (WEIGHT_LOG2 - 5)) + term(2) + term(1) + term(0)) >> (WEIGHT_LOG2 - 4)
+        for (source, weight) in sources[..=self.taps[count - 1].band].iter().zip(north_weights) {
+            add_products(&mut sums, &source.0[1][x + MARGIN..], weight);
+        }
+        Partial { sums, west_weights: [weights[0].into(), weights[1].into(), weights[2].into()] }
     }
 
     /// Takes note of row `y`, and refits the strips in `spans` if it is time to.

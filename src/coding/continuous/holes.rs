@@ -1,7 +1,7 @@
 //! Whether a sample is a hole, and which, given the holes around it.
 
 use super::HOLE_COUNTERS;
-use super::rows::{MARGIN, Rows, around};
+use super::rows::{MARGIN, Rows};
 use crate::coding::model::{Coder, Counters};
 use crate::raster::tile::TILE_LOG2;
 
@@ -9,32 +9,23 @@ const PATTERNS: usize = 1 << 9;
 /// Each pattern of holes nearby; whether a hole is like the last; and the bit lengths of one that is not.
 pub(super) const COUNTERS: usize = PATTERNS + 1 + 2 * TILE_LOG2 as usize;
 
-pub(super) struct Place {
-    pub x: usize,
-    /// Whether the band before has a hole in this pixel.
-    pub is_hole_before: bool,
-    /// How many different holes the band has.
-    pub count: u32,
+/// Codes whether a sample is a hole, given the `pattern` of holes nearby.
+#[inline(always)]
+pub(super) fn code_presence(coder: &mut impl Coder, counters: &mut Counters, pattern: usize, is_hole: bool) -> bool {
+    counters.code(coder, HOLE_COUNTERS + pattern, is_hole)
 }
 
-/// Codes the entry of the first of `holes`, and says whether it is a hole. `last` is the latest that was.
+/// Codes which of `count` holes is in column `x` of the first row. `last` is the latest that was coded.
 #[inline(always)]
-pub(super) fn code(
+pub(super) fn code_which(
     coder: &mut impl Coder,
     counters: &mut Counters,
     Rows(holes): &mut Rows,
-    Place { x, is_hole_before, count }: Place,
+    x: usize,
+    count: u32,
     last: &mut i32,
-) -> bool {
-    let [_, _, west_2, west, hole, ..] = *around(&holes[0], x);
-    let [_, _, north_west_2, north_west, north, north_east, north_east_2, ..] = *around(&holes[1], x);
-    let mut pattern = usize::from(is_hole_before);
-    for near in [west_2, west, north_west_2, north_west, north, north_east, north_east_2, holes[2][x + MARGIN]] {
-        pattern = 2 * pattern + usize::from(near != 0);
-    }
-    if !counters.code(coder, HOLE_COUNTERS + pattern, hole != 0) {
-        return false;
-    }
+) {
+    let (west, hole, north) = (holes[0][x + MARGIN - 1], holes[0][x + MARGIN], holes[1][x + MARGIN]);
     if west == 0 && north != 0 {
         *last = north;
     }
@@ -42,5 +33,4 @@ pub(super) fn code(
         *last = 1 + counters.code_number(coder, HOLE_COUNTERS + PATTERNS + 1, count - 1, (hole - 1) as u32) as i32;
     }
     holes[0][x + MARGIN] = *last;
-    true
 }

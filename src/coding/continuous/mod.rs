@@ -4,6 +4,7 @@
 //! and the bands before it, and the residual is coded in the context of the errors nearby. With a tolerance, the
 //! residual is rounded, and later predictions start from the rounded sample, so errors never add up.
 
+mod ahead;
 mod band;
 mod filter;
 mod holes;
@@ -151,8 +152,8 @@ impl TileCoder<'_> {
                     }
                 };
                 scale.code(coder, counters, size.area());
-                let known_levels = if C::DECODES { Vec::new() } else { scale.levels_of_samples() };
-                bands.push(Band::new::<M>(scale, known_levels, bands.len(), size.width as usize));
+                let lookup = if C::DECODES { scale.samples_of_levels(size.area()) } else { scale.levels_of_samples() };
+                bands.push(Band::new::<M>(scale, lookup, bands.len(), size.width as usize));
             }
             let (mut spans, mut leaves) = (Vec::new(), Vec::new());
             for y in 0..size.height as usize {
@@ -211,7 +212,7 @@ impl TileCoder<'_> {
         for x in span {
             let stored = self.source_sample(start, x);
             holes[x + MARGIN] = scale.hole(stored);
-            levels[x + MARGIN] = match band.known_levels.get(stored as usize) {
+            levels[x + MARGIN] = match band.lookup.get(stored as usize) {
                 Some(&level) => level.into(),
                 None => (scale.index(stored) >> scale.raw_bits()) as i32,
             };
@@ -225,6 +226,17 @@ impl TileCoder<'_> {
             return;
         }
         let (levels, holes) = (&band.levels.0[0], &band.holes.0[0]);
+        if C::DECODES && !band.lookup.is_empty() {
+            let columns = span.start + MARGIN..span.end + MARGIN;
+            let samples = levels[columns.clone()].iter().zip(&holes[columns]).map(|(&level, &hole)| {
+                band.lookup[if hole == 0 { scale.holes.len() + level as usize } else { hole as usize - 1 }]
+            });
+            let pixels = self.decoded[start + span.start * format.pixel_bytes()..].chunks_mut(format.pixel_bytes());
+            return match format.sample().bytes() {
+                1 => pixels.zip(samples).for_each(|(pixel, sample)| pixel[0] = sample as u8),
+                _ => pixels.zip(samples).for_each(|(pixel, sample)| pixel[..2].copy_from_slice(&sample.to_le_bytes())),
+            };
+        }
         for x in span {
             let stored = match holes[x + MARGIN] {
                 0 if raw_bits == 0 => scale.stored(levels[x + MARGIN] as u64),

@@ -195,5 +195,5 @@ pub(super) fn code_sample<S: Simd, C: Coder, const INPUTS: usize, const VECTORS:
         coded = (2 * bucket + i64::from(half)) << lower | code_bits(coder, lower, place as u64) as i64;
     }
     let change = (coded - i64::from(context.steps_below())).wrapping_mul(quantiser.step().into());
-    change.wrapping_add(context.centre().into()).clamp(0, quantiser.last_level.into()) as i32
+    change.wrapping_add(context.centre().into()).min(quantiser.last_level.into()).max(0) as i32
 }

@@ -90,6 +90,16 @@ impl Scale {
         levels
     }
 
+    /// The stored bits of each hole and then of each level, if samples are narrow and the list is worth making for `count` of them.
+    pub fn samples_of_levels(&self, count: u64) -> Vec<u16> {
+        let sample = self.numbering.sample;
+        if sample.bits() > 16 || self.last_index >= count {
+            return Vec::new();
+        }
+        let holes = self.holes.iter().map(|hole| hole & sample.bit_mask());
+        holes.chain((0..=self.last_index).map(|index| self.stored(index))).map(|stored| stored as u16).collect()
+    }
+
     /// Codes the scale of a band of `samples` samples. Whatever a decoder reads is a scale that is safe to use.
     pub fn code(&mut self, coder: &mut impl Coder, counters: &mut Counters, samples: u64) {
         let has_grid = code_bits(coder, 1, self.numbering.grid.is_some().into()) == 1;

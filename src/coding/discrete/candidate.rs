@@ -1,6 +1,7 @@
 //! One question about a pixel: "is it this value?" The mixer sees where else the value stands, never what it is.
 
 use fearless_simd::prelude::*;
+use fearless_simd::{u32x4, u32x16};
 
 use super::Kind;
 use super::canvas::{Canvas, matching};
@@ -29,9 +30,11 @@ pub(super) struct Pixel<S: Simd> {
     pub source: Source,
     /// The value at the source.
     pub copied: u32,
+    /// The values of the guesses, shortest first, and of the source; and a bit for each that there is.
+    pub predicted: (u32x4<S>, u8),
     /// Which of the nearest pixels are equal, and which were literals.
     pub structure: u8,
-    pub rejected: Rejected,
+    pub rejected: Rejected<S>,
 }
 
 /// A short list that is built without branches. No pixel has more than sixteen candidates.
@@ -55,36 +58,47 @@ impl Keys {
 }
 
 /// The values that a pixel is known not to have.
-#[derive(Default)]
-pub(super) struct Rejected {
-    keys: Keys,
+pub(super) struct Rejected<S: Simd> {
+    keys: u32x16<S>,
+    count: u32,
     /// Which of the two pixels to the left and the six above have one.
     neighbours: u8,
     /// Which of the guesses and the source have one.
     predictions: u8,
 }
 
-impl Rejected {
+impl<S: Simd> Rejected<S> {
+    #[inline(always)]
+    pub fn none(simd: S) -> Self {
+        Self { keys: u32x16::splat(simd, 0), count: 0, neighbours: 0, predictions: 0 }
+    }
+
     #[inline(always)]
     pub fn has(&self, key: u32) -> bool {
-        self.keys.as_slice().contains(&key)
+        (self.count > 0) & self.keys.simd_eq(u32x16::splat(self.keys.simd, key)).any_true()
+    }
+
+    /// The latest value fills all the lanes that are left, so every lane holds one that is rejected.
+    #[inline(always)]
+    fn add(&mut self, key: u32) {
+        let simd = self.keys.simd;
+        let lanes = u32x16::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
+        self.keys = lanes.simd_ge(u32x16::splat(simd, self.count)).select(u32x16::splat(simd, key), self.keys);
+        self.count += 1;
     }
 }
 
 impl<S: Simd> Pixel<S> {
-    /// A bit for each of the guesses and then the source: whether there is one, and whether it is `key`.
+    /// A bit for each of the guesses and the source: whether there is one, and whether it is `key`.
     #[inline(always)]
     fn predictions(&self, key: u32) -> (u8, u8) {
-        let (mut made, mut agreeing) = (u8::from(self.source.distance != 0), u8::from(self.copied == key));
-        for guess in &self.guesses {
-            (made, agreeing) = (made << 1 | u8::from(guess.trust > 0), agreeing << 1 | u8::from(guess.key == key));
-        }
-        (made, made & agreeing)
+        let (keys, made) = self.predicted;
+        (made, made & keys.simd_eq(u32x4::splat(keys.simd, key)).to_bitmask() as u8)
     }
 
     #[inline(always)]
     pub fn reject(&mut self, key: u32) {
-        self.rejected.keys.push(key, true);
+        self.rejected.add(key);
         let [left, above, ..] = self.around.matching(key);
         self.rejected.neighbours |= left & 0xc0 | above >> 1 & 0x3f;
         self.rejected.predictions |= self.predictions(key).1;
@@ -116,7 +130,7 @@ impl<M: Profile, S: Simd> Candidates<M, S> {
         let [left, above, above_2, above_3] = pixel.around.matching(key);
         let (made, agreeing) = pixel.predictions(key);
         let predictions = (made & !pixel.rejected.predictions) << 4 | agreeing;
-        let asked = pixel.rejected.keys.count.min(3);
+        let asked = pixel.rejected.count.min(3) as usize;
         let (source, rejected) = (pixel.source, pixel.rejected.neighbours);
         let copy_kind = match (agreeing >> GUESSES, predictions >> 7) {
             (1, _) => 4 + (u32::from(source.streak) + 1).ilog2().div_ceil(2).min(3),
@@ -145,7 +159,7 @@ impl<M: Profile, S: Simd> Candidates<M, S> {
         let (slots, [first, second]) = self.counters.find(contexts);
         let step = match self.kind {
             Kind::Labels => 0,
-            Kind::Colours => level(1 + u32::from(nearest & 3), distance_step(key, west, north, north_west)),
+            Kind::Colours => level(1 + u32::from(nearest & 3), distance_step(simd, [key, west, north, north_west])),
         };
         let far = |up, left| matching(canvas.before(pixel.place).eight(simd, up, left), key);
         let (mut more_slots, mut more) = ([0; 5], [0; 5]);
@@ -209,11 +223,12 @@ impl<M: Profile, S: Simd> Candidates<M, S> {
 
 /// How far a key's bytes are from the plane through three neighbours, on a logarithmic scale of 32 steps.
 #[inline(always)]
-fn distance_step(key: u32, west: u32, north: u32, north_west: u32) -> u32 {
-    let mut distance = 0;
-    for shift in [0, 8, 16] {
-        let byte = |key: u32| i32::from((key >> shift) as u8);
-        distance += (byte(west) + byte(north) - byte(north_west) - byte(key)).unsigned_abs();
-    }
+fn distance_step<S: Simd>(simd: S, keys: [u32; 4]) -> u32 {
+    let bytes = |i: usize| {
+        (u32x4::splat(simd, keys[i]) >> u32x4::load_array(simd, [0, 8, 16, 0]))
+            & u32x4::load_array(simd, [255, 255, 255, 0])
+    };
+    let (ours, theirs) = (bytes(0) + bytes(3), bytes(1) + bytes(2));
+    let distance = simd.reduce_sum_u32x4(ours.max(theirs) - ours.min(theirs));
     ((distance + 1).pow(3).ilog2()).min(31)
 }

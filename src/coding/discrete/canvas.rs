@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::u32x8;
+use fearless_simd::{u32x8, u32x16};
 
 use super::BLOCK_LOG2;
 use crate::geometry::{Block, Size};
@@ -123,6 +123,31 @@ impl Canvas {
     #[inline(always)]
     pub(super) fn before(&self, place: usize) -> Before<'_> {
         Before(self.keys[..place].last_chunk().expect("the margin lies before every place"))
+    }
+
+    /// A bit for each of `VECTORS` times eight keys from a place on that differs from the one `distance` before it.
+    #[inline(always)]
+    pub(super) fn differences<S: Simd, const VECTORS: usize>(&self, simd: S, place: usize, distance: usize) -> u32 {
+        let (here, there) = (&self.keys[place..][..8 * VECTORS], &self.keys[place - distance..][..8 * VECTORS]);
+        let mut differing = 0;
+        for lane in (0..VECTORS).map(|vector| 8 * vector) {
+            let same =
+                u32x8::from_slice(simd, &here[lane..][..8]).simd_eq(u32x8::from_slice(simd, &there[lane..][..8]));
+            differing |= u32::from(!same.to_bitmask() as u8) << lane;
+        }
+        differing
+    }
+
+    /// Gives each of up to sixteen pixels from a place on, in turn, the key `distance` before it.
+    #[inline(always)]
+    pub(super) fn copy<S: Simd>(&mut self, simd: S, place: usize, distance: usize, count: u32) {
+        if distance < count as usize {
+            return (place..place + count as usize).for_each(|place| self.keys[place] = self.keys[place - distance]);
+        }
+        let lanes = u32x16::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
+        let (there, here) =
+            (u32x16::from_slice(simd, &self.keys[place - distance..][..16]), &mut self.keys[place..][..16]);
+        lanes.simd_lt(u32x16::splat(simd, count)).select(there, u32x16::from_slice(simd, here)).store_slice(here);
     }
 
     /// How many of `limit` pixels from a place on have `key`.

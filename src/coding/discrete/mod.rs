@@ -85,4 +85,5 @@ fn code_with<M: Profile, S: Simd, C: Coder>(
         }
         rows.end_row(y);
     }
+    rows.finish(coder);
 }

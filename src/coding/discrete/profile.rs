@@ -4,7 +4,10 @@ use std::sync::LazyLock;
 
 use fearless_simd::Simd;
 
-use super::{COUNTERS, candidate, labels, literal};
+use super::literal::Speller;
+use super::literal::nibbles::{self, Nibbles};
+use super::literal::splits::{self, Splits};
+use super::{COUNTERS, candidate, labels};
 use crate::coding::model::{Coder, Input, Learning, Mixer, Mixing, Network, Priors, Shape};
 
 /// A mixer for the first of some inputs.
@@ -43,7 +46,7 @@ pub(in crate::coding) trait Profile {
     /// Of the mixers for candidates, for literals and for lean labels.
     const SHAPES: [Shape; 3];
     type Candidates<S: Simd>: Judge<S>;
-    type Literals<S: Simd>: Judge<S>;
+    type Speller<S: Simd>: Speller<S>;
 
     fn priors() -> [&'static Priors; 3];
 }
@@ -60,13 +63,9 @@ pub(in crate::coding) struct Lean;
 
 impl Profile for Lean {
     const IS_RICH: bool = false;
-    const SHAPES: [Shape; 3] = [
-        shape(COUNTERS, &candidate::INPUTS, 11, 16, candidate::SETS),
-        shape(0, &literal::INPUTS, 7, 16, literal::SETS),
-        LABELS,
-    ];
+    const SHAPES: [Shape; 3] = [shape(COUNTERS, &candidate::INPUTS, 11, 16, candidate::SETS), nibbles::SHAPE, LABELS];
     type Candidates<S: Simd> = Mixer<S, 11, 1>;
-    type Literals<S: Simd> = Mixer<S, 7, 1>;
+    type Speller<S: Simd> = Nibbles<S>;
 
     fn priors() -> [&'static Priors; 3] {
         static PRIORS: LazyLock<[Priors; 2]> = LazyLock::new(|| {
@@ -83,13 +82,9 @@ pub(in crate::coding) struct Rich;
 
 impl Profile for Rich {
     const IS_RICH: bool = true;
-    const SHAPES: [Shape; 3] = [
-        shape(COUNTERS, &candidate::INPUTS, 22, 48, candidate::SETS),
-        shape(0, &literal::INPUTS, 16, 32, literal::SETS),
-        LABELS,
-    ];
+    const SHAPES: [Shape; 3] = [shape(COUNTERS, &candidate::INPUTS, 22, 48, candidate::SETS), splits::SHAPE, LABELS];
     type Candidates<S: Simd> = Mixer<S, 22, 3>;
-    type Literals<S: Simd> = Mixer<S, 16, 2>;
+    type Speller<S: Simd> = Splits<S>;
 
     fn priors() -> [&'static Priors; 3] {
         static PRIORS: LazyLock<[Priors; 2]> = LazyLock::new(|| {

@@ -1,5 +1,7 @@
 //! What the tile has shown before: which value followed a small neighbourhood, and where a large one last stood.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 use fearless_simd::u32x8;
 
@@ -108,6 +110,7 @@ const UNLIKE: u32 = 31;
 
 /// An earlier place that the pixels here may be a copy of.
 #[derive(Clone, Copy)]
+#[repr(align(8))]
 pub(super) struct Source {
     /// How far back it is; zero if there is none.
     pub distance: u32,
@@ -175,10 +178,18 @@ impl Copies {
     }
 
     #[inline(always)]
-    pub fn update(&mut self, x: u32, source: Source, was_right: bool) -> Source {
+    pub fn update(&mut self, x: u32, source: Source, was_right: bool) {
         self.latest = Source { streak: if was_right { source.streak.saturating_add(1) } else { 0 }, ..source };
         self.columns[x as usize] = self.latest;
-        self.latest
+    }
+
+    /// Notes that a source was right in all of some columns.
+    #[inline(always)]
+    pub fn extend(&mut self, columns: Range<u32>, source: Source) {
+        if !columns.is_empty() {
+            self.latest = Source { streak: source.streak.saturating_add(columns.len() as u8), ..source };
+            self.columns[columns.start as usize..columns.end as usize].fill(self.latest);
+        }
     }
 
     /// Whether the pixel above followed this source too.

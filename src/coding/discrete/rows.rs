@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
+use fearless_simd::u32x4;
 use smallvec::SmallVec;
 
 use super::Kind;
 use super::candidate::{Candidates, Keys, Pixel, Rejected};
 use super::canvas::{Canvas, MARGIN, STRIDE, matching};
 use super::labels::{Label, Labels, NEIGHBOURS};
-use super::literal::{Literals, Neighbours};
+use super::literal::{Literals, Neighbours, Speller};
 use super::profile::Profile;
 use super::repeats::{Around, Copies, GUESSES, Guess, Guesses, Source, TEMPLATES};
 use crate::coding::model::{Coder, Counters, Priors, TREE_COUNTERS};
@@ -21,7 +22,8 @@ const NEW_COUNTERS: usize = LEAF_COUNTERS + 2;
 const RANK_COUNTERS: usize = NEW_COUNTERS + 2 * 9;
 const COPIED_BREAK_COUNTERS: usize = RANK_COUNTERS + 9;
 const FOLLOW_COUNTERS: usize = COPIED_BREAK_COUNTERS + 2 * 2 * 5;
-const RUN_COUNTERS: usize = FOLLOW_COUNTERS + 4 * 4 * 16;
+const FOLLOW_BREAK_COUNTERS: usize = FOLLOW_COUNTERS + 4 * 4 * FOLLOW_CLASSES * 8;
+const RUN_COUNTERS: usize = FOLLOW_BREAK_COUNTERS + 2 * FOLLOW_CLASSES * FOLLOW_CLASSES;
 const BREAK_COUNTERS: usize = RUN_COUNTERS + RUN_KINDS * LENGTH_CLASSES * 3 * 4;
 pub(super) const COUNTERS: usize = BREAK_COUNTERS + RUN_KINDS * LENGTH_CLASSES * LENGTH_CLASSES;
 
@@ -34,8 +36,10 @@ const LENGTH_CLASSES: usize = 11;
 const HALF_ALIKE: u8 = 16;
 
 /// A copy is followed once it has been right this often, and for this many pixels before a run gets its turn.
-const LEAST_STREAK: u8 = 2;
+const LEAST_STREAK: u8 = 6;
 const MOST_FOLLOWED: u32 = 16;
+/// Up to 1, 2, 4, 8 and 16 pixels.
+const FOLLOW_CLASSES: usize = 5;
 
 /// How many values that no neighbour had are remembered, and how many of those are tried as candidates.
 const MOST_RECENT: usize = 256;
@@ -48,7 +52,7 @@ pub(super) struct Rows<'a, M: Profile, S: Simd> {
     /// The lean model has one of these two, by the kind of tile; the rich one only the second.
     labels: Option<Labels<S>>,
     candidates: Option<Candidates<M, S>>,
-    literals: Literals<M, S>,
+    literals: Literals<S, M::Speller<S>>,
     guesses: Guesses,
     copies: Copies,
     /// The latest first.
@@ -75,9 +79,10 @@ impl<'a, M: Profile, S: Simd> Rows<'a, M, S> {
             simd,
             kind,
             labels: is_plain.then(|| Labels::new(simd, priors[2])),
-            candidates: (!is_plain).then(|| Candidates::new(simd, priors[0], kind, slots(64, 8))),
+            candidates: (!is_plain)
+                .then(|| Candidates::new(simd, priors[0], kind, slots(64, if M::IS_RICH { 8 } else { 32 }))),
             literals: Literals::new(simd, priors[1], format, slots(u32::MAX, 4)),
-            guesses: Guesses::new(slots(u32::MAX, 8)),
+            guesses: Guesses::new(slots(u32::MAX, if M::IS_RICH { 8 } else { 16 })),
             copies: Copies::new(if is_plain { 0 } else { slots(64, 16) }, size.width),
             recent: Vec::new(),
             was_literal: vec![false; size.width as usize + MARGIN],
@@ -99,6 +104,10 @@ impl<'a, M: Profile, S: Simd> Rows<'a, M, S> {
 
     pub fn end_row(&mut self, y: u32) {
         self.canvas.end_row(y);
+    }
+
+    pub fn finish(&self, coder: &mut impl Coder) {
+        self.literals.speller.finish(coder);
     }
 
     pub fn code_leaf(
@@ -191,7 +200,8 @@ impl<'a, M: Profile, S: Simd> Rows<'a, M, S> {
         }
     }
 
-    /// The lean model's short cut: while a copy has long been right, one counter says whether it still is.
+    /// The lean model's short cut: where a copy has been right, and the row above it matches, one decision says whether
+    /// it is right all along that stretch.
     ///
     /// Gives the number of pixels copied, and the value that the next one turned out not to have.
     #[inline(always)]
@@ -203,38 +213,45 @@ impl<'a, M: Profile, S: Simd> Rows<'a, M, S> {
         place: usize,
         end: u32,
     ) -> (u32, Option<u32>) {
-        let mut source = self.copies.for_run(x);
-        if source.streak < LEAST_STREAK || source.distance as usize > place - self.canvas.place(0, 0) {
+        let (source, canvas) = (self.copies.for_run(x), &mut *self.canvas);
+        let distance = source.distance as usize;
+        if source.streak < LEAST_STREAK || distance > place - canvas.place(0, 0) {
             return (0, None);
         }
-        let limit = (end - x).min(MOST_FOLLOWED);
-        for (followed, place) in (0..limit).zip(place..) {
-            let from = place - source.distance as usize;
-            let (here, there, copied) = (self.canvas.before(place), self.canvas.before(from), self.canvas.keys[from]);
-            let differing =
-                |up| !here.eight(self.simd, up, 3).simd_eq(there.eight(self.simd, up, 3)).to_bitmask() as usize & 0xff;
-            let (above, above_2) = (differing(1), differing(2));
-            if above & 0x1c != 0 || here.key(0, 1) != there.key(0, 1) {
-                return (followed, None);
-            }
-            let trust = (usize::from(source.streak) + 1).ilog2().saturating_sub(1) as usize / 2;
-            let doubt =
-                usize::from(above & 0x22 != 0) + usize::from(above_2 & 0x1c != 0) + usize::from(above | above_2 != 0);
-            let facts = [
-                copied == here.key(0, 1),
-                copied == here.key(1, 0),
-                here.key(1, 1) == here.key(1, 0),
-                self.copies.is_above(x + followed, source),
-            ];
-            let context = facts.into_iter().fold(4 * trust + doubt, |context, fact| 2 * context + usize::from(fact));
-            if !counters.code(coder, FOLLOW_COUNTERS + context, self.canvas.keys[place] == copied) {
-                return (followed, Some(copied));
-            }
-            self.canvas.keys[place] = copied;
-            source = self.copies.update(x + followed, source, true);
-            self.was_literal[(x + followed) as usize + 1] = false;
+        // Bit 0 is two columns to the left.
+        let above = canvas.differences::<S, 3>(self.simd, place - STRIDE - 2, distance);
+        let length = (above >> 1 | above >> 2 | above >> 3).trailing_zeros().min(MOST_FOLLOWED).min(end - x);
+        if length == 0 || canvas.keys[place - 1] != canvas.keys[place - 1 - distance] {
+            return (0, None);
         }
-        (limit, None)
+        let above_2 = canvas.differences::<S, 3>(self.simd, place - 2 * STRIDE - 2, distance);
+        let doubt = usize::from(above & 1 != 0) + 2 * usize::from(above_2 & ((4 << length) - 2) != 0);
+        let trust = (usize::from(source.streak) + 1).ilog2().saturating_sub(1) as usize / 2;
+        let class = (length - 1).checked_ilog2().map_or(0, |log| log as usize + 1);
+        let context = ((4 * trust + doubt) * FOLLOW_CLASSES + class) * 2 + usize::from(self.copies.is_above(x, source));
+        let (first, west, north) = (canvas.keys[place - distance], canvas.keys[place - 1], canvas.keys[place - STRIDE]);
+        let context = 4 * context + 2 * usize::from(first == west) + usize::from(first == north);
+
+        let mut kept =
+            if C::DECODES { 0 } else { canvas.differences::<S, 2>(self.simd, place, distance).trailing_zeros() };
+        kept = match counters.code(coder, FOLLOW_COUNTERS + context, kept < length) {
+            false => length,
+            true => {
+                let last = length - 1;
+                last - counters.code_number(
+                    coder,
+                    FOLLOW_BREAK_COUNTERS + (2 * class + doubt / 2) * FOLLOW_CLASSES,
+                    last,
+                    last - kept,
+                )
+            }
+        };
+        if C::DECODES {
+            canvas.copy(self.simd, place, distance, kept);
+        }
+        self.copies.extend(x..x + kept, source);
+        self.was_literal[x as usize + 1..][..kept as usize].fill(false);
+        (kept, (kept < length).then(|| canvas.keys[place + kept as usize - distance]))
     }
 
     /// The length and kind of the run that starts here, if the pixels to the left and those above are flat.
@@ -458,7 +475,12 @@ impl<'a, M: Profile, S: Simd> Rows<'a, M, S> {
         let structure = facts.into_iter().rfold(0, |bits, fact| bits << 1 | u8::from(fact));
         // With no source the pixel to the west stands in: the one being coded is not known to a decoder.
         let copied = self.canvas.keys[place - source.distance.max(1) as usize];
-        Pixel { place, around, nearest, guesses, hashes, source, copied, structure, rejected: Rejected::default() }
+        let [long, medium, short] = guesses;
+        let made = [short.trust > 0, medium.trust > 0, long.trust > 0, source.distance != 0];
+        let made = made.into_iter().rfold(0, |bits, fact| bits << 1 | u8::from(fact));
+        let predicted = (u32x4::load_array(self.simd, [short.key, medium.key, long.key, copied]), made);
+        let rejected = Rejected::none(self.simd);
+        Pixel { place, around, nearest, guesses, hashes, source, copied, predicted, structure, rejected }
     }
 }
 

@@ -3,6 +3,7 @@
 //! A model is written once, for any [`Coder`]. It passes each decision's true value, which a decoder ignores, and goes
 //! on with the value that comes back.
 
+mod choice;
 mod counter;
 mod logistic;
 mod mixer;
@@ -11,6 +12,7 @@ mod range;
 mod sum;
 mod walk;
 
+pub(super) use choice::{Choices, Window};
 pub(super) use counter::{Counters, HashedCounters};
 #[cfg(feature = "train")]
 pub(super) use mixer::{ACTIVATION_ONE, LINEAR_LANES, WEIGHT_ONE};

@@ -1,6 +1,6 @@
 //! What training gives a model: starting chances for its counters, and the weights of its mixer.
 //!
-//! A priors file is little-endian `i16`s: a logit for each counter; then a sum's tables, or else a row of lanes for
+//! A priors file is little-endian `i16`s: a logit for each counter; then a sum's tables, the scores for choices, or else a row of lanes for
 //! each parameter of each input and a row of output weights for each set.
 
 use super::counter::{Counter, Counters, LEVEL_STEPS};
@@ -62,6 +62,8 @@ pub(in crate::coding) struct Shape {
 pub(in crate::coding) enum Mixing {
     /// A [`Sum`](super::Sum) of this many tables.
     Sum(usize),
+    /// This many scores for [`Choices`](super::Choices).
+    Scores(usize),
     /// A [`Mixer`](super::Mixer).
     Network(Network),
 }
@@ -106,6 +108,7 @@ impl Shape {
         self.counters
             + match self.mixing {
                 Mixing::Sum(tables) => tables << super::TABLE_LOG2,
+                Mixing::Scores(count) => count,
                 Mixing::Network(network) => (network.parameters() + network.sets) * network.lanes,
             }
     }
@@ -127,7 +130,7 @@ impl Priors {
         }
         let counters = numbers.drain(..shape.counters).map(Counter::from_logit).collect();
         match shape.mixing {
-            Mixing::Sum(_) => Self { counters, mixing: numbers },
+            Mixing::Sum(_) | Mixing::Scores(_) => Self { counters, mixing: numbers },
             Mixing::Network(network) => Self { counters, mixing: network.expand(&numbers) },
         }
     }

@@ -19,6 +19,18 @@ pub(in crate::coding) trait Coder {
         (0..bits).rfold(0, |high, bit| high << 1 | u32::from(self.code(CERTAIN / 2, number >> bit & 1 == 1)))
     }
 
+    /// Codes a symbol that has a share of `total`, which is under 2^15.
+    ///
+    /// `find` gives the symbol, and where its share starts and ends. A decoder passes it a point in that share.
+    #[inline(always)]
+    fn code_share(&mut self, _total: u32, find: impl FnOnce(Option<u32>) -> (usize, u32, u32)) -> usize {
+        find(None).0
+    }
+
+    /// Tells training what a tile has made of the scores for choices.
+    #[inline(always)]
+    fn observe_scores(&mut self, _scores: &[i16]) {}
+
     /// Tells training what a sum saw.
     #[inline(always)]
     fn observe_sum(&mut self, _slots: &[u16], _bit: bool) {}
@@ -30,6 +42,12 @@ pub(in crate::coding) trait Coder {
     /// Tells training what the mixer saw.
     #[inline(always)]
     fn observe_mixer(&mut self, _inputs: &[u8], _set: usize, _bit: bool) {}
+}
+
+/// A point of `total` in 65,536ths, rounded up.
+#[inline(always)]
+fn rescale(point: u32, total: u32) -> u64 {
+    (((point << 16) + total - 1) / total).into()
 }
 
 pub(in crate::coding) struct RangeEncoder {
@@ -103,6 +121,15 @@ impl Coder for RangeEncoder {
         self.renormalise();
         number
     }
+
+    #[inline(always)]
+    fn code_share(&mut self, total: u32, find: impl FnOnce(Option<u32>) -> (usize, u32, u32)) -> usize {
+        let (unit, (symbol, start, end)) = (self.range >> 16, find(None));
+        self.raise(unit * rescale(start, total));
+        self.range = unit * (rescale(end, total) - rescale(start, total));
+        self.renormalise();
+        symbol
+    }
 }
 
 /// Reads zeros past the end. Any bytes decode to something, so a model must bound its own loops.
@@ -164,6 +191,17 @@ impl Coder for RangeDecoder<'_> {
         self.offset -= self.range * number;
         self.renormalise();
         number as u32
+    }
+
+    #[inline(always)]
+    fn code_share(&mut self, total: u32, find: impl FnOnce(Option<u32>) -> (usize, u32, u32)) -> usize {
+        // This division does not wait for the total.
+        let unit = self.range >> 16;
+        let (symbol, start, end) = find(Some(((self.offset / unit).min(0xffff) as u32 * total) >> 16));
+        self.offset -= unit * rescale(start, total);
+        self.range = unit * (rescale(end, total) - rescale(start, total));
+        self.renormalise();
+        symbol
     }
 }
 

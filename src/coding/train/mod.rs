@@ -3,6 +3,7 @@
 mod continuous;
 mod network;
 mod record;
+mod scores;
 mod sum;
 mod views;
 
@@ -65,6 +66,9 @@ const fn bilevel_model<M: Contexts>(name: &'static str) -> Model {
 impl Model {
     /// The bytes of a priors file after `steps` batches, or `None` if no tile of any image is this model's.
     pub fn train(&self, images: &[Raster], steps: usize) -> Option<Vec<u8>> {
+        if let Mixing::Scores(count) = self.shape.mixing {
+            return scores::fit(self, count, images, steps);
+        }
         // The counters come first, since they decide what the mixer sees.
         let mut numbers = counter_logits(&self.record(images, &[]), self.shape.counters);
         numbers.resize(self.shape.length(), 0);
@@ -76,6 +80,7 @@ impl Model {
         let examples = Examples::new(recorders);
         numbers.extend(match self.shape.mixing {
             Mixing::Network(shape) => network::fit(&shape, &examples, steps, self.activity_decay),
+            Mixing::Scores(_) => Vec::new(),
             Mixing::Sum(tables) => sum::fit(tables, &examples, steps),
         });
         Some(to_bytes(&numbers))

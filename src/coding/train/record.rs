@@ -12,6 +12,8 @@ pub(super) struct Recorder {
     /// The mixer's inputs, set and decision, for an even sample of its decisions.
     examples: Vec<u8>,
     decisions: usize,
+    /// The scores for choices, as the last tile left them.
+    pub scores: Vec<i16>,
     /// A model may have a second mixer, with priors of its own. The number of inputs tells their decisions apart.
     inputs: usize,
     dice: fastrand::Rng,
@@ -24,9 +26,11 @@ impl Recorder {
             examples: Vec::new(),
             inputs: match shape.mixing {
                 Mixing::Sum(tables) => 2 * tables,
+                Mixing::Scores(_) => 0,
                 Mixing::Network(network) => network.inputs.len(),
             },
             decisions: 0,
+            scores: Vec::new(),
             dice: fastrand::Rng::with_seed(2),
         }
     }
@@ -52,6 +56,10 @@ impl Coder for Recorder {
         if let Some(tally) = self.tallies.get_mut(index) {
             tally[usize::from(bit)] += 1;
         }
+    }
+
+    fn observe_scores(&mut self, scores: &[i16]) {
+        self.scores = scores.to_vec();
     }
 
     fn observe_sum(&mut self, slots: &[u16], bit: bool) {

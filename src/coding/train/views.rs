@@ -10,14 +10,22 @@ pub(super) const COUNT: u8 = 8;
 pub(super) fn tiles(image: &Raster, view: u8) -> impl Iterator<Item = Tile> {
     let grid = image.size().in_blocks(TILE_LOG2);
     let places = (0..grid.height).flat_map(move |row| (0..grid.width).map(move |column| (column, row)));
-    places.filter_map(move |(column, row)| {
-        let window = Window::new(image.as_bytes(), image.size().width, image.format(), column, row);
-        match window.to_tile() {
-            Tile::Uniform(_) => None,
-            tile if view == 0 => Some(tile),
-            tile => Some(Tile::from_pixels(turned(&tile.to_pixels(window.size(), image.format()), view))),
-        }
-    })
+    places.filter_map(move |(column, row)| tile(image, column, row, view))
+}
+
+/// A tile at random, in any view, unless it is uniform.
+pub(super) fn any_tile(image: &Raster, dice: &mut fastrand::Rng) -> Option<Tile> {
+    let grid = image.size().in_blocks(TILE_LOG2);
+    tile(image, dice.u32(..grid.width), dice.u32(..grid.height), dice.u8(..COUNT))
+}
+
+fn tile(image: &Raster, column: u32, row: u32, view: u8) -> Option<Tile> {
+    let window = Window::new(image.as_bytes(), image.size().width, image.format(), column, row);
+    match window.to_tile() {
+        Tile::Uniform(_) => None,
+        tile if view == 0 => Some(tile),
+        tile => Some(Tile::from_pixels(turned(&tile.to_pixels(window.size(), image.format()), view))),
+    }
 }
 
 fn turned(pixels: &Pixels, view: u8) -> Pixels {

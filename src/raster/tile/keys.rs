@@ -96,7 +96,15 @@ impl Codebook {
         match self.format.pixel_bytes() {
             1 => narrow::<1>(keys, bytes),
             2 => narrow::<2>(keys, bytes),
-            3 => narrow::<3>(keys, bytes),
+            3 => {
+                // Four pixels make three words.
+                let ((fours, rest), (twelves, rest_bytes)) = (keys.as_chunks::<4>(), bytes.as_chunks_mut::<12>());
+                for (&[a, b, c, d], out) in fours.iter().zip(twelves) {
+                    out[..8].copy_from_slice(&(u64::from(a) | u64::from(b) << 24 | u64::from(c) << 48).to_le_bytes());
+                    out[8..].copy_from_slice(&(c >> 16 | d << 8).to_le_bytes());
+                }
+                narrow::<3>(rest, rest_bytes);
+            }
             4 => narrow::<4>(keys, bytes),
             pixel_bytes => {
                 for (&key, pixel) in keys.iter().zip(bytes.chunks_exact_mut(pixel_bytes)) {

@@ -1,0 +1,83 @@
+//! All that the rows above and the band before say of the next sixteen samples, worked out in vectors before any of
+//! them is coded. That leaves only what depends on the samples to the west for the loop that must take them in turn.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{i32x16, mask32x16};
+
+use super::band::Band;
+use super::rows::{MARGIN, Rows};
+
+pub(super) const COLUMNS: usize = 16;
+pub(super) type Columns = [i32; COLUMNS];
+
+pub(super) struct Ahead {
+    /// North, north-west and north-east.
+    pub levels: [Columns; 3],
+    pub errors: [Columns; 3],
+    /// The errors above, as they count towards the expected error.
+    pub expected_errors: Columns,
+    pub wide_errors: Columns,
+    /// How much north differs from its two neighbours.
+    pub activity: Columns,
+    /// Bits 1, 2 and 4: north equals north-west, north-east, and the level above it. Bits 5 and 6: in the band before,
+    /// this pixel repeats west, and north.
+    pub equalities: Columns,
+    /// In the band before: the errors around this pixel, the one at it, and what was expected there.
+    pub earlier_errors: [Columns; 3],
+    /// The pattern of holes nearby, without the two to the west.
+    pub holes: Columns,
+}
+
+impl Ahead {
+    #[inline(always)]
+    pub fn of<S: Simd>(simd: S, band: &Band, before: Option<&Band>, x: usize) -> Self {
+        let load = std::convert::identity(
+            #[inline(always)]
+            |row: &[i32]| i32x16::from_slice(simd, &row[x..x + COLUMNS]),
+        );
+        let at = std::convert::identity(
+            #[inline(always)]
+            |rows: &Rows, up: usize, right: isize| load(&rows.0[up][MARGIN.wrapping_add_signed(right)..]),
+        );
+        let zero = i32x16::splat(simd, 0);
+        let bit = std::convert::identity(
+            #[inline(always)]
+            |holds: mask32x16<S>, place: u32| holds.select(i32x16::splat(simd, 1 << place), zero),
+        );
+
+        let (north, north_west, north_east) = (at(&band.levels, 1, 0), at(&band.levels, 1, -1), at(&band.levels, 1, 1));
+        let errors = [at(&band.errors, 1, 0), at(&band.errors, 1, -1), at(&band.errors, 1, 1)];
+        let wide_errors = load(&band.wide_errors);
+        let nearest = errors[0].abs() * 2 + errors[1].abs() + errors[2].abs();
+        let mut equalities = bit(north.simd_eq(north_west), 1)
+            | bit(north.simd_eq(north_east), 2)
+            | bit(north.simd_eq(at(&band.levels, 2, 0)), 4);
+        let mut earlier_errors = [[0; COLUMNS]; 3];
+        if let Some(Band { levels, errors, expected_errors, .. }) = before {
+            let (level, error) = (at(levels, 0, 0), at(errors, 0, 0));
+            equalities |= bit(level.simd_eq(at(levels, 0, -1)), 5) | bit(level.simd_eq(at(levels, 1, 0)), 6);
+            let around = (error.abs() * 3 + at(errors, 0, 1).abs()) >> 2;
+            earlier_errors = [around.to_array(), error.to_array(), load(expected_errors).to_array()];
+        }
+        let mut holes = zero;
+        if !band.scale.holes.is_empty() {
+            holes = bit(at(&band.holes, 2, 0).simd_gt(zero), 0);
+            for right in -2..=2 {
+                holes |= bit(at(&band.holes, 1, right).simd_gt(zero), (3 - right) as u32);
+            }
+            if let Some(before) = before {
+                holes |= bit(at(&before.holes, 0, 0).simd_gt(zero), 8);
+            }
+        }
+        Self {
+            levels: [north.to_array(), north_west.to_array(), north_east.to_array()],
+            errors: [errors[0].to_array(), errors[1].to_array(), errors[2].to_array()],
+            expected_errors: (nearest + at(&band.errors, 2, 0).abs() + wide_errors).to_array(),
+            wide_errors: wide_errors.to_array(),
+            activity: ((north - north_west).abs() + (north - north_east).abs()).to_array(),
+            equalities: equalities.to_array(),
+            earlier_errors,
+            holes: holes.to_array(),
+        }
+    }
+}
