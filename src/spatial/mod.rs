@@ -20,3 +20,7 @@ pub use pr::{MxTree, PrOptions, PrTree, Split};
 pub use region::{And, Ball, Not, Or, Region, Relation};
 pub use shapes::{CifQuadtree, PmQuadtree, PolygonMap, Segment};
 pub use sphere::SphereQuadtree;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/spatial.md")]
+struct Manual;
