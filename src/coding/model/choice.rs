@@ -57,7 +57,6 @@ impl Choices {
 
     /// Codes a symbol, and learns from it. Sums saturate.
     #[inline(always)]
-    #[expect(clippy::needless_range_loop, reason = "iterator adapters are not always inlined")]
     pub fn code<S: Simd, const N: usize>(
         &mut self,
         simd: S,

@@ -47,7 +47,7 @@ pub(in crate::coding) trait Coder {
 /// A point of `total` in 65,536ths, rounded up.
 #[inline(always)]
 fn rescale(point: u32, total: u32) -> u64 {
-    (((point << 16) + total - 1) / total).into()
+    (point << 16).div_ceil(total).into()
 }
 
 pub(in crate::coding) struct RangeEncoder {
