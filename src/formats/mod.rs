@@ -18,6 +18,7 @@ mod convert;
 mod exif;
 mod format;
 mod geojson;
+mod interop;
 mod jpeg;
 mod json;
 mod netpbm;
@@ -38,6 +39,7 @@ mod writer;
 
 pub use format::Format;
 pub use geojson::{GeoJson, GeoJsonWriter};
+pub use interop::{QtDecoder, QtEncoder, register_image_hooks};
 pub use output::OutputFile;
 pub use reader::{ReadOptions, Reader};
 // For the command's CSV reader. Not a stable interface.

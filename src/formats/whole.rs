@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
-use image::{Frame, Frames, ImageDecoder, ImageError, ImageResult};
+use image::{ColorType, Frame, Frames, ImageDecoder, ImageError, ImageResult};
 
 use super::packing::native_to_little_endian;
 use super::reader::{Input, Opened, RowSource};
@@ -77,12 +77,8 @@ pub(super) fn decode(
 
 pub(super) fn describe(file_format: Format, decoder: &mut impl ImageDecoder) -> Result<ImageInfo> {
     let failed = |error| translate(file_format, error);
-    let ((width, height), pixel) = (decoder.dimensions(), decoder.color_type());
-    let bits = u32::from(pixel.bits_per_pixel()) / u32::from(pixel.channel_count());
-    let sample = SampleType::new(if bits == 32 { SampleKind::Float } else { SampleKind::Unsigned }, bits)?;
-    let colour = if pixel.has_color() { Colour::Rgb } else { Colour::Grey };
-    let format = PixelFormat::new(sample, colour, pixel.channel_count().into(), pixel.has_alpha())?;
-    let mut info = ImageInfo::new(width, height, format);
+    let (width, height) = decoder.dimensions();
+    let mut info = ImageInfo::new(width, height, pixel_format(decoder.color_type())?);
     info.metadata.icc_profile = decoder.icc_profile().map_err(failed)?;
     if let Some(record) = decoder.exif_metadata().map_err(failed)? {
         exif::absorb(record, &mut info.metadata);
@@ -92,6 +88,13 @@ pub(super) fn describe(file_format: Format, decoder: &mut impl ImageDecoder) -> 
     }
     info.check()?;
     Ok(info)
+}
+
+pub(super) fn pixel_format(pixel: ColorType) -> Result<PixelFormat> {
+    let bits = u32::from(pixel.bits_per_pixel()) / u32::from(pixel.channel_count());
+    let sample = SampleType::new(if bits == 32 { SampleKind::Float } else { SampleKind::Unsigned }, bits)?;
+    let colour = if pixel.has_color() { Colour::Rgb } else { Colour::Grey };
+    PixelFormat::new(sample, colour, pixel.channel_count().into(), pixel.has_alpha())
 }
 
 pub(super) fn image_limits(options: &ReadOptions) -> image::Limits {

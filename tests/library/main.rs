@@ -6,6 +6,7 @@ mod combine;
 mod compare;
 mod components;
 mod damage;
+mod image_crate;
 mod leaves;
 mod merging;
 mod mesh;
