@@ -6,6 +6,7 @@
 mod algebra;
 mod bounds;
 mod build;
+mod bytes;
 mod convert;
 mod foreground;
 mod neighbours;

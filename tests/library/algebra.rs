@@ -44,6 +44,25 @@ fn pixels_survive_every_way_in_and_out() {
 }
 
 #[test]
+fn bytes_in_rows_and_in_columns_are_set_where_they_are_not_zero() {
+    for_seeds(100, |dice| {
+        let size = any_size(dice);
+        let mask = Flat::any_mask(dice, size).mask();
+        let (across, down) = (0..size.width, 0..size.height);
+        let by_rows = Vec::from_iter(down.clone().flat_map(|y| across.clone().map(move |x| (x, y))));
+        let by_columns = Vec::from_iter(across.flat_map(|x| down.clone().map(move |y| (x, y))));
+        let mut bytes = |places: &[(u32, u32)]| {
+            Vec::from_iter(places.iter().map(|&(x, y)| if mask.get(x, y) { dice.u8(1..) } else { 0 }))
+        };
+        let (rows, columns) = (bytes(&by_rows), bytes(&by_columns));
+        assert_eq!(Mask::from_byte_rows(size, &rows).unwrap(), mask);
+        assert_eq!(Mask::from_byte_columns(size, &columns).unwrap(), mask);
+        assert!(mask.to_byte_rows(Default::default()).unwrap().into_iter().eq(rows.iter().map(|&byte| byte.min(1))));
+        assert!(Mask::from_byte_rows(size, &rows[1..]).is_err());
+    });
+}
+
+#[test]
 fn a_rectangle_sets_its_pixels_and_a_bounding_box_holds_all_that_are_set() {
     for_seeds(200, |dice| {
         let size = any_size(dice);

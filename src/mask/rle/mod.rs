@@ -51,7 +51,7 @@ impl Rle {
 }
 
 /// Turns a brick's rows into its columns, with the top pixel in the highest bit, and back.
-fn transpose(words: &mut BrickRows) {
+pub(super) fn transpose(words: &mut BrickRows) {
     let mut low_halves = u64::from(u32::MAX);
     for step in [32, 16, 8, 4, 2, 1] {
         for part in words.chunks_exact_mut(2 * step) {

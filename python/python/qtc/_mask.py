@@ -1,0 +1,187 @@
+"""Sets of pixels as quadtrees, and their exchange with NumPy and pycocotools."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, TypedDict, final
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._arguments import BytesLike, byte_limit, flat_bytes, sides, whole
+
+
+class Rle(TypedDict):
+    """COCO's run lengths, as pycocotools gives them. `size` is [height, width]."""
+
+    size: list[int]
+    counts: bytes
+
+
+@final
+class Mask:
+    """An immutable, hashable set of pixels. Memory and time follow its outline, not its area.
+
+    `|`, `&`, `^`, `-` and `~` are the set operations; they raise ValueError for masks of different shapes.
+    """
+
+    __slots__ = ("_tree",)
+    _tree: _native.Mask
+    # Keeps NumPy from treating a mask as a scalar in `array | mask`.
+    __array_ufunc__ = None
+
+    def __init__(self) -> None:
+        raise TypeError("make a mask with Mask.from_array, Mask.from_rle or Mask.from_bytes")
+
+    @staticmethod
+    def from_array(array: ArrayLike) -> Mask:
+        """The mask that is set where an array of shape (height, width) is not zero."""
+        pixels = np.asarray(array)
+        if pixels.ndim != 2 or pixels.dtype.kind not in "biuf":
+            raise ValueError(f"a mask cannot be {pixels.dtype} of shape {pixels.shape}; give (height, width) numbers")
+        shape = sides(pixels)
+        if pixels.itemsize > 1:
+            pixels = pixels != 0
+        if abs(pixels.strides[0]) < abs(pixels.strides[1]):
+            return _wrap(_native.Mask.from_columns(shape, pixels.ravel("F").view(np.uint8)))
+        return _wrap(_native.Mask.from_rows(shape, pixels.ravel().view(np.uint8)))
+
+    @staticmethod
+    def from_rle(rle: Mapping[str, Any], *, max_bytes: int = _native.MAX_BYTES) -> Mask:
+        """The mask of a COCO object: `size` is [height, width], and `counts` is a str, bytes or a list of runs."""
+        try:
+            (height, width), counts = rle["size"], rle["counts"]
+            shape = whole("the height", height), whole("the width", width)
+            if isinstance(counts, str):
+                counts = counts.encode()
+            is_compressed = isinstance(counts, bytes | bytearray | memoryview)
+            runs = [] if is_compressed else [whole("a run", run, 64) for run in counts]
+        except (LookupError, TypeError, ValueError) as error:
+            raise ValueError(
+                f"these are not run lengths ({error}); give {{'size': [height, width], 'counts': ...}}, "
+                "which pycocotools.mask.frPyObjects makes of polygons"
+            ) from None
+        if is_compressed:
+            return _wrap(_native.Mask.from_compressed(shape, bytes(counts), byte_limit(max_bytes)))
+        return _wrap(_native.Mask.from_counts(shape, runs, byte_limit(max_bytes)))
+
+    @staticmethod
+    def from_bytes(data: BytesLike, *, max_bytes: int = _native.MAX_BYTES) -> Mask:
+        """The mask in a .qt file of at most two values, of which the lighter is set. No array is made on the way."""
+        return _wrap(_native.Mask.from_file(flat_bytes(data), byte_limit(max_bytes)))
+
+    def to_array(self, *, max_bytes: int = _native.MAX_BYTES) -> NDArray[np.bool_]:
+        """Booleans of shape (height, width), in C order."""
+        return self._tree.to_rows(byte_limit(max_bytes)).view(np.bool_).reshape(self.shape)
+
+    def to_rle(self, *, max_bytes: int = _native.MAX_BYTES) -> Rle:
+        """What `pycocotools.mask.encode` gives. For JSON, decode `counts` as ASCII."""
+        return {"size": list(self.shape), "counts": self._tree.to_compressed(byte_limit(max_bytes))}
+
+    def to_bytes(self, *, fast: bool = False, best: bool = False) -> bytes:
+        """The .qt file that `encode` would make of `to_array()`, without that array."""
+        return self._tree.to_file(bool(fast), bool(best))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Height and width."""
+        return self._tree.shape
+
+    @property
+    def area(self) -> int:
+        """The number of set pixels."""
+        return self._tree.area
+
+    @property
+    def bbox(self) -> tuple[int, int, int, int]:
+        """(x, y, width, height) around the set pixels; as in COCO, all zero if there are none."""
+        return self._tree.bbox
+
+    def components(self, connectivity: Literal[4, 8] = 4, *, max_bytes: int = _native.MAX_BYTES) -> list[Mask]:
+        """The connected regions, each a mask of this shape, in the raster order of their first pixels."""
+        if connectivity not in (4, 8):
+            raise ValueError(f"connectivity cannot be {connectivity!r}; give 4 or 8")
+        return [_wrap(part) for part in self._tree.components(bool(connectivity == 8), byte_limit(max_bytes))]
+
+    def dilate(self, radius: int) -> Mask:
+        """The pixels with a set one in the square of side 2 * radius + 1 around them."""
+        return _wrap(self._tree.dilate(whole("radius", radius)))
+
+    def erode(self, radius: int) -> Mask:
+        """The pixels with no clear one in that square. What lies outside the image is ignored."""
+        return _wrap(self._tree.erode(whole("radius", radius)))
+
+    def open(self, radius: int) -> Mask:
+        """Erodes, then dilates, which removes specks."""
+        return _wrap(self._tree.open(whole("radius", radius)))
+
+    def close(self, radius: int) -> Mask:
+        """Dilates, then erodes, which fills gaps."""
+        return _wrap(self._tree.close(whole("radius", radius)))
+
+    def __or__(self, other: Mask) -> Mask:
+        return _wrap(self._tree.union(other._tree)) if isinstance(other, Mask) else NotImplemented
+
+    def __and__(self, other: Mask) -> Mask:
+        return _wrap(self._tree.intersection(other._tree)) if isinstance(other, Mask) else NotImplemented
+
+    def __xor__(self, other: Mask) -> Mask:
+        return _wrap(self._tree.symmetric_difference(other._tree)) if isinstance(other, Mask) else NotImplemented
+
+    def __sub__(self, other: Mask) -> Mask:
+        return _wrap(self._tree.difference(other._tree)) if isinstance(other, Mask) else NotImplemented
+
+    def __invert__(self) -> Mask:
+        return _wrap(self._tree.complement())
+
+    def __bool__(self) -> bool:
+        return self.area > 0
+
+    def __eq__(self, other: object) -> bool:
+        return self._tree == other._tree if isinstance(other, Mask) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._tree)
+
+    def __getstate__(self) -> bytes:
+        return self.to_bytes(fast=True)
+
+    def __setstate__(self, data: bytes) -> None:
+        # The mask has been in memory before, so no limit applies.
+        self._tree = _native.Mask.from_file(flat_bytes(data), (1 << 64) - 1)
+
+    def __repr__(self) -> str:
+        return f"<qtc.Mask shape={self.shape} area={self.area} bbox={self.bbox}>"
+
+
+# Pickles then name the public path, which will not move.
+Mask.__module__ = "qtc"
+
+
+def iou(found: Iterable[Mask], truths: Iterable[Mask], iscrowd: Iterable[int] | None = None) -> NDArray[np.float64]:
+    """Intersection over union, with a row for each of `found` and a column for each of `truths`, as in pycocotools.
+
+    Where `iscrowd`, which has a flag for each truth, is set, the divisor is the found mask's area instead. Masks that
+    share nothing score 0, even if both are empty. Raises ValueError for masks of different shapes.
+    """
+    rows, columns = _trees(found), _trees(truths)
+    crowds = [False] * len(columns) if iscrowd is None else [bool(flag) for flag in iscrowd]
+    if len(crowds) != len(columns):
+        raise ValueError(f"iscrowd has {len(crowds)} flags for {len(columns)} truths; give one for each")
+    matrix = np.empty((len(rows), len(columns)))
+    _native.iou(rows, list(zip(columns, crowds, strict=True)), matrix.reshape(-1))
+    return matrix
+
+
+def _trees(masks: Iterable[Mask]) -> list[_native.Mask]:
+    try:
+        return [mask._tree for mask in masks]
+    except AttributeError:
+        raise TypeError("iou takes lists of qtc.Mask; make them with Mask.from_rle or Mask.from_array") from None
+
+
+def _wrap(tree: _native.Mask) -> Mask:
+    mask = object.__new__(Mask)
+    mask._tree = tree
+    return mask

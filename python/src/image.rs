@@ -1,0 +1,195 @@
+//! Images to and from bytes and files. Pixels cross as rows laid out as the library has them, and are not copied.
+
+use std::fs::File;
+use std::io::{BufWriter, Cursor, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+use qtc::formats::{Format, OutputFile, ReadOptions, Reader, Writer};
+use qtc::{
+    Colour, Criterion, Decoder, Effort, Encoder, ImageInfo, Limits, Options, PixelFormat, Raster, Rect, SampleKind,
+    SampleType, View,
+};
+
+use crate::error::{Result, invalid};
+use crate::limits;
+use crate::threads::{in_pool, over_tiles};
+
+/// An array's height, width and third axis if it has one, and its dtype's `kind` and `itemsize`.
+type Layout = (u32, u32, Option<usize>, char, usize);
+
+type Decoded<'py> = (Bound<'py, PyArray1<u8>>, Layout);
+
+fn describe((height, width, bands, kind, itemsize): Layout) -> qtc::Result<ImageInfo> {
+    let bits = 8 * itemsize as u32;
+    let sample = match kind {
+        'b' => SampleType::U1,
+        'i' => SampleType::new(SampleKind::Signed, bits)?,
+        'f' => SampleType::new(SampleKind::Float, bits)?,
+        _ => SampleType::new(SampleKind::Unsigned, bits)?,
+    };
+    let format = match bands {
+        None => PixelFormat::grey(sample),
+        Some(bands @ (3 | 4)) if [SampleType::U8, SampleType::U16].contains(&sample) => {
+            PixelFormat::new(sample, Colour::Rgb, bands, bands == 4)?
+        }
+        Some(bands) => PixelFormat::new(sample, Colour::None, bands, false)?,
+    };
+    Ok(ImageInfo::new(width, height, format))
+}
+
+fn hand_over(py: Python<'_>, raster: Raster) -> Decoded<'_> {
+    let (size, format) = (raster.size(), raster.format());
+    let bands = Some(format.bands()).filter(|&bands| bands > 1 || format.colour() == Colour::None);
+    let kind = match format.sample().kind() {
+        SampleKind::Signed => 'i',
+        SampleKind::Float => 'f',
+        _ if format.sample() == SampleType::U1 => 'b',
+        _ => 'u',
+    };
+    (raster.into_bytes().into_pyarray(py), (size.height, size.width, bands, kind, format.sample().bytes()))
+}
+
+/// The keywords of `encode` and `write`.
+#[derive(FromPyObject)]
+pub struct Coding {
+    threshold: f64,
+    fast: bool,
+    best: bool,
+    progressive: bool,
+    criterion: String,
+}
+
+pub fn effort(fast: bool, best: bool) -> qtc::Result<Effort> {
+    match (fast, best) {
+        (true, true) => Err(invalid("fast and best exclude each other; choose one")),
+        (true, false) => Ok(Effort::Fast),
+        (false, true) => Ok(Effort::Best),
+        (false, false) => Ok(Effort::default()),
+    }
+}
+
+impl Coding {
+    fn options(&self) -> qtc::Result<Options> {
+        let criterion = match self.criterion.as_str() {
+            "range" => Criterion::Range,
+            "stddev" => Criterion::Stddev,
+            "majority" => Criterion::Majority,
+            other => return Err(invalid(format!("{other:?} is not a criterion; give range, stddev or majority"))),
+        };
+        let options = Options::default().effort(effort(self.fast, self.best)?).progressive(self.progressive);
+        Ok(options.threshold(self.threshold).criterion(criterion))
+    }
+}
+
+/// The keywords of `decode` and `read`.
+#[derive(FromPyObject)]
+pub struct Reading {
+    window: Option<[u32; 4]>,
+    level: u32,
+    max_bytes: u64,
+}
+
+impl Reading {
+    /// `None` for the whole image.
+    fn view(&self) -> Option<View> {
+        let view = View::default().level(self.level);
+        match self.window {
+            Some([x, y, width, height]) => Some(view.window(Rect::new(x, y, width, height))),
+            None => (self.level > 0).then_some(view),
+        }
+    }
+}
+
+fn encode_rows(out: impl Write, rows: &[u8], info: &ImageInfo, options: &Options) -> qtc::Result<()> {
+    let mut encoder = Encoder::new(out, info, options)?;
+    encoder.write_rows(rows)?;
+    encoder.finish().map(drop)
+}
+
+#[pyfunction]
+pub fn encode(py: Python<'_>, rows: PyReadonlyArray1<'_, u8>, layout: Layout, coding: Coding) -> Result<Vec<u8>> {
+    let (rows, info, options) = (rows.as_slice()?, describe(layout)?, coding.options()?);
+    let mut file = Vec::new();
+    let work = || encode_rows(&mut file, rows, &info, &options);
+    if coding.progressive { in_pool(py, work) } else { over_tiles(py, info.size, work) }?;
+    Ok(file)
+}
+
+#[pyfunction]
+pub fn decode<'py>(py: Python<'py>, file: PyReadonlyArray1<'_, u8>, reading: Reading) -> Result<Decoded<'py>> {
+    let file = Cursor::new(file.as_slice()?);
+    let mut decoder = py.detach(|| Decoder::with_limits(file, limits(reading.max_bytes)))?;
+    let raster = match reading.view() {
+        Some(view) => in_pool(py, || decoder.read_view(&view)),
+        None => over_tiles(py, decoder.info().size, || decoder.read_raster()),
+    };
+    Ok(hand_over(py, raster?))
+}
+
+/// Returns the warnings about what the format cannot hold.
+#[pyfunction]
+pub fn write(
+    py: Python<'_>,
+    path: PathBuf,
+    rows: PyReadonlyArray1<'_, u8>,
+    layout: Layout,
+    coding: Coding,
+) -> Result<Vec<String>> {
+    let (rows, info, options) = (rows.as_slice()?, describe(layout)?, coding.options()?);
+    in_pool(py, || write_file(&path, rows, &info, &options).map_err(|error| error.in_file(&path)))
+}
+
+fn write_file(path: &Path, rows: &[u8], info: &ImageInfo, options: &Options) -> qtc::Result<Vec<String>> {
+    let format = Format::from_path(path)?;
+    if format != Format::Qt && *options != Options::default() {
+        return Err(invalid(format!("{format} takes none of the coding options; leave them out, or write a .qt file")));
+    }
+    let (mut file, mut warnings) = (OutputFile::create(path)?, Vec::new());
+    if format == Format::Qt {
+        encode_rows(BufWriter::new(&mut file), rows, info, options)?;
+    } else {
+        let mut writer = Writer::new(&mut file, format, info)?;
+        writer.write_rows(rows)?;
+        warnings = writer.warnings().to_vec();
+        writer.finish()?;
+    }
+    file.commit().map(|()| warnings)
+}
+
+/// Returns the image, and the warnings about what was not read.
+#[pyfunction]
+pub fn read(py: Python<'_>, path: PathBuf, frame: Option<u32>, reading: Reading) -> Result<(Decoded<'_>, Vec<String>)> {
+    let (raster, warnings) = in_pool(py, || read_file(&path, frame, &reading).map_err(|error| error.in_file(&path)))?;
+    Ok((hand_over(py, raster), warnings))
+}
+
+fn read_file(path: &Path, frame: Option<u32>, reading: &Reading) -> qtc::Result<(Raster, Vec<String>)> {
+    let (mut file, limits) = (File::open(path)?, limits(reading.max_bytes));
+    if Format::detect(&mut file)? == Format::Qt && frame.unwrap_or(0) == 0 {
+        return Ok((read_qt(file, limits, reading.view())?, Vec::new()));
+    }
+    file.rewind()?;
+    let options = frame.into_iter().fold(ReadOptions::default().limits(limits), ReadOptions::frame);
+    let mut reader = Reader::new(file, &options)?;
+    let warnings = reader.warnings().to_vec();
+    if reading.view().is_none() {
+        return Ok((reader.read_raster()?, warnings));
+    }
+    // Windows and levels are made from a quadtree, which also spares holding the whole image.
+    let mut coded = Vec::new();
+    let mut encoder = Encoder::new(&mut coded, reader.info(), &Options::default().effort(Effort::Fast).limits(limits))?;
+    encoder.read_rows(|rows| reader.read_rows(rows))?;
+    encoder.finish()?;
+    Ok((read_qt(Cursor::new(coded), limits, reading.view())?, warnings))
+}
+
+fn read_qt(mut file: impl Read + Seek, limits: Limits, view: Option<View>) -> qtc::Result<Raster> {
+    file.rewind()?;
+    let mut decoder = Decoder::with_limits(file, limits)?;
+    match view {
+        Some(view) => decoder.read_view(&view),
+        None => decoder.read_raster(),
+    }
+}

@@ -1,0 +1,27 @@
+//! `qtc._native`: the library over flat bytes. The Python modules beside it deal with dtypes, strides and defaults.
+
+mod error;
+mod image;
+mod mask;
+mod threads;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add("MAX_BYTES", qtc::Limits::default().max_bytes)?;
+    module.add_class::<mask::Mask>()?;
+    module.add_function(wrap_pyfunction!(image::encode, module)?)?;
+    module.add_function(wrap_pyfunction!(image::decode, module)?)?;
+    module.add_function(wrap_pyfunction!(image::read, module)?)?;
+    module.add_function(wrap_pyfunction!(image::write, module)?)?;
+    module.add_function(wrap_pyfunction!(mask::iou, module)?)
+}
+
+/// Every result is held in memory, so the bound on bytes is the only one needed.
+fn limits(max_bytes: u64) -> qtc::Limits {
+    let mut limits = qtc::Limits::default();
+    (limits.max_bytes, limits.max_pixels) = (max_bytes, u64::MAX);
+    limits
+}
