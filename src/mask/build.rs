@@ -7,7 +7,7 @@ use smallvec::smallvec;
 use super::Mask;
 use super::node::{Node, STEP_LOG2, child_bits, each_bit, node_log2};
 use crate::geometry::{Block, Size, morton_encode};
-use crate::raster::bitmap::{BRICK_LOG2, BrickRows, fill_word, leading_ones};
+use crate::raster::bitmap::{BRICK_LOG2, BrickRows, fill_word, leading_ones, transpose_bytes};
 
 /// What a classifier knows of a block.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -148,17 +148,4 @@ impl<E, F: FnMut(Block, &mut BrickRows) -> Result<Content, E>> Builder<F> {
         self.mask.cells.extend(each_bit(node.mixed()).map(|bit| cells[bit.trailing_zeros() as usize]));
         node
     }
-}
-
-/// Turns eight rows of a brick into the eight cells that they make, and back.
-#[inline]
-pub(super) fn transpose_bytes(mut words: [u64; 8]) -> [u64; 8] {
-    for (step, low_halves) in [(4, 0x0000_0000_ffff_ffff), (2, 0x0000_ffff_0000_ffff), (1, 0x00ff_00ff_00ff_00ff)] {
-        for upper in (0..8).filter(|i| i & step == 0) {
-            let change = (words[upper] ^ words[upper + step] >> (8 * step)) & low_halves;
-            words[upper] ^= change;
-            words[upper + step] ^= change << (8 * step);
-        }
-    }
-    words
 }

@@ -4,10 +4,11 @@ use std::convert::Infallible;
 
 use bitvec::prelude::{BitOrder, BitSlice, BitStore};
 
-use super::build::{Content, transpose_bytes};
+use super::build::Content;
 use super::{Foreground, Mask, Polarity, ValueSet};
 use crate::error::{Error, Result};
 use crate::geometry::{Block, Size, morton_encode};
+use crate::raster::bitmap::transpose_bytes;
 use crate::raster::bitmap::{BRICK_LOG2, BRICK_SIDE, Bitmap, Brick, BrickRows};
 use crate::raster::tile::{TILE_LOG2, TILE_SIDE, Tile, Window};
 use crate::raster::{ImageInfo, Limits, Pixel, PixelFormat, Raster, zeroed};

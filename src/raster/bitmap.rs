@@ -201,3 +201,16 @@ pub(crate) const fn leading_ones(count: u32) -> u64 {
 fn count_ones(rows: &BrickRows) -> u32 {
     rows.iter().map(|word| word.count_ones()).sum()
 }
+
+/// Turns eight rows of a brick into the eight cells of 8 x 8 that they make, and back.
+#[inline(always)]
+pub(crate) fn transpose_bytes(mut words: [u64; 8]) -> [u64; 8] {
+    for (step, low_halves) in [(4, 0x0000_0000_ffff_ffff), (2, 0x0000_ffff_0000_ffff), (1, 0x00ff_00ff_00ff_00ff)] {
+        for upper in (0..8).filter(|i| i & step == 0) {
+            let change = (words[upper] ^ words[upper + step] >> (8 * step)) & low_halves;
+            words[upper] ^= change;
+            words[upper + step] ^= change << (8 * step);
+        }
+    }
+    words
+}

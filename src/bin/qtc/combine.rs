@@ -29,7 +29,7 @@ pub struct UnionArgs {
     masks: Args,
 }
 
-/// How a mask is made from others.
+// How a mask is made from others.
 #[derive(clap::Args)]
 pub struct ResultFlags {
     /// The file to write [default: the command's name with the extension .qt]

@@ -74,7 +74,7 @@ pub struct MaskFlags {
     pub pixels: PixelFlags,
 }
 
-/// What is made of an input's pixels as they are read.
+// What is made of an input's pixels as they are read.
 #[derive(clap::Args, Default)]
 pub struct PixelFlags {
     /// Read only this band: a number from 0, or red, green, blue or alpha

@@ -57,7 +57,10 @@ struct Cli {
     global: Global,
 }
 
+// Building every command's flags would be a tenth of a small mask's time. Since they are built late, a doc comment
+// on a struct of flags would replace the command's own summary.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Compress an image, or a folder of them, to .qt, losslessly unless asked otherwise
     #[command(

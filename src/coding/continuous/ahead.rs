@@ -31,53 +31,66 @@ pub(super) struct Ahead {
 impl Ahead {
     #[inline(always)]
     pub fn of<S: Simd>(simd: S, band: &Band, before: Option<&Band>, x: usize) -> Self {
-        let load = std::convert::identity(
-            #[inline(always)]
-            |row: &[i32]| i32x16::from_slice(simd, &row[x..x + COLUMNS]),
-        );
-        let at = std::convert::identity(
-            #[inline(always)]
-            |rows: &Rows, up: usize, right: isize| load(&rows.0[up][MARGIN.wrapping_add_signed(right)..]),
-        );
-        let zero = i32x16::splat(simd, 0);
-        let bit = std::convert::identity(
-            #[inline(always)]
-            |holds: mask32x16<S>, place: u32| holds.select(i32x16::splat(simd, 1 << place), zero),
-        );
-
-        let (north, north_west, north_east) = (at(&band.levels, 1, 0), at(&band.levels, 1, -1), at(&band.levels, 1, 1));
-        let errors = [at(&band.errors, 1, 0), at(&band.errors, 1, -1), at(&band.errors, 1, 1)];
-        let wide_errors = load(&band.wide_errors);
+        let (here, zero) = (Place { simd, x }, i32x16::splat(simd, 0));
+        let (north, north_west, north_east) =
+            (here.at(&band.levels, 1, 0), here.at(&band.levels, 1, -1), here.at(&band.levels, 1, 1));
+        let errors = [here.at(&band.errors, 1, 0), here.at(&band.errors, 1, -1), here.at(&band.errors, 1, 1)];
+        let wide_errors = here.load(&band.wide_errors);
         let nearest = errors[0].abs() * 2 + errors[1].abs() + errors[2].abs();
-        let mut equalities = bit(north.simd_eq(north_west), 1)
-            | bit(north.simd_eq(north_east), 2)
-            | bit(north.simd_eq(at(&band.levels, 2, 0)), 4);
+        let mut equalities = here.bit(north.simd_eq(north_west), 1)
+            | here.bit(north.simd_eq(north_east), 2)
+            | here.bit(north.simd_eq(here.at(&band.levels, 2, 0)), 4);
         let mut earlier_errors = [[0; COLUMNS]; 3];
         if let Some(Band { levels, errors, expected_errors, .. }) = before {
-            let (level, error) = (at(levels, 0, 0), at(errors, 0, 0));
-            equalities |= bit(level.simd_eq(at(levels, 0, -1)), 5) | bit(level.simd_eq(at(levels, 1, 0)), 6);
-            let around = (error.abs() * 3 + at(errors, 0, 1).abs()) >> 2;
-            earlier_errors = [around.to_array(), error.to_array(), load(expected_errors).to_array()];
+            let (level, error) = (here.at(levels, 0, 0), here.at(errors, 0, 0));
+            equalities |=
+                here.bit(level.simd_eq(here.at(levels, 0, -1)), 5) | here.bit(level.simd_eq(here.at(levels, 1, 0)), 6);
+            let around = (error.abs() * 3 + here.at(errors, 0, 1).abs()) >> 2;
+            earlier_errors = [around.to_array(), error.to_array(), here.load(expected_errors).to_array()];
         }
         let mut holes = zero;
         if !band.scale.holes.is_empty() {
-            holes = bit(at(&band.holes, 2, 0).simd_gt(zero), 0);
+            holes = here.bit(here.at(&band.holes, 2, 0).simd_gt(zero), 0);
             for right in -2..=2 {
-                holes |= bit(at(&band.holes, 1, right).simd_gt(zero), (3 - right) as u32);
+                holes |= here.bit(here.at(&band.holes, 1, right).simd_gt(zero), (3 - right) as u32);
             }
             if let Some(before) = before {
-                holes |= bit(at(&before.holes, 0, 0).simd_gt(zero), 8);
+                holes |= here.bit(here.at(&before.holes, 0, 0).simd_gt(zero), 8);
             }
         }
         Self {
             levels: [north.to_array(), north_west.to_array(), north_east.to_array()],
             errors: [errors[0].to_array(), errors[1].to_array(), errors[2].to_array()],
-            expected_errors: (nearest + at(&band.errors, 2, 0).abs() + wide_errors).to_array(),
+            expected_errors: (nearest + here.at(&band.errors, 2, 0).abs() + wide_errors).to_array(),
             wide_errors: wide_errors.to_array(),
             activity: ((north - north_west).abs() + (north - north_east).abs()).to_array(),
             equalities: equalities.to_array(),
             earlier_errors,
             holes: holes.to_array(),
         }
+    }
+}
+
+/// The first of sixteen columns.
+#[derive(Clone, Copy)]
+struct Place<S> {
+    simd: S,
+    x: usize,
+}
+
+impl<S: Simd> Place<S> {
+    #[inline(always)]
+    fn load(self, row: &[i32]) -> i32x16<S> {
+        i32x16::from_slice(self.simd, &row[self.x..self.x + COLUMNS])
+    }
+
+    #[inline(always)]
+    fn at(self, rows: &Rows, up: usize, right: isize) -> i32x16<S> {
+        self.load(&rows.0[up][MARGIN.wrapping_add_signed(right)..])
+    }
+
+    #[inline(always)]
+    fn bit(self, holds: mask32x16<S>, place: u32) -> i32x16<S> {
+        holds.select(i32x16::splat(self.simd, 1 << place), i32x16::splat(self.simd, 0))
     }
 }

@@ -100,14 +100,12 @@ fn code_pixel<C: Coder>(coder: &mut C, codebook: &mut Codebook, format: PixelFor
 /// Codes the lowest `count` bits of a number, each as likely one as zero.
 #[inline(always)]
 fn code_bits(coder: &mut impl Coder, count: u32, number: u64) -> u64 {
-    let mut coded = 0;
-    let mut left = count;
-    while left > 0 {
-        let taken = left.min(16);
-        left -= taken;
-        coded = coded << taken | u64::from(coder.code_uniform(taken, (number >> left) as u32 & ((1 << taken) - 1)));
+    let (mut coded, mut left) = (0, count);
+    while left > 16 {
+        left -= 16;
+        coded = coded << 16 | u64::from(coder.code_uniform(16, u32::from((number >> left) as u16)));
     }
-    coded
+    if left == 0 { 0 } else { coded << left | u64::from(coder.code_uniform(left, number as u32 & ((1 << left) - 1))) }
 }
 
 /// About eight times the binary logarithm of a number above zero.

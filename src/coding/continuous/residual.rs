@@ -191,7 +191,7 @@ pub(super) fn code_sample<S: Simd, C: Coder, const INPUTS: usize, const VECTORS:
     let mut coded = bucket;
     if let Some(lower) = bucket_log2.checked_sub(1) {
         let counter = RESIDUAL_COUNTERS + FAR_BITS as usize + (bucket.clamp(-3, 3) + 3) as usize;
-        let half = counters.code(coder, counter, place >> lower & 1 == 1);
+        let half = counters.code_by_prior(coder, counter, place >> lower & 1 == 1);
         coded = (2 * bucket + i64::from(half)) << lower | code_bits(coder, lower, place as u64) as i64;
     }
     let change = (coded - i64::from(context.steps_below())).wrapping_mul(quantiser.step().into());

@@ -98,6 +98,13 @@ impl Counters {
         bit
     }
 
+    /// Codes a decision whose chance is the same in every tile, so that the counter need not learn.
+    #[inline(always)]
+    pub fn code_by_prior(&self, coder: &mut impl Coder, index: usize, bit: bool) -> bool {
+        coder.observe_counter(index, bit);
+        coder.code(self.0[index].chance(), bit)
+    }
+
     #[inline(always)]
     pub fn update(&mut self, coder: &mut impl Coder, index: usize, bit: bool) {
         self.0[index].update(bit);

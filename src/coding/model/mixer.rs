@@ -42,17 +42,11 @@ pub(in crate::coding) struct Mixer<S: Simd, const INPUTS: usize, const VECTORS: 
 impl<S: Simd, const INPUTS: usize, const VECTORS: usize> Mixer<S, INPUTS, VECTORS> {
     /// `priors` must have this many inputs and lanes.
     pub fn new(simd: S, priors: &Priors) -> Self {
-        let rows_of = |numbers: &[i16]| -> Vec<[i16x16<S>; VECTORS]> {
-            let rows = numbers.as_chunks::<16>().0.as_chunks::<VECTORS>().0;
-            rows.iter().map(|row| std::array::from_fn(|v| i16x16::load_array(simd, row[v]))).collect()
-        };
-        let (rows, weights) = priors.mixing.split_at(INPUTS * 256 * 16 * VECTORS);
-        let mut tables = Vec::with_capacity(INPUTS);
-        for table in rows.chunks_exact(256 * 16 * VECTORS) {
-            tables.extend_from_slice(rows_of(table).as_chunks().0);
-        }
-        let rows = tables.try_into().unwrap_or_else(|_| unreachable!("a model's shape and mixer have the same inputs"));
-        Self { simd, rows, weights: rows_of(weights), saved_error: 0 }
+        let row_of = |numbers: &[[i16; 16]; VECTORS]| std::array::from_fn(|v| i16x16::load_array(simd, numbers[v]));
+        let (rows, weights) = priors.mixing.as_chunks().0.as_chunks().0.split_at(INPUTS * 256);
+        let rows = Box::<[_]>::from_iter(rows.as_chunks::<256>().0.iter().map(|table| table.each_ref().map(row_of)));
+        let rows = rows.try_into().unwrap_or_else(|_| unreachable!("a model's shape and mixer have the same inputs"));
+        Self { simd, rows, weights: weights.iter().map(row_of).collect(), saved_error: 0 }
     }
 
     /// The least that each lane of a vector of the hidden layer may be.

@@ -11,7 +11,7 @@ use multiversion::multiversion;
 use super::bit_io::{BitReader, BitWriter};
 use crate::error::Result;
 use crate::geometry::{Size, morton_decode};
-use crate::raster::bitmap::{Bitmap, Brick, BrickRows, fill_word};
+use crate::raster::bitmap::{Bitmap, Brick, BrickRows, fill_word, transpose_bytes};
 
 /// A quadrant's state is `HAS_ONE`, `HAS_ZERO` or both; neither would be a block outside the image.
 const HAS_ZERO: u32 = 1;
@@ -330,14 +330,8 @@ fn from_morton(cell: u64) -> u64 {
 #[inline(always)]
 fn transpose_cells(words: &[u64; 64]) -> [u64; 64] {
     let mut words = *words;
-    for group in words.as_chunks_mut::<8>().0 {
-        for (step, mask) in [(4, 0x0000_0000_ffff_ffff), (2, 0x0000_ffff_0000_ffff), (1, 0x00ff_00ff_00ff_00ff)] {
-            for upper in (0..8).filter(|upper| upper & step == 0) {
-                let differing = (group[upper] ^ group[upper + step] >> (8 * step)) & mask;
-                group[upper] ^= differing;
-                group[upper + step] ^= differing << (8 * step);
-            }
-        }
+    for group in words.as_chunks_mut().0 {
+        *group = transpose_bytes(*group);
     }
     words
 }
