@@ -23,7 +23,7 @@ from pycocotools import mask as coco
 
 import qtc
 
-TURNS = 5
+TURNS = 3
 TURN_SECONDS = 0.005
 MATRIX_SIDE = 100
 CHUNKS = (1024, 1024)
@@ -115,11 +115,16 @@ def read_coco(path: Path) -> list[Any]:
 def measure_coco(path: Path) -> Ratios:
     rles = read_coco(path)
     found, truths = rles[:MATRIX_SIDE], rles[-MATRIX_SIDE:]
-    rows, columns = ([qtc.Mask.from_rle(rle) for rle in side] for side in (found, truths))
-    crowds = [0] * len(truths)
-    assert np.array_equal(qtc.iou(rows, columns, crowds), coco.iou(found, truths, crowds))
-    name = f"iou, {len(found)} x {len(truths)}: speed over pycocotools"
-    yield name, speedup(lambda: qtc.iou(rows, columns, crowds), lambda: coco.iou(found, truths, crowds))
+    crowds, ours, theirs = [0] * len(truths), [], []
+    for _ in range(TURNS):
+        # A mask remembers its area and its box, so each turn has new ones.
+        rows, columns = ([qtc.Mask.from_rle(rle) for rle in side] for side in (found, truths))
+        start = time.process_time()
+        matrix = qtc.iou(rows, columns, crowds)
+        ours.append(time.process_time() - start)
+        theirs.append(seconds(lambda: coco.iou(found, truths, crowds)))
+        assert np.array_equal(matrix, coco.iou(found, truths, crowds))
+    yield f"iou, {len(found)} x {len(truths)}: speed over pycocotools", min(theirs) / min(ours)
     for mask in rows[::5]:
         yield from beside_pycocotools(mask.to_array().view(np.uint8))
 

@@ -1,7 +1,8 @@
-//! Masks that know their area and their box, so that most pairs of an IoU matrix need no walk.
+//! Masks that remember their area and their box, so that most pairs of an IoU matrix need no walk.
 
 use std::hash::{Hash, Hasher};
 use std::io::Cursor;
+use std::sync::OnceLock;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
@@ -16,12 +17,16 @@ use crate::threads::in_pool;
 type Shape = (u32, u32);
 
 #[pyclass(frozen, eq, hash, module = "qtc._native")]
-#[derive(PartialEq)]
 pub struct Mask {
-    #[pyo3(get)]
-    area: u64,
-    bounds: Option<Rect>,
     tree: qtc::Mask,
+    area: OnceLock<u64>,
+    bounds: OnceLock<Option<Rect>>,
+}
+
+impl PartialEq for Mask {
+    fn eq(&self, other: &Self) -> bool {
+        self.tree == other.tree
+    }
 }
 
 impl Hash for Mask {
@@ -32,7 +37,7 @@ impl Hash for Mask {
 
 impl From<qtc::Mask> for Mask {
     fn from(tree: qtc::Mask) -> Self {
-        Self { area: tree.area(), bounds: tree.bounding_box(), tree }
+        Self { tree, area: OnceLock::new(), bounds: OnceLock::new() }
     }
 }
 
@@ -94,9 +99,14 @@ impl Mask {
         (self.tree.size().height, self.tree.size().width)
     }
 
+    #[getter(area)]
+    fn detached_area(&self, py: Python<'_>) -> u64 {
+        py.detach(|| self.area())
+    }
+
     #[getter]
-    fn bbox(&self) -> (u32, u32, u32, u32) {
-        self.bounds.map_or((0, 0, 0, 0), |Rect { x, y, width, height }| (x, y, width, height))
+    fn bbox(&self, py: Python<'_>) -> (u32, u32, u32, u32) {
+        py.detach(|| self.bounds()).map_or((0, 0, 0, 0), |Rect { x, y, width, height }| (x, y, width, height))
     }
 
     fn union(&self, py: Python<'_>, other: &Self) -> Result<Self> {
@@ -142,16 +152,30 @@ impl Mask {
     }
 }
 
+/// The work is done outside the cell's lock, which a `fork` meanwhile would leave held in the child.
+fn remember<T: Copy>(cell: &OnceLock<T>, work: impl FnOnce() -> T) -> T {
+    let value = cell.get().copied().unwrap_or_else(work);
+    *cell.get_or_init(|| value)
+}
+
 impl Mask {
+    fn area(&self) -> u64 {
+        remember(&self.area, || self.tree.area())
+    }
+
+    fn bounds(&self) -> Option<Rect> {
+        remember(&self.bounds, || self.tree.bounding_box())
+    }
+
     /// As pycocotools has it: 0 where nothing is shared, and against a crowd, over this mask's area alone.
     fn iou(&self, truth: &Self, is_crowd: bool) -> qtc::Result<f64> {
-        let boxes_meet = self.bounds.zip(truth.bounds).is_some_and(|(a, b)| a.intersection(b).is_some());
+        let boxes_meet = self.bounds().zip(truth.bounds()).is_some_and(|(a, b)| a.intersection(b).is_some());
         // Masks of different sizes go on, to be refused.
         if !boxes_meet && self.tree.size() == truth.tree.size() {
             return Ok(0.0);
         }
         let shared = self.tree.intersection_area(&truth.tree)?;
-        Ok(shared as f64 / if is_crowd { self.area } else { self.area + truth.area - shared } as f64)
+        Ok(shared as f64 / if is_crowd { self.area() } else { self.area() + truth.area() - shared } as f64)
     }
 }
 

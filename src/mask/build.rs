@@ -139,10 +139,12 @@ impl<E, F: FnMut(Block, &mut BrickRows) -> Result<Content, E>> Builder<F> {
         let mut cells = [0; 64];
         let Size { width: across, height: down } = extent.in_blocks(STEP_LOG2);
         for (row, lines) in (0..down).zip(self.rows.as_chunks::<8>().0) {
-            for (column, cell) in (0..across).zip(transpose_bytes(*lines)) {
-                let code = morton_encode(column, row) as usize;
-                node.mark(1 << code, cell != 0, cell != u64::MAX);
-                cells[code] = cell;
+            let row_code = morton_encode(0, row);
+            for (column, cell) in (0..8).zip(transpose_bytes(*lines)) {
+                let (code, is_inside) = (row_code | morton_encode(column, 0), column < across);
+                node.any_set |= u64::from(is_inside & (cell != 0)) << code;
+                node.any_clear |= u64::from(is_inside & (cell != u64::MAX)) << code;
+                cells[code as usize] = cell;
             }
         }
         self.mask.cells.extend(each_bit(node.mixed()).map(|bit| cells[bit.trailing_zeros() as usize]));

@@ -8,10 +8,19 @@ use super::build::Content;
 use super::rle::transpose;
 use crate::error::{Error, Result};
 use crate::geometry::{Block, Size};
-use crate::raster::bitmap::{BRICK_LOG2, BRICK_SIDE};
+use crate::raster::bitmap::{BRICK_LOG2, BRICK_SIDE, BrickRows};
 use crate::raster::{Limits, zeroed};
 use crate::simd::vectorized;
 use crate::tree::walk_leaves;
+
+const SIDE: usize = BRICK_SIDE as usize;
+
+/// A brick's one value, or its place among the mixed ones.
+#[derive(Clone, Copy)]
+enum Slot {
+    Uniform(bool),
+    Mixed(usize),
+}
 
 /// Which pixels follow one another in memory.
 #[derive(Clone, Copy)]
@@ -81,56 +90,91 @@ impl Mask {
             Lines::Rows => (x as usize, y as usize),
             Lines::Columns => (y as usize, x as usize),
         };
-        let (stride, _) = along_and_across(size.width, size.height);
-        Self::build(size, |block, words| {
-            let Some(extent) = size.clip(block).filter(|_| block.side_log2() == BRICK_LOG2) else {
+        let (length, _) = along_and_across(size.width, size.height);
+        let (slots, mixed) = vectorized!(simd => gather(simd, bytes, length, lines));
+        Self::build(size, |block, rows| {
+            if block.side_log2() > BRICK_LOG2 {
                 return Ok(Content::Detailed);
-            };
-            let (offset, line) = along_and_across(block.x(), block.y());
-            let (length, count) = along_and_across(extent.width, extent.height);
-            let corner = &bytes[line * stride + offset..];
-            let content = vectorized!(simd => gather(simd, corner, stride, length, &mut words[..count]));
-            if let (Content::Detailed, Lines::Columns) = (content, lines) {
-                transpose(words);
             }
-            Ok(content)
+            let (along, across) = along_and_across(block.x() / BRICK_SIDE, block.y() / BRICK_SIDE);
+            match slots[across * length.div_ceil(SIDE) + along] {
+                Slot::Uniform(value) => return Ok(Content::Uniform(value)),
+                Slot::Mixed(index) => *rows = mixed[index],
+            }
+            Ok(Content::Detailed)
         })
     }
 }
 
-/// Reads the lines of a brick, each of `length` bytes, and gives each a word unless all are of one value.
+/// Every brick of some lines of `length` bytes, and the rows of the mixed ones.
+///
+/// Memory is read in its own order: in the tree's, waiting for it takes several times as long as the work.
 #[inline(always)]
-fn gather<S: Simd>(simd: S, corner: &[u8], stride: usize, length: usize, words: &mut [u64]) -> Content {
-    let (mut any, mut all) = (0, u64::MAX);
-    for (word, line) in words.iter_mut().zip(0..) {
-        let rest = &corner[line * stride..];
-        // What follows a short line is read with it, and ignored.
-        let pixels = match rest.first_chunk() {
-            Some(pixels) => u8x64::load_array_ref(simd, pixels),
-            None => u8x64::load_array_ref(simd, &std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0))),
-        };
-        *word = !pixels.simd_eq(u8x64::splat(simd, 0)).to_bitmask();
-        (any, all) = (any | *word, all & *word);
+fn gather<S: Simd>(simd: S, bytes: &[u8], length: usize, lines: Lines) -> (Vec<Slot>, Vec<BrickRows>) {
+    let (bricks, line_count) = (length.div_ceil(SIDE), bytes.len() / length);
+    let (mut slots, mut mixed) = (Vec::with_capacity(bricks * line_count.div_ceil(SIDE)), Vec::new());
+    let mut words = vec![0; bricks * line_count.min(SIDE)];
+    for first in (0..line_count).step_by(SIDE) {
+        let band = &mut words[..bricks * (line_count - first).min(SIDE)];
+        for (line_words, line) in band.chunks_exact_mut(bricks).zip(first..) {
+            // The last brick takes in the start of the next line, which is then ignored.
+            let (whole, rest) = bytes[line * length..].as_chunks();
+            for (word, pixels) in line_words.iter_mut().zip(whole) {
+                *word = not_zero(simd, pixels);
+            }
+            if let Some(word) = line_words.get_mut(whole.len()) {
+                *word = not_zero(simd, &std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0)));
+            }
+        }
+        for brick in 0..bricks {
+            let inside = u64::MAX >> ((brick + 1) * SIDE).saturating_sub(length);
+            let (mut rows, mut any, mut all): (BrickRows, _, _) = ([0; _], 0, inside);
+            for (row, &word) in rows.iter_mut().zip(band[brick..].iter().step_by(bricks)) {
+                (*row, any, all) = (word, any | word, all & word);
+            }
+            if any & inside == 0 || all == inside {
+                slots.push(Slot::Uniform(all == inside));
+                continue;
+            }
+            for row in &mut rows {
+                *row = row.reverse_bits();
+            }
+            if let Lines::Columns = lines {
+                transpose(&mut rows);
+            }
+            slots.push(Slot::Mixed(mixed.len()));
+            mixed.push(rows);
+        }
     }
-    let inside = u64::MAX >> (BRICK_SIDE as usize - length);
-    if any & inside == 0 || all & inside == inside {
-        return Content::Uniform(any & inside != 0);
-    }
-    for word in words {
-        *word = word.reverse_bits();
-    }
-    Content::Detailed
+    (slots, mixed)
+}
+
+/// A bit for each byte, the first in the lowest.
+#[inline(always)]
+fn not_zero<S: Simd>(simd: S, pixels: &[u8; SIDE]) -> u64 {
+    !u8x64::load_array_ref(simd, pixels).simd_eq(u8x64::splat(simd, 0)).to_bitmask()
 }
 
 /// Gives each of a word's highest bits a byte of `row`.
 #[inline(always)]
 fn spread(word: u64, row: &mut [u8]) {
-    // The product holds eight copies of the byte, nine bits apart, so each of its bytes has another bit on top.
-    let eight =
-        |bits: u8| (u64::from(bits).wrapping_mul(0x8040_2010_0804_0201) >> 7 & 0x0101_0101_0101_0101).to_le_bytes();
-    let pixels = word.to_be_bytes().map(eight);
-    match row.first_chunk_mut::<64>() {
-        Some(whole) => whole.copy_from_slice(pixels.as_flattened()),
-        None => row.copy_from_slice(&pixels.as_flattened()[..row.len()]),
+    static EIGHT_PIXELS: [[u8; 8]; 256] = {
+        let (mut table, mut at) = ([[0; _]; _], 0);
+        while at < 256 * 8 {
+            table[at / 8][at % 8] = ((at / 8) >> (7 - at % 8) & 1) as u8;
+            at += 1;
+        }
+        table
+    };
+    let fill = |whole: &mut [u8; SIDE]| {
+        for (eight, bits) in whole.as_chunks_mut().0.iter_mut().zip(word.to_be_bytes()) {
+            *eight = EIGHT_PIXELS[usize::from(bits)];
+        }
+    };
+    if let Some(whole) = row.first_chunk_mut() {
+        return fill(whole);
     }
+    let mut whole = [0; _];
+    fill(&mut whole);
+    row.copy_from_slice(&whole[..row.len()]);
 }

@@ -5,9 +5,10 @@ use std::convert::Infallible;
 use bitvec::prelude::{BitOrder, BitSlice, BitStore};
 
 use super::build::Content;
+use super::node::each_bit;
 use super::{Foreground, Mask, Polarity, ValueSet};
 use crate::error::{Error, Result};
-use crate::geometry::{Block, Size, morton_encode};
+use crate::geometry::{Block, Size, morton_decode};
 use crate::raster::bitmap::transpose_bytes;
 use crate::raster::bitmap::{BRICK_LOG2, BRICK_SIDE, Bitmap, Brick, BrickRows};
 use crate::raster::tile::{TILE_LOG2, TILE_SIDE, Tile, Window};
@@ -167,9 +168,15 @@ impl Mask {
 
     pub(super) fn mixed_brick(&self, brick: Block) -> BrickRows {
         let (node, _) = self.locate(brick);
+        let mut cells = [[0; 8]; 8];
+        let mut put = |bit: u64, cell| {
+            let (column, row) = morton_decode(bit.trailing_zeros().into());
+            cells[row as usize][column as usize] = cell;
+        };
+        each_bit(node.full()).for_each(|bit| put(bit, u64::MAX));
+        each_bit(node.mixed()).zip(node.children(&self.cells)).for_each(|(bit, &cell)| put(bit, cell));
         let mut rows: BrickRows = [0; _];
-        for (row, lines) in (0..).zip(rows.as_chunks_mut::<8>().0) {
-            let cells = std::array::from_fn(|column| node.cell(&self.cells, 1 << morton_encode(column as u32, row)));
+        for (lines, cells) in rows.as_chunks_mut().0.iter_mut().zip(cells) {
             *lines = transpose_bytes(cells);
         }
         rows

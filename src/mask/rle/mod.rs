@@ -51,17 +51,26 @@ impl Rle {
 }
 
 /// Turns a brick's rows into its columns, with the top pixel in the highest bit, and back.
+#[inline(always)]
 pub(super) fn transpose(words: &mut BrickRows) {
-    let mut low_halves = u64::from(u32::MAX);
-    for step in [32, 16, 8, 4, 2, 1] {
-        for part in words.chunks_exact_mut(2 * step) {
-            let (upper, lower) = part.split_at_mut(step);
-            for (upper, lower) in upper.iter_mut().zip(lower) {
-                let change = (*upper ^ *lower >> step) & low_halves;
-                *upper ^= change;
-                *lower ^= change << step;
-            }
+    swap_corners::<32>(words);
+    swap_corners::<16>(words);
+    swap_corners::<8>(words);
+    swap_corners::<4>(words);
+    swap_corners::<2>(words);
+    swap_corners::<1>(words);
+}
+
+/// Swaps the north-east and south-west quarters, of side `STEP`, of every block. A constant step lets it be vectorised.
+#[inline(always)]
+fn swap_corners<const STEP: usize>(words: &mut BrickRows) {
+    let low_halves = u64::MAX / ((1 << STEP) + 1);
+    for part in words.chunks_exact_mut(2 * STEP) {
+        let (upper, lower) = part.split_at_mut(STEP);
+        for (upper, lower) in upper.iter_mut().zip(lower) {
+            let change = (*upper ^ *lower >> STEP) & low_halves;
+            *upper ^= change;
+            *lower ^= change << STEP;
         }
-        low_halves ^= low_halves << (step / 2);
     }
 }
