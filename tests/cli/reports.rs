@@ -58,7 +58,7 @@ fn every_command_shows_an_example_in_its_help() {
 }
 
 #[test]
-fn every_commands_help_starts_with_its_summary_and_has_an_example() {
+fn every_commands_help_starts_with_its_summary() {
     let folder = Folder::with(&[]);
     let overview = folder.run("--help");
     let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
@@ -67,6 +67,6 @@ fn every_commands_help_starts_with_its_summary_and_has_an_example() {
     assert!(commands.len() > 20);
     for (name, summary) in commands {
         let help = folder.run(&format!("{name} -h"));
-        assert!(help.starts_with(summary.trim()) && help.contains("Example:"), "{help}");
+        assert!(help.starts_with(summary.trim()), "{help}");
     }
 }
