@@ -83,6 +83,16 @@ impl Folder {
         serde_json::from_str(&self.run(&format!("{line} --json"))).unwrap()
     }
 
+    /// The name and summary of each command that `--help` lists.
+    pub fn commands(&self) -> Vec<(String, String)> {
+        let overview = self.run("--help");
+        let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
+        let rows = listed.map_while(|line| line.trim().split_once(' ')).filter(|(name, _)| *name != "help");
+        let commands = Vec::from_iter(rows.map(|(name, summary)| (name.into(), summary.trim().into())));
+        assert!(commands.len() > 20);
+        commands
+    }
+
     /// A call that must end with `code`, say all of `words`, and leave every file as it was.
     #[track_caller]
     pub fn exits(&self, code: i32, line: &str, words: &[&str]) {

@@ -5,6 +5,7 @@ mod coco;
 mod codec;
 mod folder;
 mod folders;
+mod installing;
 mod limits;
 mod masks;
 #[cfg(target_os = "linux")]

@@ -60,13 +60,8 @@ fn every_command_shows_an_example_in_its_help() {
 #[test]
 fn every_commands_help_starts_with_its_summary() {
     let folder = Folder::with(&[]);
-    let overview = folder.run("--help");
-    let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
-    let commands =
-        Vec::from_iter(listed.map_while(|line| line.trim().split_once(' ')).filter(|(name, _)| *name != "help"));
-    assert!(commands.len() > 20);
-    for (name, summary) in commands {
+    for (name, summary) in folder.commands() {
         let help = folder.run(&format!("{name} -h"));
-        assert!(help.starts_with(summary.trim()), "{help}");
+        assert!(help.starts_with(&summary), "{help}");
     }
 }

@@ -3,6 +3,7 @@
 mod channel;
 mod combine;
 mod compare;
+mod completions;
 mod components;
 mod convert;
 mod decode;
@@ -15,6 +16,7 @@ mod info;
 mod input;
 mod invert;
 mod leaves;
+mod man;
 mod mesh;
 mod morphology;
 mod outline;
@@ -31,7 +33,7 @@ mod verify;
 use std::io;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use qtc::{Error, ErrorKind, Morphology, Result, SetOperation};
 
 use crate::flags::Global;
@@ -152,6 +154,12 @@ enum Command {
     /// List the quadtree's leaves in Morton order, as CSV
     #[command(after_help = "Example:\n  qtc leaves mask.qt > leaves.csv")]
     Leaves(leaves::Args),
+    /// Print the script that lets a shell complete qtc's commands and flags
+    #[command(after_help = "Example:\n  qtc completions bash > qtc.bash")]
+    Completions(completions::Args),
+    /// Print the man page
+    #[command(after_help = "Example:\n  qtc man > qtc.1")]
+    Man,
 }
 
 fn main() -> ExitCode {
@@ -198,5 +206,7 @@ fn run(Cli { command, global }: Cli) -> Result<()> {
         Command::Info(args) => info::run(&args, &global),
         Command::Verify(args) => verify::run(&args, &global),
         Command::Leaves(args) => leaves::run(&args, &global),
+        Command::Completions(args) => completions::run(&args, Cli::command()),
+        Command::Man => man::run(Cli::command()),
     }
 }
