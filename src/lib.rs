@@ -29,6 +29,14 @@ mod simd;
 pub mod spatial;
 mod tree;
 
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;
+
 pub use analysis::{
     ClassOverlap, Component, Components, Connectivity, LabelScores, Mesh, Morphology, Rendering, Route, Selection,
 };

@@ -18,6 +18,7 @@ mod parts;
 mod png_files;
 mod points;
 mod queries;
+mod readme;
 mod reports;
 mod set_operations;
 mod shapes;

@@ -1,0 +1,32 @@
+//! The README's shell commands. Its Rust example is a doctest.
+
+use std::fs;
+use std::path::Path;
+
+use crate::folder::Folder;
+
+/// The arguments of each line that runs qtc.
+fn calls(page: &str) -> impl Iterator<Item = &str> {
+    let blocks = page.split("```").filter_map(|block| block.strip_prefix("sh"));
+    let lines = blocks.flat_map(str::lines).map(|line| line.split_once(" #").map_or(line, |(code, _)| code).trim());
+    lines.filter(|line| !line.is_empty()).filter_map(|line| {
+        let arguments = line.strip_prefix("qtc ").or_else(|| line.strip_prefix("cargo run --release -- "));
+        assert!(arguments.is_some() || line == "cargo test" || line.starts_with("cargo install "), "cannot run {line}");
+        arguments
+    })
+}
+
+#[test]
+fn the_readmes_commands_work_in_order() {
+    let folder = Folder::with(&[]);
+    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures")).unwrap().map(Result::unwrap) {
+        folder.write(&format!("fixtures/{}", entry.file_name().display()), fs::read(entry.path()).unwrap());
+    }
+    for arguments in calls(include_str!("../../README.md")) {
+        folder.run(arguments);
+    }
+    assert_eq!(folder.raster("out.qt"), folder.raster("fixtures/land.png"));
+    assert_eq!(folder.raster("both.png"), folder.raster("both.qt"));
+    assert_eq!(folder.raster("part.png").size(), qtc::Size::new(320, 240));
+    assert_eq!(folder.raster("small/labels.qt"), folder.raster("fixtures/labels.png"));
+}
