@@ -96,7 +96,7 @@ fn encode(fixture: &str, width: u32, height: u32, path: &Path) -> Result<()> {
     let mut lines = pattern.as_bytes().chunks_exact(pattern.info().row_bytes()).take(TILE_SIDE).cycle();
     let info = ImageInfo::new(width, height, PixelFormat::BILEVEL);
     let mut encoder = Encoder::new(File::create(path)?, &info, &Options::default())?;
-    encoder.read_rows(|rows| {
+    encoder.write_rows_from(|rows| {
         for (row, line) in rows.chunks_exact_mut(info.row_bytes()).zip(&mut lines) {
             row.chunks_mut(TILE_SIDE / 8).for_each(|part| part.copy_from_slice(&line[..part.len()]));
         }

@@ -139,7 +139,9 @@ fn main() {
             continue;
         };
         // The shapes are the rarer value, such as a scan's ink.
-        let shapes = if 2 * mask.area() > size.area() { !mask } else { mask }.to_raster().expect("it fits in memory");
+        let shapes = if 2 * mask.area() > size.area() { !mask } else { mask }
+            .to_raster(qtc::Limits::default())
+            .expect("it fits in memory");
         let (bytes, row_bytes) = (shapes.as_bytes(), shapes.info().row_bytes());
         let is_set = |x: u32, y: u32| bytes[y as usize * row_bytes + x as usize / 8] << (x % 8) >= 0x80;
         let shifted = |x, y| is_set((x + SHIFT.0) % size.width, (y + SHIFT.1) % size.height);

@@ -56,7 +56,7 @@ fn run(input: &str, output: &str, size: Size) -> Result<(), Box<dyn Error>> {
     let europe = Mask::from_rect(size.width, size.height, Rect::new(left, top, right - left, bottom - top));
     finished("intersect", format!("{} pixels in a box around Europe", land.intersection(&europe)?.area()));
 
-    let components = land.components(Connectivity::Four)?;
+    let components = land.components(Connectivity::Four, Limits::default())?;
     finished("components", components.as_slice().len().to_string());
 
     // The window lies around a corner of a polygon, so that it has some coast in it.

@@ -10,7 +10,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 const AFTER_DAMAGE: &str = "restore it from a copy, or save what is left with `qtc decode --partial`";
 
 /// Who or what caused an [`Error`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// Reading or writing failed; [`Error::io_kind`] says how.
@@ -35,13 +35,14 @@ struct Details {
     message: String,
     path: Option<PathBuf>,
     io_kind: Option<io::ErrorKind>,
+    os_error: Option<i32>,
 }
 
 impl Error {
     /// An error with a message that gives the cause and the way out.
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Display) -> Self {
-        Self(Box::new(Details { kind, message: message.to_string(), path: None, io_kind: None }))
+        Self(Box::new(Details { kind, message: message.to_string(), path: None, io_kind: None, os_error: None }))
     }
 
     pub(crate) fn malformed(message: impl Display) -> Self {
@@ -94,6 +95,11 @@ impl Error {
         self.0.io_kind
     }
 
+    /// The operating system's number for the failure (`errno`), where it gave one.
+    pub fn raw_os_error(&self) -> Option<i32> {
+        self.0.os_error
+    }
+
     /// The file at fault, where known.
     pub fn path(&self) -> Option<&Path> {
         self.0.path.as_deref()
@@ -118,6 +124,8 @@ impl From<io::Error> for Error {
         }
         let mut error = Self::new(ErrorKind::Io, &cause);
         error.0.io_kind = Some(cause.kind());
+        let mut causes = std::iter::successors(Some(&cause as &dyn std::error::Error), |cause| cause.source());
+        error.0.os_error = causes.find_map(|cause| cause.downcast_ref::<io::Error>()?.raw_os_error());
         error
     }
 }

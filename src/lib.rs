@@ -15,9 +15,19 @@
 //! ```
 //!
 //! [`Encoder`] and [`Decoder`] stream images of any size, [`combine`] works from file to file, and [`formats`] reads and
-//! writes other image formats.
+//! writes other image formats. [`spatial`] indexes points, rectangles and lines.
+//!
+//! # Conventions
+//!
+//! - A pixel is a column and a row, `(x, y)`, from 0 at the top left. A point of the plane or of space is an array.
+//! - Whatever can grow far beyond its input takes [`Limits`], as its last argument or in its options. A [`Decoder`]
+//!   keeps those that it was opened with.
+//! - Bad input is an [`Error`]. The few functions that panic on a caller's mistake say so.
+//! - Three other crates show here: `bitvec` for rows of bits, `image` for its own traits and `DynamicImage`, and
+//!   `rayon`, whose current pool does the work.
 
 mod analysis;
+#[cfg_attr(feature = "train", allow(missing_debug_implementations, reason = "the trainer is no stable interface"))]
 mod coding;
 mod container;
 mod error;

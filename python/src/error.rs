@@ -3,7 +3,7 @@
 use std::io;
 
 use pyo3::PyErr;
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyOSError, PyValueError};
 use qtc::ErrorKind;
 
 /// An exception. It is a type of ours so that `?` can convert errors of the library.
@@ -17,10 +17,19 @@ const KEYWORDS: [(&str, &str); 3] =
 
 impl From<qtc::Error> for Failure {
     fn from(error: qtc::Error) -> Self {
-        let message = KEYWORDS.iter().fold(error.to_string(), |text, (flag, keyword)| text.replace(flag, keyword));
-        Self(match error.io_kind() {
-            Some(kind) => io::Error::new(kind, message).into(),
-            None => PyValueError::new_err(message),
+        let text = error.to_string();
+        let file = error.path().map_or(String::new(), |path| format!("{}: ", path.display()));
+        let cause = text.strip_prefix(&file).unwrap_or(&text).to_owned();
+        let cause = KEYWORDS.iter().fold(cause, |cause, (flag, keyword)| cause.replace(flag, keyword));
+        Self(match (error.raw_os_error(), error.io_kind()) {
+            (Some(number), _) => {
+                let cause = cause.replace(&format!(" (os error {number})"), "");
+                let filename = error.path().map(|path| path.as_os_str().to_owned());
+                // Python picks the subclass by the number, which on Windows it takes from the last argument.
+                PyOSError::new_err((number, cause, filename, cfg!(windows).then_some(number)))
+            }
+            (None, Some(kind)) => io::Error::new(kind, file + &cause).into(),
+            (None, None) => PyValueError::new_err(file + &cause),
         })
     }
 }

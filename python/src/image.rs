@@ -29,14 +29,7 @@ fn describe((height, width, bands, kind, itemsize): Layout) -> qtc::Result<Image
         'f' => SampleType::new(SampleKind::Float, bits)?,
         _ => SampleType::new(SampleKind::Unsigned, bits)?,
     };
-    let format = match bands {
-        None => PixelFormat::grey(sample),
-        Some(bands @ (3 | 4)) if [SampleType::U8, SampleType::U16].contains(&sample) => {
-            PixelFormat::new(sample, Colour::Rgb, bands, bands == 4)?
-        }
-        Some(bands) => PixelFormat::new(sample, Colour::None, bands, false)?,
-    };
-    Ok(ImageInfo::new(width, height, format))
+    Ok(ImageInfo::new(width, height, PixelFormat::of_array(sample, bands)?))
 }
 
 fn hand_over(py: Python<'_>, raster: Raster) -> Decoded<'_> {
@@ -180,7 +173,7 @@ fn read_file(path: &Path, frame: Option<u32>, reading: &Reading) -> qtc::Result<
     // Windows and levels are made from a quadtree, which also spares holding the whole image.
     let mut coded = Vec::new();
     let mut encoder = Encoder::new(&mut coded, reader.info(), &Options::default().effort(Effort::Fast).limits(limits))?;
-    encoder.read_rows(|rows| reader.read_rows(rows))?;
+    encoder.write_rows_from(|rows| reader.read_rows(rows))?;
     encoder.finish()?;
     Ok((read_qt(Cursor::new(coded), limits, reading.view())?, warnings))
 }

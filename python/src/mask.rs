@@ -147,7 +147,7 @@ impl Mask {
 
     fn components(&self, py: Python<'_>, corners_touch: bool, max_bytes: u64) -> Result<Vec<Self>> {
         let connectivity = if corners_touch { Connectivity::Eight } else { Connectivity::Four };
-        let found = py.detach(|| self.tree.components_with_limits(connectivity, limits(max_bytes)))?;
+        let found = py.detach(|| self.tree.components(connectivity, limits(max_bytes)))?;
         Ok(py.detach(|| (0..).map_while(|index| found.mask_of(index)).map(Self::from).collect()))
     }
 }

@@ -1,6 +1,7 @@
 """Arrays to bytes and files, and back."""
 
 import array as stdlib_array
+import errno
 import tracemalloc
 from pathlib import Path
 
@@ -168,6 +169,14 @@ def test_damage_is_a_value_error():
         for damaged in [data[:at], data[:at] + bytes([data[at] ^ 1]) + data[at + 1 :]]:
             with pytest.raises(ValueError):
                 qtc.decode(damaged)
+
+
+def test_os_errors_carry_their_number_and_file(tmp_path):
+    path = tmp_path / "missing" / "--frame.qt"
+    for call in [lambda: qtc.read(path), lambda: qtc.write(path, np.zeros((2, 2)))]:
+        with pytest.raises(FileNotFoundError) as caught:
+            call()
+        assert (caught.value.errno, caught.value.filename) == (errno.ENOENT, str(path))
 
 
 def test_failures_name_the_file_and_leave_none(tmp_path):

@@ -2,14 +2,15 @@
 
 pub(super) mod pull;
 
+use std::fmt;
 use std::io::{Read, Seek};
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use self::pull::Pass;
-use super::index::{Entry, Record};
+use super::index::Record;
+use super::on_all_cores;
 use super::reader::{Layout, Source};
-use super::{on_all_cores, tiles_per_batch};
 use crate::coding::{Coded, Effort};
 use crate::error::{Error, Result};
 use crate::geometry::Block;
@@ -59,10 +60,10 @@ impl<R: Read + Seek> Decoder<R> {
         Ok(Self { source, layout, name: None })
     }
 
-    /// Gives the file a name for error messages.
+    /// Names the file in later errors.
     #[must_use]
-    pub fn named(self, name: impl Into<PathBuf>) -> Self {
-        Self { name: Some(name.into()), ..self }
+    pub fn named(self, path: impl AsRef<Path>) -> Self {
+        Self { name: Some(path.as_ref().to_owned()), ..self }
     }
 
     /// Size, pixel format and metadata.
@@ -125,30 +126,6 @@ impl<R: Read + Seek> Decoder<R> {
         self.map_mixed_tiles(|_, _| ()).map(drop)
     }
 
-    /// What `work` makes of each mixed tile, in Morton order. Few tiles are in memory at once.
-    pub(crate) fn map_mixed_tiles<T: Send>(&mut self, work: impl Fn(Block, Tile) -> T + Sync) -> Result<Vec<T>> {
-        let mut results = Vec::new();
-        for batch in self.layout.index.records().collect::<Vec<_>>().chunks(tiles_per_batch()) {
-            let records = batch.iter().map(|&(block, record)| Ok((block, self.read_record(record)?)));
-            let records = records.collect::<Result<Vec<_>>>()?;
-            let layout = &self.layout;
-            let done = on_all_cores(records, |(block, bytes)| Ok(work(block, layout.decode_record(block, &bytes)?)));
-            results.extend(done.into_iter().collect::<Result<Vec<_>>>().map_err(|error| self.blame(error))?);
-        }
-        Ok(results)
-    }
-
-    /// The tile or uniform block of a leaf of the index.
-    pub(super) fn read_tile(&mut self, block: Block, entry: Entry) -> Result<Tile> {
-        match entry {
-            Entry::Uniform(value) => Ok(Tile::Uniform(self.layout.index.values[value as usize].clone())),
-            Entry::Mixed(record) => {
-                let bytes = self.read_record(record)?;
-                self.layout.decode_record(block, &bytes).map_err(|error| self.blame(error))
-            }
-        }
-    }
-
     /// The bytes of a mixed tile's record, not yet checked.
     pub(super) fn read_record(&mut self, record: Record) -> Result<Vec<u8>> {
         self.source.read_record(record, &self.layout.limits).map_err(|error| self.blame(error))
@@ -168,6 +145,12 @@ impl<R: Read + Seek> Decoder<R> {
             leaves.into_iter().map(|(block, _)| Ok((block, self.read_part(block)?))).collect()
         };
         rows.step_by(TILE_SIDE as usize).map(read_band).collect()
+    }
+}
+
+impl<R> fmt::Debug for Decoder<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder").field("name", &self.name).field("info", &self.layout.info).finish_non_exhaustive()
     }
 }
 

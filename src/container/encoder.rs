@@ -1,5 +1,6 @@
 //! From rows to a file, a batch of bands at a time.
 
+use std::fmt;
 use std::io::Write;
 
 use super::census::Census;
@@ -52,6 +53,8 @@ pub struct Encoder<W> {
     /// Room for a batch of bands, made when first needed.
     batch: Vec<u8>,
     batch_filled: usize,
+    /// Whether coding stopped part of the way through some bands, so that the file can never be whole.
+    is_broken: bool,
 }
 
 impl<W: Write> Encoder<W> {
@@ -74,6 +77,7 @@ impl<W: Write> Encoder<W> {
             coded_rows: 0,
             batch: Vec::new(),
             batch_filled: 0,
+            is_broken: false,
         })
     }
 
@@ -81,7 +85,7 @@ impl<W: Write> Encoder<W> {
     ///
     /// # Errors
     /// If `rows` is not a whole number of rows or goes past the last, a sample is too large for its depth, or writing
-    /// fails.
+    /// fails. Once writing has failed, the file cannot be continued.
     pub fn write_rows(&mut self, mut rows: &[u8]) -> Result<()> {
         let row_bytes = self.info.row_bytes();
         if !rows.len().is_multiple_of(row_bytes) || rows.len() / row_bytes > self.missing_rows() {
@@ -113,7 +117,7 @@ impl<W: Write> Encoder<W> {
     ///
     /// # Errors
     /// Those of `read` and of [`Encoder::write_rows`].
-    pub fn read_rows(&mut self, mut read: impl FnMut(&mut [u8]) -> Result<()>) -> Result<()> {
+    pub fn write_rows_from(&mut self, mut read: impl FnMut(&mut [u8]) -> Result<()>) -> Result<()> {
         while self.missing_rows() > 0 {
             self.fill_batch(usize::MAX, &mut read)?;
         }
@@ -123,14 +127,22 @@ impl<W: Write> Encoder<W> {
     /// Ends the file and flushes the writer.
     ///
     /// # Errors
-    /// If rows are missing or writing fails.
+    /// If rows are missing, or writing fails or has failed.
     pub fn finish(self) -> Result<Report> {
+        self.check_unbroken()?;
         if self.coded_rows < self.info.size.height {
             let (missing, height) = (self.missing_rows(), self.info.size.height);
             return Err(Error::invalid(format!("{missing} of the image's {height} rows were never written")));
         }
         let loss = self.merger.map(|_| self.errors.loss(&self.info));
         Ok(Report { bytes: self.writer.finish(&self.census)?, loss })
+    }
+
+    fn check_unbroken(&self) -> Result<()> {
+        if self.is_broken {
+            return Err(Error::invalid("an earlier failure left the file incomplete; start a new one"));
+        }
+        Ok(())
     }
 
     fn missing_rows(&self) -> usize {
@@ -156,7 +168,9 @@ impl<W: Write> Encoder<W> {
     }
 
     fn code_bands(&mut self, rows: &[u8]) -> Result<()> {
+        self.check_unbroken()?;
         self.info.format.check_rows(rows)?;
+        self.is_broken = true;
         let (width, format, top) = (self.info.size.width, self.info.format, self.coded_rows);
         let height = (rows.len() / self.info.row_bytes()) as u32;
         let columns = self.info.size.in_blocks(TILE_LOG2).width;
@@ -170,6 +184,7 @@ impl<W: Write> Encoder<W> {
             _ => self.code_tiles(windows.collect())?,
         }
         self.coded_rows += height;
+        self.is_broken = false;
         Ok(())
     }
 
@@ -224,5 +239,11 @@ impl<W: Write> Encoder<W> {
             }
         }
         Ok(())
+    }
+}
+
+impl<W> fmt::Debug for Encoder<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder").field("info", &self.info).field("options", &self.options).finish_non_exhaustive()
     }
 }

@@ -36,8 +36,8 @@ impl<R: Read + Seek> Decoder<R> {
     pub fn for_each_leaf(&mut self, mut visit: impl FnMut(Leaf) -> Result<()>) -> Result<()> {
         let size = self.info().size;
         for at in 0..self.layout.index.leaves.len() {
-            let (block, entry) = self.layout.index.leaves[at];
-            let tile = self.read_tile(block, entry)?;
+            let (block, _) = self.layout.index.leaves[at];
+            let tile = self.read_tile(block)?;
             tile_leaves(&tile, self.within_root(block), size).try_for_each(&mut visit)?;
         }
         Ok(())

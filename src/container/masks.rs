@@ -3,7 +3,7 @@
 use std::io::{Read, Seek, Write};
 
 use super::census::Census;
-use super::index::{Entry, top_block};
+use super::index::top_block;
 use super::writer::FileWriter;
 use super::{Decoder, MaskForm, Options, Report, on_all_cores, tiles_per_batch};
 use crate::coding::{self, Coded};
@@ -26,8 +26,8 @@ impl<R: Read + Seek> Decoder<R> {
         let mut mixed_bricks = 0;
         let uniform = |block| index.uniform_value(block).map(|value| polarity.is_set(value));
         Mask::from_tiles(self.info().size, uniform, |place, size| {
-            let (block, entry) = index.leaf_at(place.x(), place.y());
-            let bits = polarity.bitmap(self.read_tile(block, entry)?, size);
+            let (block, _) = index.leaf_at(place.x(), place.y());
+            let bits = polarity.bitmap(self.read_tile(block)?, size);
             mixed_bricks += bits.places().filter(|&(x, y)| matches!(bits.brick(x, y), Brick::Mixed(_))).count() as u64;
             let allowed = self.layout.limits.check_bytes("the mask", mixed_bricks, size_of::<BrickRows>());
             allowed.map(|_| bits).map_err(|error| self.blame(error))
@@ -40,8 +40,8 @@ impl<R: Read + Seek> Decoder<R> {
         let Some(values) = self.layout.census.values() else {
             // Enough of the image is read to say what it holds.
             self.layout.index.uniform_blocks().for_each(|(_, value)| found.add(value.as_bytes()));
-            for (block, record) in Vec::from_iter(self.layout.index.records()) {
-                found.add_tile(&self.read_tile(block, Entry::Mixed(record))?);
+            for (block, _) in Vec::from_iter(self.layout.index.records()) {
+                found.add_tile(&self.read_tile(block)?);
                 found.check(self.info()).map_err(|error| self.blame(error))?;
             }
             let fault = found.check(self.info()).err();
@@ -66,7 +66,7 @@ impl<R: Read + Seek> Decoder<R> {
                 }
                 let size = self.layout.extent(*block);
                 let (new_low, new_high) = if decodes {
-                    let area = polarity.bitmap(self.read_tile(*block, Entry::Mixed(*record))?, size).area();
+                    let area = polarity.bitmap(self.read_tile(*block)?, size).area();
                     (area, area)
                 } else {
                     let bytes = self.read_record(*record)?;

@@ -48,7 +48,7 @@ impl Options {
     }
 
     /// Stores coarse levels ahead of the tiles, so that the start of the file gives a preview (see
-    /// [`Salvage`](crate::Salvage)) and [reading those levels](crate::Decoder::read_level) decodes no tile.
+    /// [`Salvage`](crate::Salvage)) and [reading those levels](crate::View::level) decodes no tile.
     ///
     /// Nothing is written until the last row has come: the coded tiles wait in memory, or past 8 MiB in a temporary
     /// file, and are decoded once.

@@ -30,9 +30,29 @@ impl<R: Read + Seek> Decoder<R> {
     pub(crate) fn for_each_part<T: Send>(
         &mut self,
         work: impl Fn(Block, Size, Tile) -> T + Sync,
-        mut take: impl FnMut(T) -> Result<()>,
+        take: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
         let blocks = Vec::from_iter(self.layout.index.leaves.iter().map(|leaf| leaf.0));
+        self.for_each_of(&blocks, work, take)
+    }
+
+    /// What `work` makes of each mixed tile, in Morton order. Few tiles are in memory at once.
+    pub(crate) fn map_mixed_tiles<T: Send>(&mut self, work: impl Fn(Block, Tile) -> T + Sync) -> Result<Vec<T>> {
+        let (blocks, mut results) = (Vec::from_iter(self.layout.index.records().map(|(block, _)| block)), Vec::new());
+        let keep = |made| {
+            results.push(made);
+            Ok(())
+        };
+        self.for_each_of(&blocks, |block, _, tile| work(block, tile), keep)?;
+        Ok(results)
+    }
+
+    fn for_each_of<T: Send>(
+        &mut self,
+        blocks: &[Block],
+        work: impl Fn(Block, Size, Tile) -> T + Sync,
+        mut take: impl FnMut(T) -> Result<()>,
+    ) -> Result<()> {
         for batch in blocks.chunks(tiles_per_batch()) {
             let coded = batch.iter().map(|&block| Ok((block, self.read_part(block)?))).collect::<Result<_>>()?;
             let layout = &self.layout;
@@ -67,6 +87,12 @@ impl<R: Read + Seek> Decoder<R> {
             done.into_iter().try_for_each(|made| take(made.map_err(blame)?))?;
         }
         Ok(())
+    }
+
+    /// The pixels of a mixed tile, or the value of a block in a uniform leaf of the index.
+    pub(super) fn read_tile(&mut self, block: Block) -> Result<Tile> {
+        let coded = self.read_part(block)?;
+        self.layout.decode_part(block, coded).map_err(|error| self.blame(error))
     }
 
     /// The value, or the record not yet checked, of the leaf of the index in which `block` lies.

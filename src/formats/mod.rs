@@ -42,8 +42,4 @@ pub use geojson::{GeoJson, GeoJsonWriter};
 pub use interop::{QtDecoder, QtEncoder, register_image_hooks};
 pub use output::OutputFile;
 pub use reader::{ReadOptions, Reader};
-// For the command's CSV reader. Not a stable interface.
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub use text::decode as decode_text;
 pub use writer::Writer;

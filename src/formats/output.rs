@@ -2,6 +2,7 @@
 //!
 //! A file has no name until it is whole, so however the process ends, the system reclaims it: no signal is handled.
 
+use std::fmt;
 use std::fs::{self, File, Permissions};
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -147,15 +148,30 @@ mod linkable {
     }
 }
 
-/// Adds the way out.
+/// A failure to write, with the way out. The cause is kept for its error number.
+#[derive(Debug)]
+struct Unwritable(io::Error);
+
+impl fmt::Display for Unwritable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let advice = match self.0.kind() {
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => "free some space",
+            io::ErrorKind::FileTooLarge => "choose a more compact format",
+            io::ErrorKind::PermissionDenied => "check its permissions and its folder's",
+            _ => "check its folder",
+        };
+        write!(f, "cannot be written: {}; {advice}, or name another output", self.0)
+    }
+}
+
+impl std::error::Error for Unwritable {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&self.0)
+    }
+}
+
 fn explain(cause: io::Error) -> io::Error {
-    let advice = match cause.kind() {
-        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => "free some space",
-        io::ErrorKind::FileTooLarge => "choose a more compact format",
-        io::ErrorKind::PermissionDenied => "check its permissions and its folder's",
-        _ => "check its folder",
-    };
-    io::Error::new(cause.kind(), format!("cannot be written: {cause}; {advice}, or name another output"))
+    io::Error::new(cause.kind(), Unwritable(cause))
 }
 
 fn folder_of(path: &Path) -> &Path {

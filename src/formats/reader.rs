@@ -44,7 +44,7 @@ impl Opened {
 }
 
 /// How to read an image file. Start from `ReadOptions::default()`.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct ReadOptions {
     pub(super) frame: Option<u32>,
     pub(super) limits: Limits,

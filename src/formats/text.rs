@@ -1,4 +1,6 @@
 //! Text as editors and spreadsheets save it.
+//!
+//! `qtc points` compiles this file too, so it uses nothing else of the crate.
 
 /// What Windows-1252 has from 0x80 to 0x9f, where it differs from Latin-1. Its five gaps keep their numbers.
 const WINDOWS_1252: [char; 32] = [

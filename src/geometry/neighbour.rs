@@ -31,7 +31,7 @@ impl Direction {
     };
 
     /// The four sides, clockwise from north.
-    pub const SIDES: [Self; 4] = [Self::North, Self::East, Self::South, Self::West];
+    pub(crate) const SIDES: [Self; 4] = [Self::North, Self::East, Self::South, Self::West];
 
     /// The step in x and in y, each -1, 0 or 1.
     pub const fn offset(self) -> (i32, i32) {

@@ -57,7 +57,7 @@ impl Polygon {
     ///
     /// # Errors
     /// If a coordinate overflows.
-    pub fn to_map(mut self, transform: &Transform) -> Result<Self> {
+    pub fn transformed(mut self, transform: &Transform) -> Result<Self> {
         self.rings.iter_mut().flatten().for_each(|point| *point = transform.to_map(*point));
         Self::new(self.rings)
     }

@@ -29,8 +29,10 @@ impl Size {
     }
 
     /// The root of the quadtree: the smallest 2^k square that holds an image of this size.
+    ///
+    /// A side over [`Size::MAX_SIDE`] counts as that, since no block is larger.
     pub fn root(self) -> Block {
-        let longest = self.width.max(self.height).max(1);
+        let longest = self.width.max(self.height).clamp(1, Self::MAX_SIDE);
         Block::at(0, 0, u32::BITS - (longest - 1).leading_zeros())
     }
 

@@ -80,11 +80,11 @@ impl Mask {
     /// A 1-bit image that is white where the mask is set, at a cost in pixels.
     ///
     /// # Errors
-    /// If the mask has no pixels, or the image would take more memory than the default [`Limits`] allow.
-    pub fn to_raster(&self) -> Result<Raster> {
+    /// If the mask has no pixels, or the image would take more memory than the limits allow.
+    pub fn to_raster(&self, limits: Limits) -> Result<Raster> {
         let info = ImageInfo::new(self.size.width, self.size.height, PixelFormat::BILEVEL);
         let row_bytes = info.row_bytes();
-        let mut rows = zeroed(Limits::default().check_bytes("the image", self.size.height.into(), row_bytes)?)?;
+        let mut rows = zeroed(limits.check_bytes("the image", self.size.height.into(), row_bytes)?)?;
         for place in walk_leaves(self.size, |block| self.size.clip(block).filter(|_| block.side_log2() <= TILE_LOG2)) {
             let (tile, left) = (self.tile(place.block), place.block.x() as usize / 8);
             let lines = &mut rows[place.block.y() as usize * row_bytes..][..place.value.height as usize * row_bytes];

@@ -76,6 +76,23 @@ impl PixelFormat {
         Ok(Self { sample, colour, bands, alpha })
     }
 
+    /// What an array's pixels are taken for, since it does not say. `bands` is its third axis, if it has one.
+    ///
+    /// With no third axis it is grey. Three or four bands of `u8` or `u16` are RGB, the fourth alpha. Any others have
+    /// no colour.
+    ///
+    /// # Errors
+    /// If `bands` is not from 1 to 65,535.
+    pub fn of_array(sample: SampleType, bands: Option<usize>) -> Result<Self> {
+        match bands {
+            None => Ok(Self::grey(sample)),
+            Some(bands @ (3 | 4)) if [SampleType::U8, SampleType::U16].contains(&sample) => {
+                Self::new(sample, Colour::Rgb, bands, bands == 4)
+            }
+            Some(bands) => Self::new(sample, Colour::None, bands, false),
+        }
+    }
+
     /// The type of every sample.
     pub const fn sample(self) -> SampleType {
         self.sample

@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::geometry::Size;
 
 /// Bounds on what reading a file may cost. Start from `Limits::default()` and set fields.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Limits {
     /// The most bytes for any one thing held in memory: a decoded image, a band of rows, metadata. 2 GiB by default.

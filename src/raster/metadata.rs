@@ -43,7 +43,7 @@ impl Metadata {
 }
 
 /// Pixels for each unit of length, across and down, as exact fractions.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Resolution {
     /// Numerator and denominator, across.
     pub x: [u32; 2],
@@ -54,7 +54,7 @@ pub struct Resolution {
 }
 
 /// The unit of a [`Resolution`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ResolutionUnit {
     /// Only the ratio of the two resolutions means anything.
@@ -86,7 +86,7 @@ pub struct Georeferencing {
 }
 
 /// A record that is carried, unread, from a file to the next one of the same format.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Extra {
     /// The format and its own name for the record, such as `png:cHRM`.
     pub name: String,

@@ -45,11 +45,19 @@ impl SampleType {
     pub const U16: Self = Self { kind: SampleKind::Unsigned, bits: 16 };
     /// Like `u32`.
     pub const U32: Self = Self { kind: SampleKind::Unsigned, bits: 32 };
+    /// Like `u64`.
+    pub const U64: Self = Self { kind: SampleKind::Unsigned, bits: 64 };
+    /// Like `i8`.
+    pub const I8: Self = Self { kind: SampleKind::Signed, bits: 8 };
     /// Like `i16`.
     pub const I16: Self = Self { kind: SampleKind::Signed, bits: 16 };
+    /// Like `i32`.
+    pub const I32: Self = Self { kind: SampleKind::Signed, bits: 32 };
+    /// Like `i64`.
+    pub const I64: Self = Self { kind: SampleKind::Signed, bits: 64 };
     /// Like `f32`.
     pub const F32: Self = Self { kind: SampleKind::Float, bits: 32 };
-    /// 64-bit floats.
+    /// Like `f64`.
     pub const F64: Self = Self { kind: SampleKind::Float, bits: 64 };
 
     /// Any sample type: unsigned of 1 to 64 bits, signed of 8, 16, 32 or 64, float of 32 or 64.

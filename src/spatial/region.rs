@@ -4,7 +4,7 @@ use super::bounds::{Bounds, check_finite};
 use crate::error::{Error, Result};
 
 /// How a box lies to a [`Region`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Relation {
     /// No point of the box is in the region.
     Outside,

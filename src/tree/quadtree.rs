@@ -18,7 +18,7 @@ use crate::raster::{ImageInfo, Limits, Pixel, Raster, zeroed};
 /// let tree = Quadtree::from_raster(&raster);
 /// let codes: Vec<_> = tree.leaves().map(|leaf| (leaf.block.morton(), leaf.block.side())).collect();
 /// assert_eq!(codes, [(0, 2), (4, 1), (5, 1), (6, 1), (7, 1)]);
-/// assert_eq!(Quadtree::from_leaves(info, tree.leaves())?.to_raster()?, raster);
+/// assert_eq!(Quadtree::from_leaves(info, tree.leaves())?.to_raster(qtc::Limits::default())?, raster);
 /// # Ok::<(), qtc::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
@@ -140,10 +140,10 @@ impl Quadtree {
     /// The image, at a cost in pixels.
     ///
     /// # Errors
-    /// If it would take more memory than the default [`Limits`] allow.
-    pub fn to_raster(&self) -> Result<Raster> {
+    /// If it would take more memory than the limits allow.
+    pub fn to_raster(&self, limits: Limits) -> Result<Raster> {
         let (size, row_bytes) = (self.info.size, self.info.row_bytes());
-        let mut rows = zeroed(Limits::default().check_bytes("the image", size.height.into(), row_bytes)?)?;
+        let mut rows = zeroed(limits.check_bytes("the image", size.height.into(), row_bytes)?)?;
         for Leaf { block, value } in self.leaves() {
             let Some(Size { width, height }) = size.clip(block) else { continue };
             let (left, right, value) = (block.x() as usize, (block.x() + width) as usize, value.as_bytes());

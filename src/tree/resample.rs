@@ -12,7 +12,7 @@ use crate::raster::tile::{Pixels, Tile, Window};
 use crate::raster::{ImageInfo, Pixel, PixelFormat, Sample, SampleKind};
 
 /// How a block of pixels becomes one pixel of a [level](crate::View::level).
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Resampling {
     /// Each band's mean, without nodata and NaN unless there is nothing else. An integer's half rounds up.

@@ -36,7 +36,7 @@ fn pixels_survive_every_way_in_and_out() {
         let (mask, raster) = (flat.mask(), flat.bilevel());
         assert!(Flat::from_fn(size, |x, y| mask.get(x, y)) == flat);
         assert!(!mask.get(size.width, 0) && !mask.get(0, size.height));
-        assert_eq!(mask.to_raster().unwrap(), raster);
+        assert_eq!(mask.to_raster(qtc::Limits::default()).unwrap(), raster);
         assert_eq!(Mask::from_raster(&raster, None).unwrap(), mask);
         assert_eq!(Mask::from_raster(&flat.painted(GREY, [&[0], &[1]]), None).unwrap(), mask);
         assert_eq!(Mask::from_bit_rows((0..size.height).map(|y| raster.bit_row(y).unwrap())).unwrap(), mask);
@@ -116,7 +116,7 @@ fn the_largest_masks_cost_only_their_leaves() {
 fn a_mask_of_no_pixels_has_no_area_and_no_leaves() {
     let mask = Mask::full(0, 70) | Mask::from_fn(0, 70, |_, _| true);
     assert_eq!((mask.area(), mask.leaves().count()), (0, 0));
-    assert_refused(mask.to_raster(), &["0 x 70"]);
+    assert_refused(mask.to_raster(qtc::Limits::default()), &["0 x 70"]);
 }
 
 #[test]

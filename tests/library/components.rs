@@ -26,7 +26,8 @@ fn flood_fill(flat: &Flat<bool>, connectivity: Connectivity) -> Vec<Vec<(u32, u3
 
 #[track_caller]
 fn assert_agrees_with_flood_fill(flat: &Flat<bool>, connectivity: Connectivity, min_area: u64) {
-    let (mut wanted, mut components) = (flood_fill(flat, connectivity), flat.mask().components(connectivity).unwrap());
+    let (mut wanted, mut components) =
+        (flood_fill(flat, connectivity), flat.mask().components(connectivity, Limits::default()).unwrap());
     wanted.retain(|pixels| pixels.len() as u64 >= min_area);
     components.retain(|component| component.area >= min_area);
     assert_eq!(components.as_slice().len(), wanted.len());
@@ -78,7 +79,7 @@ fn a_vast_mask_is_labelled_without_its_pixels() {
     let side = 1 << 26;
     let [big, small] = [Rect::new(0, 0, 1 << 20, 1 << 20), Rect::new(side - 3, side - 2, 3, 2)];
     let mask = Mask::from_rect(side, side, big) | Mask::from_rect(side, side, small);
-    let components = mask.components(Connectivity::Eight).unwrap();
+    let components = mask.components(Connectivity::Eight, Limits::default()).unwrap();
     assert_eq!(Vec::from_iter(components.as_slice().iter().map(|part| part.bounding_box)), [big, small]);
     let mut file = Vec::new();
     components.write_labels(&mut file, &Metadata::default(), &Options::default()).unwrap();
@@ -90,5 +91,5 @@ fn too_many_components_are_refused() {
     let mut limits = Limits::default();
     limits.max_bytes = 100_000;
     let board = Mask::from_fn(256, 256, |x, y| (x + y) % 2 == 0);
-    assert_refused(board.components_with_limits(Connectivity::Four, limits), &["the components", "--max-bytes"]);
+    assert_refused(board.components(Connectivity::Four, limits), &["the components", "--max-bytes"]);
 }

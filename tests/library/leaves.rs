@@ -13,7 +13,7 @@ fn trees_and_files_have_the_maximal_blocks() {
         let raster = flat.raster(format);
         let tree = Quadtree::from_raster(&raster);
         assert!(tree.leaves().eq(wanted.iter().cloned()));
-        assert_eq!(tree.to_raster().unwrap(), raster);
+        assert_eq!(tree.to_raster(qtc::Limits::default()).unwrap(), raster);
 
         let (file, mut listed) = (encoded(&raster, Effort::Fast), Vec::new());
         let visited = opened(&file).for_each_leaf(|leaf| {

@@ -7,6 +7,7 @@ mod compare;
 mod components;
 mod damage;
 mod image_crate;
+mod interface;
 mod leaves;
 mod merging;
 mod mesh;

@@ -120,9 +120,10 @@ fn a_drawing_has_a_line_at_the_top_and_left_of_each_leaf() {
         let flat = Flat::shapes(dice, size, &[0, 255]);
         let file = encoded(&flat.map(|&level| Pixel::from_bytes(&[level])).raster(GREY), Effort::Fast);
         let rendering = opened(&file).render(zoom * size.width.max(size.height)).unwrap();
-        let (drawing, leaves) = (Flat::of(&rendering.to_raster().unwrap()), flat.maximal_blocks());
+        let (drawing, leaves) =
+            (Flat::of(&rendering.to_raster(qtc::Limits::default()).unwrap()), flat.maximal_blocks());
         assert_eq!(
-            (drawing.size, rendering.leaves()),
+            (drawing.size, rendering.leaf_count()),
             (Size::new(zoom * size.width, zoom * size.height), leaves.len() as u64)
         );
         for (block, level) in leaves {
@@ -141,7 +142,8 @@ fn any_image_is_drawn_within_the_size_asked_for() {
     for_seeds(60, |dice| {
         let (format, size, side) = (any_format(dice), any_size(dice), pick(dice, &[1, 2, 7, 100, 300]));
         let file = encoded(&Flat::any_image(dice, size, format).raster(format), Effort::Fast);
-        let Size { width, height } = opened(&file).render(side).unwrap().to_raster().unwrap().size();
+        let Size { width, height } =
+            opened(&file).render(side).unwrap().to_raster(qtc::Limits::default()).unwrap().size();
         assert!(width.max(height) <= side && 2 * width.max(height) >= side.min(64));
     });
 }
@@ -151,7 +153,8 @@ fn measurements_are_stretched_and_nodata_is_not() {
     let values = [1000.0f32, 1010.0, 1040.0, -9999.0];
     let mut heights = row(PixelFormat::grey(SampleType::F32), values.map(f32::to_le_bytes).as_flattened());
     heights.metadata_mut().nodata = Some("-9999".into());
-    let drawing = opened(&encoded(&heights, Effort::Fast)).render(40).unwrap().to_raster().unwrap();
+    let drawing =
+        opened(&encoded(&heights, Effort::Fast)).render(40).unwrap().to_raster(qtc::Limits::default()).unwrap();
     let shown = [5, 15, 25, 35].map(|x| drawing.pixel(x, 5).unwrap().as_bytes().to_vec());
     assert_eq!(shown, [[0; 3], [64; 3], [255; 3], [176, 196, 222]]);
 }

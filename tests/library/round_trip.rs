@@ -59,7 +59,7 @@ fn a_mask_writes_the_file_of_its_raster_and_reads_back() {
 fn a_small_mask_pays_at_most_twenty_bytes_of_container() {
     // The whole file is within the bound, so the container is, whatever its tile takes.
     for mask in [Mask::empty(640, 480), Mask::full(640, 480), Mask::from_fn(512, 512, |x, y| x < 256 && y < 256)] {
-        let length = encoded(&mask.to_raster().unwrap(), qtc::Effort::Fast).len();
+        let length = encoded(&mask.to_raster(qtc::Limits::default()).unwrap(), qtc::Effort::Fast).len();
         assert!(length <= 20, "{mask:?} takes {length} bytes");
     }
 }

@@ -50,7 +50,7 @@ fn assert_outlines(polygons: &[Polygon], mask: &Mask) {
     assert_eq!(&rasterized(mask.size(), polygons), mask);
     let area = |ring: &Vec<[f64; 2]>| ring.windows(2).map(|p| p[0][0] * p[1][1] - p[1][0] * p[0][1]).sum::<f64>() / 2.0;
     let mut areas = Vec::from_iter(polygons.iter().map(|polygon| polygon.rings().iter().map(area).sum::<f64>() as u64));
-    let components = mask.components(Connectivity::Four).unwrap();
+    let components = mask.components(Connectivity::Four, Limits::default()).unwrap();
     let mut wanted = Vec::from_iter(components.as_slice().iter().map(|component| component.area));
     areas.sort();
     wanted.sort();

@@ -70,14 +70,14 @@ struct Part {
 /// The connected components of a mask, in raster order of their first pixels, which is how SciPy numbers them.
 ///
 /// ```
-/// use qtc::{Connectivity, Mask, Rect};
+/// use qtc::{Connectivity, Limits, Mask, Rect};
 ///
 /// let square = Mask::from_rect(100, 100, Rect::new(10, 10, 20, 20));
 /// let speck = Mask::from_rect(100, 100, Rect::new(30, 30, 1, 2));
 /// let mask = &square | &speck;
-/// assert_eq!(mask.components(Connectivity::Eight)?.as_slice().len(), 1);
+/// assert_eq!(mask.components(Connectivity::Eight, Limits::default())?.as_slice().len(), 1);
 ///
-/// let mut components = mask.components(Connectivity::Four)?;
+/// let mut components = mask.components(Connectivity::Four, Limits::default())?;
 /// assert_eq!(components.mask_of(1), Some(speck));
 /// components.retain(|component| component.area >= 10);
 /// assert_eq!(components.to_mask(), square);
@@ -98,16 +98,8 @@ impl Mask {
     /// The connected regions of set pixels. Time and memory follow the leaves.
     ///
     /// # Errors
-    /// If they would take more memory than the default [`Limits`] allow, which is at tens of millions.
-    pub fn components(&self, connectivity: Connectivity) -> Result<Components> {
-        self.components_with_limits(connectivity, Limits::default())
-    }
-
-    /// Like [`Mask::components`], with other limits.
-    ///
-    /// # Errors
-    /// If the components would take more memory than the limits allow.
-    pub fn components_with_limits(&self, connectivity: Connectivity, limits: Limits) -> Result<Components> {
+    /// If they would take more memory than the limits allow, which by default is at tens of millions.
+    pub fn components(&self, connectivity: Connectivity, limits: Limits) -> Result<Components> {
         search::search(self, connectivity, limits)
     }
 }

@@ -11,7 +11,7 @@ use scale::Scale;
 use crate::container::Decoder;
 use crate::error::{Error, Result};
 use crate::geometry::{Block, Rect, Size};
-use crate::raster::{ImageInfo, PixelFormat, Raster, SampleType, zeroed};
+use crate::raster::{ImageInfo, Limits, PixelFormat, Raster, SampleType, zeroed};
 
 /// An image and the outlines of its leaves. Where leaves are too small to outline, it is tinted instead.
 #[derive(Debug, Clone)]
@@ -36,7 +36,7 @@ impl<R: Read + Seek> Decoder<R> {
     /// # use qtc::{Decoder, Mask};
     /// let mut file = Vec::new();
     /// Mask::from_fn(1 << 10, 1 << 9, |x, y| x < y).write(&mut file, &Default::default())?;
-    /// let drawing = Decoder::new(std::io::Cursor::new(file))?.render(300)?.to_raster()?;
+    /// let drawing = Decoder::new(std::io::Cursor::new(file))?.render(300)?.to_raster(qtc::Limits::default())?;
     /// assert_eq!(drawing.size(), qtc::Size::new(256, 128));
     /// # Ok::<(), qtc::Error>(())
     /// ```
@@ -81,16 +81,17 @@ impl Rendering {
     }
 
     /// The number of the image's leaves, outlined or not.
-    pub fn leaves(&self) -> u64 {
+    pub fn leaf_count(&self) -> u64 {
         self.leaves
     }
 
     /// The drawing as 8-bit RGB.
     ///
     /// # Errors
-    /// If there is not enough memory.
-    pub fn to_raster(&self) -> Result<Raster> {
+    /// If it would take more memory than the limits allow.
+    pub fn to_raster(&self, limits: Limits) -> Result<Raster> {
         let (size, zoom) = (self.size(), self.scale.zoom);
+        let length = limits.check_bytes("the drawing", size.area(), 3)?;
         let mut ink = zeroed(size.area() as usize)?;
         let mut cover = |rect: Rect, percent: u16| {
             for y in rect.y..rect.bottom() {
@@ -101,7 +102,7 @@ impl Rendering {
         self.lines().for_each(|line| cover(line, Self::OUTLINE_PERCENT));
 
         let (picture, picture_width) = (self.picture.as_bytes().as_chunks::<3>().0, self.picture.size().width as usize);
-        let mut bytes = zeroed(3 * ink.len())?;
+        let mut bytes = zeroed(length)?;
         let places = (0..size.height).flat_map(|y| (0..size.width).map(move |x| (x / zoom, y / zoom)));
         for ((pixel, percent), (x, y)) in bytes.as_chunks_mut::<3>().0.iter_mut().zip(ink).zip(places) {
             let (under, percent) = (picture[y as usize * picture_width + x as usize], u16::from(percent));

@@ -48,7 +48,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let (output, name) = (args.output.as_ref().map(choose).transpose()?, input.name.clone());
     let (mut tree, effort) = input.into_tree(&args.mask.pixels, global)?;
     let mask = read_mask(&mut tree, args.mask.foreground.as_ref())?;
-    let found = mask.components_with_limits(args.connectivity, global.limits());
+    let found = mask.components(args.connectivity, global.limits());
     let mut components = found.map_err(|error| error.in_file(&name))?;
     components.retain(|component| component.area >= args.min_area);
     let list = components.as_slice();

@@ -150,7 +150,7 @@ impl Seek for Shared {
 pub fn encode_rows(name: &Path, reader: &mut Reader, options: &Options, out: &mut dyn Write) -> Result<Report> {
     let mut encoder = Encoder::new(out, reader.info(), options)?;
     let (progress, mut coded_bytes) = (Progress::of_rows(name, reader.info()), 0);
-    encoder.read_rows(|rows| {
+    encoder.write_rows_from(|rows| {
         // Rows have been coded only when the next ones are asked for.
         progress.advance(std::mem::replace(&mut coded_bytes, rows.len()));
         reader.read_rows(rows)

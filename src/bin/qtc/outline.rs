@@ -50,7 +50,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         let mut writer = GeoJsonWriter::new(out, system)?;
         for (value, polygons) in regions {
             for polygon in polygons {
-                let placed = polygon.to_map(&transform.unwrap_or(Transform::IDENTITY));
+                let placed = polygon.transformed(&transform.unwrap_or(Transform::IDENTITY));
                 writer.write(&placed.map_err(|error| error.in_file(&name))?, &value)?;
             }
         }

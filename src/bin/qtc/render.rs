@@ -74,7 +74,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let flags = OutputFlags { format, force: args.force };
     let mut output = Output::choose(named, |format| derive(format.extension()), Format::Png, &flags)?;
     let (rendering, fields) = draw(input, args, global)?;
-    let (raster, options) = (rendering.to_raster()?, Options::default().effort(output.effort(None)));
+    let (raster, options) = (rendering.to_raster(global.limits())?, Options::default().effort(output.effort(None)));
     output.write_tree(global, |out| Ok(out.write_all(&qtc::encode(&raster, &options)?)?))?;
     output.report(rendering.size(), fields, global)
 }
@@ -83,7 +83,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
 fn draw(input: Input, args: &Args, global: &Global) -> Result<(Rendering, Fields)> {
     let (mut tree, loss) = open_merged(input, args, global)?;
     let (rendering, mut fields) = (tree.render(args.size)?, Fields::default());
-    let leaves = rendering.leaves();
+    let leaves = rendering.leaf_count();
     fields.say(format_args!("{leaves} {}", if leaves == 1 { "leaf" } else { "leaves" })).set("leaves", leaves);
     loss.into_iter().for_each(|loss| fields.add_loss(loss));
     Ok((rendering, fields))

@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 use crate::progress;
 
 /// A report's facts, each in the words that people read and under the key that programs read.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Fields {
     phrases: Vec<String>,
     values: Map<String, Value>,

@@ -4,8 +4,9 @@
 
 mod rebuild;
 
+use std::fmt;
 use std::io::{Read, Seek};
-use std::path::PathBuf;
+use std::path::Path;
 
 use super::index::Entry;
 use super::reader::{Head, Layout, Source};
@@ -74,10 +75,10 @@ impl<R: Read + Seek> Salvage<R> {
         Ok(Self { decoder, missing })
     }
 
-    /// Gives the file a name for error messages.
+    /// Names the file in later errors.
     #[must_use]
-    pub fn named(self, name: impl Into<PathBuf>) -> Self {
-        Self { decoder: self.decoder.named(name), ..self }
+    pub fn named(self, path: impl AsRef<Path>) -> Self {
+        Self { decoder: self.decoder.named(path), ..self }
     }
 
     /// Size, pixel format and metadata.
@@ -109,6 +110,15 @@ impl<R: Read + Seek> Salvage<R> {
     /// As for [`Salvage::read_view`].
     pub fn into_view(self, view: &View) -> Result<ViewReader<R>> {
         self.decoder.into_view(view)
+    }
+}
+
+impl<R> fmt::Debug for Salvage<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Salvage")
+            .field("decoder", &self.decoder)
+            .field("missing", &self.missing)
+            .finish_non_exhaustive()
     }
 }
 

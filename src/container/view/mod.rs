@@ -2,10 +2,10 @@
 
 mod canvas;
 
+use std::fmt;
 use std::io::{Cursor, Read, Seek};
 
 pub(super) use self::canvas::Canvas;
-use super::index::Entry;
 use super::{Decoder, on_all_cores, tiles_per_batch};
 use crate::error::{Error, Result};
 use crate::geometry::{Rect, Size};
@@ -23,7 +23,7 @@ use crate::tree::{Resampler, Resampling, looks_like_labels};
 /// assert_eq!(Decoder::new(std::io::Cursor::new(file))?.read_view(&view)?.size(), Size::new(160, 120));
 /// # Ok::<(), qtc::Error>(())
 /// ```
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct View {
     window: Option<Rect>,
     level: u32,
@@ -154,7 +154,7 @@ impl<R: Read + Seek> Decoder<R> {
             return Ok(Resampling::Majority);
         }
         let is_labels = match self.layout.index.records().max_by_key(|(_, record)| record.length) {
-            Some((block, record)) => match self.read_tile(block, Entry::Mixed(record))? {
+            Some((block, _)) => match self.read_tile(block)? {
                 Tile::Many(pixels) => looks_like_labels(&pixels),
                 _ => true,
             },
@@ -234,5 +234,11 @@ impl<R: Read + Seek> ViewReader<R> {
         }
         let strip = Rect { y: self.next_row, height: end - self.next_row, ..area };
         self.plan.read(&mut self.decoder, strip).inspect(|_| self.next_row = end)
+    }
+}
+
+impl<R> fmt::Debug for ViewReader<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ViewReader").field("info", &self.plan.info).finish_non_exhaustive()
     }
 }

@@ -3,7 +3,6 @@
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
 use super::header::{Header, refuse};
-use super::pixel_format;
 use crate::error::{Error, Result};
 use crate::formats::packing::pack_bits;
 use crate::formats::reader::{Input, Opened, RowSource};
@@ -40,7 +39,7 @@ pub(in crate::formats) fn open(mut input: Input, options: &ReadOptions) -> Resul
     let (Ok(width), Ok(height)) = (width.try_into(), height.try_into()) else {
         return Err(Error::limit(format!("the array is {width} x {height}, and a side may be at most 2^30; split it")));
     };
-    let info = ImageInfo::new(width, height, pixel_format(sample, bands)?);
+    let info = ImageInfo::new(width, height, PixelFormat::of_array(sample, bands)?);
     info.check()?;
     let (format, start) = (info.format, input.stream_position()?);
     let present = u128::from(input.seek(SeekFrom::End(0))?.saturating_sub(start));

@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
-use super::{header, pixel_format};
+use super::header;
 use crate::error::Result;
 use crate::formats::packing::unpack_bits;
 use crate::formats::writer::{RowSink, Started};
-use crate::raster::{Colour, ImageInfo, SampleType};
+use crate::raster::{Colour, ImageInfo, PixelFormat, SampleType};
 
 struct Sink {
     /// Empty once it has been written.
@@ -22,7 +22,8 @@ pub(in crate::formats) fn start(info: &ImageInfo) -> Result<Started> {
     let bands = Some(format.bands()).filter(|&bands| bands > 1 || format.colour() == Colour::None);
     let shape: Vec<u64> = [size.height.into(), size.width.into()].into_iter().chain(bands.map(|n| n as u64)).collect();
 
-    let (mut dropped, mut warnings, stored) = (info.metadata.clone(), Vec::new(), pixel_format(sample, bands)?);
+    let (mut dropped, mut warnings, stored) =
+        (info.metadata.clone(), Vec::new(), PixelFormat::of_array(sample, bands)?);
     dropped.palette.clear();
     if format.colour() == Colour::Palette {
         warnings.push("NumPy cannot hold the image's palette, so the array has its indices".into());

@@ -1,7 +1,7 @@
 //! The choices that shape a PR tree.
 
 /// How a [`PrTree`](super::PrTree) divides a cell.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Split {
     /// In half on every axis at once: a quadtree in the plane, an octree in space.
@@ -13,7 +13,7 @@ pub enum Split {
 }
 
 /// Settings for [`PrTree::from_points_with`](super::PrTree::from_points_with).
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct PrOptions {
     pub(super) bucket_capacity: usize,

@@ -5,6 +5,9 @@ mod number;
 mod query;
 mod records;
 mod table;
+// The library reads JSON with the same code, which is no part of its interface.
+#[path = "../../../formats/text.rs"]
+mod text;
 
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;

@@ -5,12 +5,12 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
-use qtc::formats::decode_text;
 use qtc::{Error, ErrorKind, Limits, Result};
 
 use super::header::{Header, shorten};
 use super::number::{Mark, Numbers};
 use super::records::{LINE_ENDS, Records, trim};
+use super::text;
 use crate::report;
 
 /// Enough of a file to tell text from anything else.
@@ -131,7 +131,7 @@ fn read_text(mut input: impl Read, name: &Path, limits: Limits) -> Result<String
     // Old programs pad a file with zeros, or end it with Ctrl-Z.
     let (mut bytes, padding) = (Vec::new(), ['\0', '\x1a']);
     input.by_ref().take(START_BYTES).read_to_end(&mut bytes)?;
-    let start = decode_text(bytes.clone());
+    let start = text::decode(bytes.clone());
     if start.starts_with('\0') || start.trim_end_matches(padding).contains('\0') {
         return Err(malformed("this is not CSV text; unpack it, or save it as CSV"));
     }
@@ -144,7 +144,7 @@ fn read_text(mut input: impl Read, name: &Path, limits: Limits) -> Result<String
     if str::from_utf8(&bytes).is_err() && !bytes.contains(&0) {
         report::remark("note", format_args!("{} is not UTF-8, so it is read as Windows-1252", name.display()));
     }
-    let mut text = decode_text(bytes);
+    let mut text = text::decode(bytes);
     text.truncate(text.trim_end_matches(padding).len());
     Ok(text)
 }
