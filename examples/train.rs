@@ -15,9 +15,6 @@ use std::path::{Path, PathBuf};
 use qtc::Raster;
 use qtc::train::MODELS;
 
-/// Batches of examples for each model; more gains nothing on a few dozen images.
-const STEPS: usize = 12_000;
-
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<PathBuf> = std::env::args_os().skip(1).map(PathBuf::from).collect();
     let [out, wanted, folders @ ..] = &arguments[..] else {
@@ -36,7 +33,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     fs::create_dir_all(out)?;
     for model in models {
-        let Some(priors) = model.train(&images, STEPS) else {
+        let Some(priors) = model.train(&images) else {
             println!("{}: no image has tiles for this model", model.name);
             continue;
         };

@@ -33,10 +33,10 @@ impl Line {
         self.word(x / 64) << (x % 64) >> 63 == 1
     }
 
-    /// Notes whether pixel `x` differs from the one before it.
+    /// Notes which pixels from `x` on, within its word, differ from the one before. The first is the highest bit.
     #[inline(always)]
-    pub fn mark_change(&mut self, x: u32, differs: bool) {
-        self.0[x as usize / 64 % WORDS] |= u64::from(differs) << (!x % 64);
+    pub fn mark_changes(&mut self, x: u32, changes: u64) {
+        self.0[x as usize / 64 % WORDS] |= changes >> (x % 64);
     }
 
     /// Turns the changes in a span into pixels, given the colour before it.

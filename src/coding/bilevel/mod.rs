@@ -10,7 +10,7 @@ mod line;
 
 use std::ops::Range;
 
-use above::Above;
+use above::{Above, Window};
 use contexts::Quiet;
 pub(super) use contexts::{Contexts, Lean, Rich};
 use fearless_simd::Simd;
@@ -19,7 +19,7 @@ use line::Line;
 use super::model::{Blocks, Coder, Counters, Priors, RangeDecoder, RangeEncoder, TREE_COUNTERS};
 use crate::error::Result;
 use crate::geometry::{Block, Size};
-use crate::raster::bitmap::{BRICK_SIDE, Bitmap, Brick, BrickRows, fill_word};
+use crate::raster::bitmap::{BRICK_SIDE, Bitmap, Brick, BrickRows, fill_word, leading_ones};
 use crate::simd::vectorized;
 
 // Where each kind of decision has its counters.
@@ -163,17 +163,12 @@ impl<M: Contexts, S: Simd> Rows<M, S> {
         Range { start: mut x, end }: Range<u32>,
         colour: bool,
     ) {
-        let Quiet { behind, ahead, rows } = M::QUIET;
+        let Quiet { ahead, rows, .. } = M::QUIET;
         // The pixels to the left, the nearest in the lowest bit.
         let mut left = fill_word(colour);
         while x < end {
-            let (window, colour) = (self.above.window(x), left & 1 == 1);
-            let differing = |first: isize| {
-                let rows = std::array::from_fn(|i| if first + i as isize <= ahead as isize { rows } else { 0 });
-                window.columns(first, rows) ^ above::mask(rows) & fill_word(colour)
-            };
-            let first = -(behind as isize);
-            if (left ^ fill_word(colour)) << (64 - behind) | differing(first) | differing(first + 8) == 0 {
+            let colour = left & 1 == 1;
+            if is_quiet::<M>(self.above.window(x), left) {
                 let length = self.above.run_length(self.simd, x + ahead, end - x, rows, colour);
                 let is_clear_above =
                     M::LOOKS_FURTHER_UP && self.above.run_length(self.simd, x, length, rows + 2, colour) == length;
@@ -189,14 +184,53 @@ impl<M: Contexts, S: Simd> Rows<M, S> {
                 }
                 continue;
             }
-            let bit = M::code(&mut self.state, coder, &mut self.counters, left, window, !C::DECODES && line.get(x));
-            if C::DECODES {
-                line.mark_change(x, bit != colour);
-            }
-            left = left << 1 | u64::from(bit);
-            x += 1;
+            (x, left) = coder.locally(
+                #[inline(always)]
+                |coder| self.code_doubtful(coder, line, x..end.min((x | 63) + 1), left),
+            );
         }
     }
+
+    /// Codes pixels within one word of the line, up to the next quiet one. Gives its column and the pixels to its left.
+    #[inline(always)]
+    fn code_doubtful<C: Coder>(
+        &mut self,
+        coder: &mut C,
+        line: &mut Line,
+        Range { start, end }: Range<u32>,
+        mut left: u64,
+    ) -> (u32, u64) {
+        let (mut x, mut window, before) = (start, self.above.window(start), left);
+        let mut source = if C::DECODES { 0 } else { line.word(x / 64) << (x % 64) };
+        loop {
+            let bit = M::code(&mut self.state, coder, &mut self.counters, left, window, source >> 63 == 1);
+            (x, left, source) = (x + 1, left << 1 | u64::from(bit), source << 1);
+            window = self.above.window(x);
+            if x == end || is_quiet::<M>(window, left) {
+                break;
+            }
+        }
+        if C::DECODES {
+            let pixels = left << (64 - (x - start));
+            let changes = (pixels ^ (pixels >> 1 | before << 63)) & leading_ones(x - start);
+            line.mark_changes(start, changes);
+        }
+        (x, left)
+    }
+}
+
+#[inline(always)]
+fn is_quiet<M: Contexts>(window: Window<'_>, left: u64) -> bool {
+    let (behind, colour) = (M::QUIET.behind, fill_word(left & 1 == 1));
+    let rows = const {
+        let (mut rows, mut column) = ([0; 8], 0);
+        while column <= M::QUIET.behind + M::QUIET.ahead {
+            rows[column as usize] = M::QUIET.rows;
+            column += 1;
+        }
+        rows
+    };
+    (left ^ colour) << (64 - behind) | (window.columns(-(behind as isize), [8; 8]) ^ colour) & above::mask(rows) == 0
 }
 
 /// Pixels that are expected to have one colour.
@@ -220,7 +254,7 @@ fn code_run<C: Coder>(coder: &mut C, counters: &mut Counters, line: &mut Line, r
         let last = length - 1;
         kept = last - counters.code_number(coder, BREAK_COUNTERS + class * LENGTH_CLASSES, last, last - kept);
         if C::DECODES {
-            line.mark_change(x + kept, true);
+            line.mark_changes(x + kept, 1 << 63);
         }
     } else {
         kept = length;

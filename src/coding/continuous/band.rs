@@ -165,7 +165,8 @@ impl Band {
                 if is_hole {
                     holes::code_which(coder, counters, &mut self.holes, x, hole_count, &mut self.last_hole);
                     west = [(west[0] + north + 1) >> 1, west[0], west[1]];
-                    (levels[i], errors[i], expected_errors[i]) = (west[0], west_errors[0].abs(), UNPREDICTED);
+                    west_errors = [west_errors[0].abs(), west_errors[0]];
+                    (levels[i], errors[i], expected_errors[i]) = (west[0], west_errors[0], UNPREDICTED);
                     continue;
                 }
             }

@@ -18,6 +18,8 @@ pub(super) const INPUTS: [Input; 22] = [
 pub(super) const SETS: usize = 2 * 4;
 
 const LEARNING: Learning = Learning { least_error: 1024, weight_rate: 50, row_rate: 10 };
+/// The shapes of regions differ less from tile to tile than the patterns of colours do.
+const LABEL_ROW_RATE: i32 = 5;
 
 /// All that is known about a pixel while its candidates are tried.
 pub(super) struct Pixel<S: Simd> {
@@ -209,7 +211,9 @@ impl<M: Profile, S: Simd> Candidates<M, S> {
             more[2],
             more[3],
         ];
-        let is_right = self.mixer.judge(coder, LEARNING, &inputs, 4 * self.kind as usize + asked, is_right);
+        let learning =
+            if self.kind == Kind::Labels { Learning { row_rate: LABEL_ROW_RATE, ..LEARNING } } else { LEARNING };
+        let is_right = self.mixer.judge(coder, learning, &inputs, 4 * self.kind as usize + asked, is_right);
         self.counters.update(slots, is_right);
         if M::IS_RICH {
             self.counters.update(more_slots, is_right);

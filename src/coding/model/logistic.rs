@@ -30,6 +30,27 @@ pub(super) fn squash(logit: i32) -> u32 {
     TABLE[(logit.clamp(-MOST_LOGIT, MOST_LOGIT) + MOST_LOGIT) as usize].into()
 }
 
+/// [`squash`] for a logit from -4096 to 4095, whose longer table saves the clamp.
+#[inline(always)]
+pub(super) fn squash_near(logit: i32) -> u32 {
+    static TABLE: [u16; 8192] = {
+        let (mut table, mut logit) = ([0; _], -4096);
+        while logit < 4096 {
+            let within = if logit < -MOST_LOGIT {
+                -MOST_LOGIT
+            } else if logit > MOST_LOGIT {
+                MOST_LOGIT
+            } else {
+                logit
+            };
+            table[(logit + 4096) as usize] = CHANCES[(within + MOST_LOGIT) as usize];
+            logit += 1;
+        }
+        table
+    };
+    TABLE[(logit + 4096) as usize % TABLE.len()].into()
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

@@ -27,6 +27,12 @@ pub(in crate::coding) trait Coder {
         find(None).0
     }
 
+    /// Does `work` with the coder's state in registers, where that can be had.
+    #[inline(always)]
+    fn locally<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        work(self)
+    }
+
     /// Tells training what a tile has made of the scores for choices.
     #[inline(always)]
     fn observe_scores(&mut self, _scores: &[i16]) {}
@@ -133,6 +139,7 @@ impl Coder for RangeEncoder {
 }
 
 /// Reads zeros past the end. Any bytes decode to something, so a model must bound its own loops.
+#[derive(Clone, Copy)]
 pub(in crate::coding) struct RangeDecoder<'a> {
     rest: &'a [u8],
     /// The stream's value, less the bottom of the range.
@@ -173,6 +180,14 @@ impl<'a> RangeDecoder<'a> {
 
 impl Coder for RangeDecoder<'_> {
     const DECODES: bool = true;
+
+    #[inline(always)]
+    fn locally<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let mut copy = *self;
+        let result = work(&mut copy);
+        *self = copy;
+        result
+    }
 
     #[inline(always)]
     fn code(&mut self, chance: u32, _: bool) -> bool {

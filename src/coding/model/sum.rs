@@ -2,7 +2,7 @@
 //!
 //! It is several times quicker than the network, for decisions that are many and simple.
 
-use super::logistic::squash;
+use super::logistic::squash_near;
 use super::priors::Priors;
 use super::range::{CERTAIN, Coder};
 
@@ -33,7 +33,7 @@ impl<const TABLES: usize> Sum<TABLES> {
             slots[i] = (older.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - TABLE_LOG2)) as u16 ^ u16::from(latest);
             logit += i32::from(self.0[i][usize::from(slots[i])]);
         }
-        let chance = squash(logit >> (TERM_ONE / 64).ilog2());
+        let chance = squash_near(logit >> (TERM_ONE / 64).ilog2());
         let bit = coder.code(chance, bit);
         coder.observe_sum(&slots, bit);
         let step = ((i32::from(bit) * CERTAIN as i32 - chance as i32) * RATE + (1 << 15)) >> 16;

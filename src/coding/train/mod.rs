@@ -17,6 +17,8 @@ use crate::raster::Raster;
 use crate::raster::tile::Tile;
 
 const ACTIVITY_DECAY: f32 = 0.0002;
+/// Batches of examples; more gains most models nothing on a few dozen images.
+const STEPS: usize = 12_000;
 
 /// A model that has priors.
 pub struct Model {
@@ -25,6 +27,7 @@ pub struct Model {
     shape: Shape,
     /// How hard the hidden layer is kept small. That steadies learning within a tile, but blunts sure answers.
     activity_decay: f32,
+    steps: usize,
     /// Codes a tile, if it is one of this model's.
     code: fn(&mut Recorder, &Priors, &Tile),
 }
@@ -36,7 +39,7 @@ pub const MODELS: [Model; 9] = [
     discrete_model::<discrete::Lean, 0>("discrete-lean"),
     discrete_model::<discrete::Lean, 1>("discrete-literal-lean"),
     discrete_model::<discrete::Lean, 2>("discrete-labels-lean"),
-    discrete_model::<discrete::Rich, 0>("discrete-rich"),
+    discrete_model::<discrete::Rich, 0>("discrete-rich").sharper(),
     discrete_model::<discrete::Rich, 1>("discrete-literal-rich"),
     continuous::model::<super::continuous::Lean>("continuous-lean"),
     continuous::model::<super::continuous::Rich>("continuous-rich"),
@@ -51,7 +54,7 @@ const fn discrete_model<M: discrete::Profile, const MIXER: usize>(name: &'static
             discrete::code::<M, _>(recorder, priors, discrete::Kind::of(pixels), &mut discrete::Canvas::of(pixels));
         }
     };
-    Model { name, shape: M::SHAPES[MIXER], activity_decay: ACTIVITY_DECAY, code }
+    Model { name, shape: M::SHAPES[MIXER], activity_decay: ACTIVITY_DECAY, steps: STEPS, code }
 }
 
 const fn bilevel_model<M: Contexts>(name: &'static str) -> Model {
@@ -60,12 +63,18 @@ const fn bilevel_model<M: Contexts>(name: &'static str) -> Model {
             bilevel::code::<M, _>(recorder, priors, &tile.ink);
         }
     };
-    Model { name, shape: M::SHAPE, activity_decay: 0.0, code }
+    Model { name, shape: M::SHAPE, activity_decay: 0.0, steps: STEPS, code }
 }
 
 impl Model {
-    /// The bytes of a priors file after `steps` batches, or `None` if no tile of any image is this model's.
-    pub fn train(&self, images: &[Raster], steps: usize) -> Option<Vec<u8>> {
+    /// For a model whose answers are mostly all but sure.
+    const fn sharper(self) -> Self {
+        Self { activity_decay: ACTIVITY_DECAY / 4.0, steps: 30_000, ..self }
+    }
+
+    /// The bytes of a priors file, or `None` if no tile of any image is this model's.
+    pub fn train(&self, images: &[Raster]) -> Option<Vec<u8>> {
+        let steps = self.steps;
         if let Mixing::Scores(count) = self.shape.mixing {
             return scores::fit(self, count, images, steps);
         }
