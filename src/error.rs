@@ -66,6 +66,11 @@ impl Error {
         ))
     }
 
+    /// A stream of rows that is used again after it failed part of the way through some.
+    pub(crate) fn after_failure() -> Self {
+        Self::invalid("an earlier failure left the rows incomplete; start the file again")
+    }
+
     pub(crate) fn unsupported(message: impl Display) -> Self {
         Self::new(ErrorKind::Unsupported, message)
     }

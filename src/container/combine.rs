@@ -20,7 +20,7 @@ use crate::raster::tile::Tile;
 use crate::raster::{ImageInfo, Pixel};
 use crate::tree::Leaf;
 
-/// Settings for [`combine`] and [`invert`].
+/// Settings for [`combine`], [`vote`] and [`invert`].
 #[derive(Debug, Clone, Default, PartialEq)]
 #[must_use]
 pub struct CombineOptions {
@@ -40,7 +40,7 @@ impl CombineOptions {
     }
 }
 
-/// What [`combine`] or [`invert`] wrote.
+/// What [`combine`], [`vote`] or [`invert`] wrote.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Combined {

@@ -139,10 +139,7 @@ impl<W: Write> Encoder<W> {
     }
 
     fn check_unbroken(&self) -> Result<()> {
-        if self.is_broken {
-            return Err(Error::invalid("an earlier failure left the file incomplete; start a new one"));
-        }
-        Ok(())
+        if self.is_broken { Err(Error::after_failure()) } else { Ok(()) }
     }
 
     fn missing_rows(&self) -> usize {

@@ -22,12 +22,10 @@ pub struct MaskForm {
 impl MaskForm {
     /// A 1-bit image that keeps the georeferencing, resolution and orientation of `metadata`.
     pub fn one_bit(metadata: &Metadata) -> Self {
-        let Metadata { orientation, resolution, .. } = *metadata;
-        let georeferencing = metadata.georeferencing.clone();
         Self {
             format: PixelFormat::BILEVEL,
             values: [0, 1].map(|bit| Pixel::from_bytes(&[bit])),
-            metadata: Metadata { orientation, resolution, georeferencing, ..Metadata::default() },
+            metadata: metadata.placement(),
         }
     }
 

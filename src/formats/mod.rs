@@ -31,6 +31,7 @@ mod png;
 mod qt;
 mod reader;
 mod reduce;
+mod rows;
 mod svg;
 mod text;
 mod tiff;

@@ -6,6 +6,7 @@ use std::io::{BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use super::picture::{bmp, gif, qoi, tga, webp};
+use super::rows::RowCount;
 use super::{Format, coco, jpeg, netpbm, npy, png, qt, reduce, tiff};
 use crate::container::ViewReader;
 use crate::error::{Error, Result};
@@ -122,7 +123,7 @@ impl ReadOptions {
 pub struct Reader {
     format: Format,
     opened: Opened,
-    rows_left: u32,
+    rows: RowCount,
     limits: Limits,
     path: Option<PathBuf>,
 }
@@ -166,7 +167,7 @@ impl Reader {
         if let Some(threshold) = options.binarize {
             opened = reduce::binarize(opened, threshold, &options.limits)?;
         }
-        Ok(Self { format, rows_left: opened.info.size.height, opened, limits: options.limits, path: None })
+        Ok(Self { format, rows: RowCount::new(&opened.info), opened, limits: options.limits, path: None })
     }
 
     /// Names the file in later errors.
@@ -195,13 +196,11 @@ impl Reader {
     ///
     /// # Errors
     /// If the file is damaged, or the length of `rows` is not that of some whole rows that are still unread.
+    /// Once reading has failed, it cannot go on.
     pub fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
-        let result = take_rows(&mut self.rows_left, rows.len(), self.opened.info.row_bytes()).and_then(|()| {
-            if rows.is_empty() {
-                return Ok(());
-            }
+        let result = self.rows.advance(rows.len(), |are_last| {
             self.opened.source.read_rows(rows)?;
-            if self.rows_left == 0 { self.opened.source.finish() } else { Ok(()) }
+            if are_last { self.opened.source.finish() } else { Ok(()) }
         });
         result.map_err(|error| name_error(error, self.path.as_deref()))
     }
@@ -213,11 +212,11 @@ impl Reader {
     pub fn for_each_band(&mut self, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         let row_bytes = self.info().row_bytes();
         // In a small image, faulting in a large buffer would cost more than the calls that it saves.
-        let run_bytes = (row_bytes.saturating_mul(self.rows_left as usize) / 32).clamp(RUN_BYTES / 8, RUN_BYTES);
-        let band_rows = ((run_bytes / row_bytes).max(1) as u32).min(self.rows_left);
+        let run_bytes = (row_bytes.saturating_mul(self.rows.left as usize) / 32).clamp(RUN_BYTES / 8, RUN_BYTES);
+        let band_rows = ((run_bytes / row_bytes).max(1) as u32).min(self.rows.left);
         let mut band = self.allocate("a band of rows", band_rows)?;
-        while self.rows_left > 0 {
-            let rows = &mut band[..band_rows.min(self.rows_left) as usize * row_bytes];
+        while self.rows.left > 0 {
+            let rows = &mut band[..band_rows.min(self.rows.left) as usize * row_bytes];
             self.read_rows(rows)?;
             visit(rows)?;
         }
@@ -244,7 +243,7 @@ impl<R: Read + Seek + Send + 'static> From<ViewReader<R>> for Reader {
     /// The rows of a view, of which none has been read yet.
     fn from(view: ViewReader<R>) -> Self {
         let (info, limits) = (view.info().clone(), view.limits());
-        Self { format: Format::Qt, rows_left: info.size.height, opened: Opened::new(info, view), limits, path: None }
+        Self { format: Format::Qt, rows: RowCount::new(&info), opened: Opened::new(info, view), limits, path: None }
     }
 }
 
@@ -268,17 +267,6 @@ impl Raster {
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Reader::open(path, &ReadOptions::default())?.read_raster()
     }
-}
-
-/// Counts `length` bytes of rows off `rows_left`.
-pub(super) fn take_rows(rows_left: &mut u32, length: usize, row_bytes: usize) -> Result<()> {
-    if !length.is_multiple_of(row_bytes) || length / row_bytes > *rows_left as usize {
-        return Err(Error::invalid(format!(
-            "{length} bytes are not whole rows of {row_bytes} bytes, or are more than the {rows_left} rows left"
-        )));
-    }
-    *rows_left -= (length / row_bytes) as u32;
-    Ok(())
 }
 
 pub(super) fn name_error(error: Error, path: Option<&Path>) -> Error {

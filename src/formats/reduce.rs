@@ -34,7 +34,7 @@ pub(super) fn channel(mut opened: Opened, band: u32, limits: &Limits) -> Result<
         opened.info.format = PixelFormat::grey(from.sample());
         return Ok(opened);
     }
-    let (to, sample, mut metadata) = (PixelFormat::grey(shown.sample()), from.sample(), placement(info));
+    let (to, sample, mut metadata) = (PixelFormat::grey(shown.sample()), from.sample(), info.metadata.placement());
     if plain_colour(from) == Some(Colour::Palette) {
         if info.metadata.nodata.is_some() {
             opened.warnings.push("the nodata value is a palette index, so one channel cannot keep it".into());
@@ -90,19 +90,13 @@ pub(super) fn binarize(opened: Opened, threshold: Option<f64>, limits: &Limits) 
             };
         Some(u64::from(is_bright))
     };
-    let metadata = placement(info);
+    let metadata = info.metadata.placement();
     reduced(opened, PixelFormat::BILEVEL, metadata, is_set, limits)
 }
 
 /// Rec. 601, with whole weights so that the luma of a grey is exactly its level.
 fn luma([red, green, blue]: [f64; 3]) -> f64 {
     (299.0 * red + 587.0 * green + 114.0 * blue) / 1000.0
-}
-
-/// The metadata that says where pixels lie, which holds whatever their values become.
-fn placement(info: &ImageInfo) -> Metadata {
-    let Metadata { orientation, resolution, ref georeferencing, .. } = info.metadata;
-    Metadata { orientation, resolution, georeferencing: georeferencing.clone(), ..Metadata::default() }
 }
 
 fn reduced(

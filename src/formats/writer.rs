@@ -7,7 +7,8 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use super::format::WRITABLE;
 use super::picture::{bmp, gif, qoi, tga, webp};
-use super::reader::{RUN_BYTES, name_error, take_rows};
+use super::reader::{RUN_BYTES, name_error};
+use super::rows::RowCount;
 use super::{Format, OutputFile, coco, netpbm, npy, png, qt, tiff};
 use crate::container::Options;
 use crate::error::{Error, Result};
@@ -43,8 +44,7 @@ pub struct Writer<W: Write> {
     sink: Box<dyn RowSink>,
     warnings: Vec<String>,
     format: PixelFormat,
-    row_bytes: usize,
-    rows_left: u32,
+    rows: RowCount,
     path: Option<PathBuf>,
 }
 
@@ -75,8 +75,7 @@ impl<W: Write> Writer<W> {
         if !lost.is_empty() {
             warnings.push(format!("{format} cannot hold the image's {}; a .qt file keeps everything", lost.join(", ")));
         }
-        let (row_bytes, rows_left) = (info.row_bytes(), info.size.height);
-        Ok(Self { out, sink, warnings, format: info.format, row_bytes, rows_left, path: None })
+        Ok(Self { out, sink, warnings, format: info.format, rows: RowCount::new(info), path: None })
     }
 
     /// Names the file in later errors.
@@ -95,12 +94,14 @@ impl<W: Write> Writer<W> {
     ///
     /// # Errors
     /// If writing fails, the format cannot hold one of the pixels, or `rows` is not whole rows within the image.
+    /// After either of the first two, the file cannot be continued.
     pub fn write_rows(&mut self, rows: &[u8]) -> Result<()> {
-        let run_bytes = (RUN_BYTES / self.row_bytes).max(1) * self.row_bytes;
-        take_rows(&mut self.rows_left, rows.len(), self.row_bytes)
-            .and_then(|()| self.format.check_rows(rows))
-            .and_then(|()| rows.chunks(run_bytes).try_for_each(|run| self.sink.write_rows(run, &mut self.out)))
-            .map_err(|error| name_error(error, self.path.as_deref()))
+        let run_bytes = (RUN_BYTES / self.rows.row_bytes).max(1) * self.rows.row_bytes;
+        let written = self.rows.advance(rows.len(), |_| {
+            self.format.check_rows(rows)?;
+            rows.chunks(run_bytes).try_for_each(|run| self.sink.write_rows(run, &mut self.out))
+        });
+        written.map_err(|error| name_error(error, self.path.as_deref()))
     }
 
     /// Ends the file, flushes the output and returns it.
@@ -108,17 +109,17 @@ impl<W: Write> Writer<W> {
     /// # Errors
     /// If writing fails, rows are missing, a GIF cannot hold the colours, or a COCO file is given no mask.
     pub fn finish(mut self) -> Result<W> {
-        let ended = match self.rows_left {
+        let ended = self.rows.check_unbroken().and_then(|()| match self.rows.left {
             0 => self.sink.finish(&mut self.out).and_then(|()| Ok(self.out.flush()?)),
             missing => Err(Error::invalid(format!("the last {missing} rows were never written"))),
-        };
+        });
         ended.map(|()| self.out).map_err(|error| name_error(error, self.path.as_deref()))
     }
 }
 
 impl<W: Write> fmt::Debug for Writer<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Writer").field("rows_left", &self.rows_left).finish_non_exhaustive()
+        f.debug_struct("Writer").field("rows_left", &self.rows.left).finish_non_exhaustive()
     }
 }
 

@@ -3,7 +3,14 @@
 use crate::error::{Error, Result};
 use crate::geometry::Size;
 
-/// Bounds on what reading a file may cost. Start from `Limits::default()` and set fields.
+/// Bounds on what reading a file, or computing on one, may cost. Start from `Limits::default()` and set fields.
+///
+/// ```
+/// let mut limits = qtc::Limits::default();
+/// limits.max_bytes = 1 << 20;
+/// let refusal = qtc::Mask::full(100_000, 100_000).to_raster(limits).unwrap_err();
+/// assert_eq!(refusal.kind(), qtc::ErrorKind::Limit);
+/// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Limits {

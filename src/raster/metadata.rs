@@ -29,6 +29,12 @@ pub struct Metadata {
 }
 
 impl Metadata {
+    /// The part that says where pixels lie, which holds whatever their values become.
+    pub(crate) fn placement(&self) -> Self {
+        let Self { orientation, resolution, ref georeferencing, .. } = *self;
+        Self { orientation, resolution, georeferencing: georeferencing.clone(), ..Self::default() }
+    }
+
     /// Keeps the image's place and physical size, for one that starts at pixel `corner` and is 1/2^`level` of the size.
     pub(crate) fn reframe(&mut self, corner: [u32; 2], level: u32) {
         if let Some(georeferencing) = &mut self.georeferencing {

@@ -12,7 +12,8 @@ pub struct Found<G, T> {
     pub shape: G,
     /// The value that was stored with it.
     pub value: T,
-    /// The straight-line distance from the point asked about to the nearest point of the shape.
+    /// The distance from the point asked about to the nearest point of the shape: in a straight line, or on the
+    /// sphere in kilometres along a great circle.
     pub distance: f64,
 }
 

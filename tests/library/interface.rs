@@ -1,11 +1,11 @@
 //! What holds across the interface: errors, limits, and values at the ends of their ranges.
 
-use std::io::{self, Write};
+use std::io::{self, Cursor, Write};
 
-use qtc::formats::OutputFile;
+use qtc::formats::{Format, OutputFile, ReadOptions, Reader, Writer};
 use qtc::{Effort, Encoder, Error, ImageInfo, Limits, Mask, Options, PixelFormat, Quadtree, Raster, Size};
 
-use crate::support::{assert_refused, encoded, opened};
+use crate::support::{GREY, assert_refused, encoded, opened};
 
 #[test]
 fn errors_cross_threads_and_keep_the_systems_number() {
@@ -60,4 +60,18 @@ fn an_encoder_whose_writing_failed_does_not_finish_a_damaged_file() {
     assert_eq!(encoder.write_rows(&rows).unwrap_err().io_kind(), Some(io::ErrorKind::StorageFull));
     assert_refused(encoder.write_rows(&rows), &["earlier failure"]);
     assert_refused(encoder.finish(), &["earlier failure"]);
+}
+
+#[test]
+fn a_writer_that_refused_a_pixel_does_not_finish_a_short_file() {
+    let mut writer = Writer::new(Vec::new(), Format::Pbm, &ImageInfo::new(2, 1, GREY)).unwrap();
+    assert_refused(writer.write_rows(&[0, 128]), &["grey levels"]);
+    assert_refused(writer.finish(), &["earlier failure"]);
+}
+
+#[test]
+fn a_reader_gives_no_rows_after_a_failure() {
+    let mut reader = Reader::new(Cursor::new("P2 2 2 9 1 x 3 4 5 6 "), &ReadOptions::default()).unwrap();
+    assert!(reader.read_rows(&mut [0; 2]).is_err());
+    assert_refused(reader.read_rows(&mut [0; 2]), &["earlier failure"]);
 }
