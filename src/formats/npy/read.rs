@@ -32,7 +32,7 @@ pub(in crate::formats) fn open(mut input: Input, options: &ReadOptions) -> Resul
         [height, width, bands @ 1..=0xffff] => (height, width, Some(bands as usize)),
         [_, _, bands] => return Err(refuse(format_args!("has {bands} bands"), "1 to 65535 along the last axis")),
         _ => {
-            let what = format_args!("is {}-dimensional", shape.len());
+            let what = format!("is {}-dimensional", shape.len());
             return Err(refuse(what, "the shape (height, width) or (height, width, bands)"));
         }
     };
