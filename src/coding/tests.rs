@@ -38,6 +38,21 @@ fn every_instruction_set_gives_the_same_bytes() {
 }
 
 #[test]
+fn every_instruction_set_spells_and_copies_colours_alike() {
+    let (size, format) = (Size::new(90, 40), PixelFormat::rgb(SampleType::U8));
+    let letter = |place: u64| fastrand::Rng::with_seed(place % 90 % 13 + place / 90 % 17 * 13 + place / 2000).u8(..);
+    let bytes =
+        (0..size.area()).flat_map(|place| [letter(place), letter(place) / 2, (place / 90) as u8 / 20]).collect();
+    let pixels = Pixels { size, format, bytes };
+    let encode = || discrete::encode::<discrete::Lean>(&pixels, discrete::Kind::Colours, Vec::new());
+    let best = encode();
+    BASELINE_ONLY.set(true);
+    assert_eq!(encode(), best);
+    assert_eq!(discrete::decode::<discrete::Lean>(&best, size, format).unwrap(), pixels);
+    BASELINE_ONLY.set(false);
+}
+
+#[test]
 fn noise_costs_no_more_than_its_raw_bits() {
     let (size, mut dice) = (Size::new(203, 100), fastrand::Rng::with_seed(1));
     for (largest, raw_bytes) in [(1, 26 * 100 + 2), (255, 203 * 100)] {
@@ -58,10 +73,15 @@ fn any_payload_decodes_to_a_tile_or_an_error() {
         for _ in 0..60 {
             let size = Size::new(dice.u32(1..300), dice.u32(1..40));
             let filler = [Some(0), Some(255), None][dice.usize(..3)];
-            let mut bytes = vec![coding as u8, 0, 1];
+            let format = [GREY, PixelFormat::rgb(SampleType::U8), PixelFormat::rgb(SampleType::U16)][dice.usize(..3)];
+            let mut bytes = vec![coding as u8, dice.u8(..), dice.u8(..)];
             bytes.extend((0..dice.usize(..60)).map(|_| filler.unwrap_or_else(|| dice.u8(..))));
-            match decode_tile(&bytes, size, GREY) {
-                Ok(tile) => tiles += usize::from(tile.to_pixels(size, GREY).bytes.len() as u64 == size.area()),
+            match decode_tile(&bytes, size, format) {
+                Ok(tile) => {
+                    tiles += usize::from(
+                        tile.to_pixels(size, format).bytes.len() == size.area() as usize * format.pixel_bytes(),
+                    )
+                }
                 Err(_) => errors += 1,
             }
         }

@@ -1,4 +1,5 @@
-//! The two sizes of the model: lean for speed, rich for size. The lean one takes the first of the rich one's inputs.
+//! The two sizes of the model: lean for speed, rich for size. For candidates, the lean one takes the first of the
+//! rich one's inputs.
 
 use std::sync::LazyLock;
 
@@ -43,7 +44,7 @@ impl<S: Simd, const INPUTS: usize, const VECTORS: usize> Judge<S> for Mixer<S, I
 
 pub(in crate::coding) trait Profile {
     const IS_RICH: bool;
-    /// Of the mixers for candidates, for literals and for lean labels.
+    /// Of the priors for candidates, for literals and for lean labels.
     const SHAPES: [Shape; 3];
     type Candidates<S: Simd>: Judge<S>;
     type Speller<S: Simd>: Speller<S>;

@@ -114,3 +114,28 @@ fn shares<S: Simd>(below: i16x16<S>) -> i16x16<S> {
     let powers = i16x16::from_bytes(table.swizzle_dyn_within_blocks(entries.to_bytes()));
     multiply_rounded(powers, splat(32_752) - ((below & splat((1 << FRACTION_BITS) - 1)) << 4))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::coding::model::{Mixing, RangeDecoder, RangeEncoder, Shape};
+    use crate::simd::vectorized;
+
+    fn code_all(coder: &mut impl Coder, symbols: &[usize]) -> Vec<usize> {
+        let mut choices = Choices::new(&Priors::new(&Shape { counters: 0, mixing: Mixing::Scores(SYMBOLS) }, &[]), 1);
+        let window = [Window { start: 0, rate: 64 }];
+        vectorized!(simd => symbols.iter().map(|&symbol| choices.code(simd, coder, window, symbol)).collect())
+    }
+
+    #[test]
+    fn a_long_stream_comes_back_and_costs_about_its_entropy() {
+        // Each symbol is half as likely as the one before, which is two bits on average.
+        let mut dice = fastrand::Rng::with_seed(1);
+        let symbols = Vec::from_iter((0..200_000).map(|_| dice.u16(1..).leading_zeros() as usize));
+        let mut encoder = RangeEncoder::new(Vec::new());
+        code_all(&mut encoder, &symbols);
+        let bytes = encoder.finish();
+        assert!((49_500..51_500).contains(&bytes.len()), "{} bytes", bytes.len());
+        assert!(code_all(&mut RangeDecoder::new(&bytes), &vec![0; symbols.len()]) == symbols);
+    }
+}

@@ -122,7 +122,7 @@ pub(in crate::coding) struct Priors {
 }
 
 impl Priors {
-    /// A file of the wrong length gives untrained priors, so that the trainer runs after a shape has changed.
+    /// A file of the wrong length gives untrained priors, from which the trainer starts.
     pub fn new(shape: &Shape, file: &[u8]) -> Self {
         let mut numbers: Vec<i16> = file.as_chunks().0.iter().copied().map(i16::from_le_bytes).collect();
         if numbers.len() != shape.length() {

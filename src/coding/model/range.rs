@@ -1,11 +1,11 @@
-//! A binary range coder with a 64-bit range that moves 32 bits at a time, so that renormalising is rare.
+//! A range coder with a 64-bit range that moves 32 bits at a time, so that renormalising is rare.
 
 use crate::error::{Error, Result};
 
 /// Probabilities are in 65,536ths, and never 0 or 1.
 pub(in crate::coding) const CERTAIN: u32 = 1 << 16;
 
-/// Either end of a stream of binary decisions.
+/// Either end of a stream of decisions.
 pub(in crate::coding) trait Coder {
     /// Whether the decisions come from the stream, so that the values passed in mean nothing.
     const DECODES: bool;

@@ -29,7 +29,7 @@ const CURVE_RATE: i16 = 64;
 /// For a first byte. The later ones follow from it more surely, and learn twice as fast.
 const HASHED_RATE: i16 = 400;
 
-/// What a choice is among: the values from this one on, the high halves, or the values from this one on.
+/// What a choice is among. `Near` and `Low` hold the first of their values.
 #[derive(Clone, Copy)]
 enum Step {
     Near(i32),
