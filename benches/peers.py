@@ -29,7 +29,7 @@ T = TypeVar("T")
 MOST_RUNS = 5
 # A call is not repeated once it has had this long.
 ENOUGH_SECONDS = 0.2
-IMAGE_SUFFIX = re.compile(r"\.(bmp|gif|jpe?g|npy|p[abgnp]m|png|qoi|qt|tga|tiff?|webp)", re.IGNORECASE)
+IMAGE_SUFFIX = re.compile(r"\.(bmp|gif|jpe?g|npy|p[abgnp]m|png|qoi|tga|tiff?|webp)", re.IGNORECASE)
 
 
 def quickest(call: Callable[[], T], runs: int = MOST_RUNS) -> tuple[T, float]:

@@ -103,3 +103,12 @@ fn wrong_usage_exits_with_two() {
         folder.exits(2, line, &[word]);
     }
 }
+
+#[test]
+fn a_file_from_a_later_version_is_refused_with_advice_to_upgrade() {
+    let folder = folder_with_precious_files(&[]);
+    folder.write("bad", include_bytes!("../../fixtures/refused/later-version.qt"));
+    for line in READERS {
+        folder.refuses(line, &["bad", "format version 2", "upgrade qtc"]);
+    }
+}

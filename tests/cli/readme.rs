@@ -16,12 +16,20 @@ fn calls(page: &str) -> impl Iterator<Item = &str> {
     })
 }
 
+fn copy_tree(name: &str, folder: &Folder) {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(name);
+    if path.is_file() {
+        return folder.write(name, fs::read(path).unwrap());
+    }
+    for entry in fs::read_dir(path).unwrap() {
+        copy_tree(&format!("{name}/{}", entry.unwrap().file_name().display()), folder);
+    }
+}
+
 #[test]
 fn the_readmes_commands_work_in_order() {
     let folder = Folder::with(&[]);
-    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures")).unwrap().map(Result::unwrap) {
-        folder.write(&format!("fixtures/{}", entry.file_name().display()), fs::read(entry.path()).unwrap());
-    }
+    copy_tree("fixtures", &folder);
     for arguments in calls(include_str!("../../README.md")) {
         folder.run(arguments);
     }
