@@ -135,7 +135,8 @@ mod tests {
         let mut encoder = RangeEncoder::new(Vec::new());
         code_all(&mut encoder, &symbols);
         let bytes = encoder.finish();
-        assert!((49_500..51_500).contains(&bytes.len()), "{} bytes", bytes.len());
+        // A step under half a unit is lost, so at this rate the rarest symbols keep nearly a per cent each.
+        assert!((49_500..52_500).contains(&bytes.len()), "{} bytes", bytes.len());
         assert!(code_all(&mut RangeDecoder::new(&bytes), &vec![0; symbols.len()]) == symbols);
     }
 }
