@@ -66,9 +66,9 @@ impl Error {
         ))
     }
 
-    /// A stream of rows that is used again after it failed part of the way through some.
+    /// A reader or a writer that is used again after it failed part of the way through a call.
     pub(crate) fn after_failure() -> Self {
-        Self::invalid("an earlier failure left the rows incomplete; start the file again")
+        Self::invalid("an earlier failure left the data incomplete; start the file again")
     }
 
     pub(crate) fn unsupported(message: impl Display) -> Self {

@@ -75,3 +75,13 @@ fn a_reader_gives_no_rows_after_a_failure() {
     assert!(reader.read_rows(&mut [0; 2]).is_err());
     assert_refused(reader.read_rows(&mut [0; 2]), &["earlier failure"]);
 }
+
+#[test]
+fn geojson_is_not_continued_after_a_failure() {
+    let mut room = [0; 100];
+    let mut writer = qtc::formats::GeoJsonWriter::new(&mut room[..], None).unwrap();
+    let triangle = qtc::Polygon::new(vec![vec![[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 0.0]]]).unwrap();
+    assert!((0..10_000).any(|_| writer.write(&triangle, &[]).is_err()));
+    assert_refused(writer.write(&triangle, &[]), &["earlier failure"]);
+    assert_refused(writer.finish(), &["earlier failure"]);
+}

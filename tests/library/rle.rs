@@ -55,3 +55,11 @@ fn bad_counts_are_refused() {
         assert_refused(Rle::from_compressed(size, text), &[word]);
     }
 }
+
+#[test]
+fn the_runs_on_their_way_to_a_mask_count_against_the_limit() {
+    let mut limits = Limits::default();
+    limits.max_bytes = 4096;
+    let one_brick = Rle::new(Size::new(64, 64), vec![1; 4096]).unwrap();
+    assert_eq!(one_brick.to_mask(limits).unwrap_err().kind(), qtc::ErrorKind::Limit);
+}

@@ -106,3 +106,14 @@ fn georeferencing_keeps_a_transform_and_a_system() {
     }
     assert_refused(Transform::new([1.0, 2.0, 0.0, 2.0, 4.0, 0.0]), &["area"]);
 }
+
+#[test]
+fn labels_too_large_for_a_float_are_outlined_from_the_lowest() {
+    let bytes = |labels: [u64; 2]| labels.map(u64::to_le_bytes).concat();
+    let info = qtc::ImageInfo::new(2, 1, qtc::PixelFormat::grey(qtc::SampleType::U64));
+    let raster = qtc::Raster::new(info, bytes([u64::MAX, u64::MAX - 1])).unwrap();
+    let file = std::io::Cursor::new(qtc::encode(&raster, &Default::default()).unwrap());
+    let regions = qtc::Decoder::new(file).unwrap().outline().unwrap();
+    let values = regions.iter().flat_map(|(value, _)| value.as_bytes().to_vec());
+    assert_eq!(Vec::from_iter(values), bytes([u64::MAX - 1, u64::MAX]));
+}

@@ -3,7 +3,6 @@
 mod rings;
 mod walls;
 
-use std::cmp::Ordering;
 use std::io::{Read, Seek};
 
 use rustc_hash::FxHashMap;
@@ -13,7 +12,7 @@ use crate::container::Decoder;
 use crate::error::Result;
 use crate::geometry::Polygon;
 use crate::mask::{Mask, is_nodata};
-use crate::raster::{Limits, Pixel};
+use crate::raster::{Limits, Pixel, Sample};
 
 impl Mask {
     /// A polygon, in pixel coordinates, for each region of set pixels that are joined by their sides.
@@ -60,10 +59,7 @@ impl<R: Read + Seek> Decoder<R> {
         let by_label = walls.chunk_by(|a, b| a.label == b.label);
         let mut regions =
             Vec::from_iter(by_label.map(|walls| (values[walls[0].label as usize].clone(), rings::polygons(walls))));
-        regions.sort_by(|(a, _), (b, _)| {
-            let samples = info.format.samples(a).zip(info.format.samples(b));
-            samples.map(|(a, b)| a.to_f64().total_cmp(&b.to_f64())).fold(Ordering::Equal, Ordering::then)
-        });
+        regions.sort_by(|(a, _), (b, _)| Sample::order_all(info.format.samples(a), info.format.samples(b)));
         Ok(regions)
     }
 }

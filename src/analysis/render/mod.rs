@@ -44,6 +44,10 @@ impl<R: Read + Seek> Decoder<R> {
     /// # Errors
     /// If `longest_side` is zero, a tile is damaged, or the drawing would take more memory than the limits allow.
     pub fn render(&mut self, longest_side: u32) -> Result<Rendering> {
+        self.draw_leaves(longest_side).map_err(|error| self.blame(error))
+    }
+
+    fn draw_leaves(&mut self, longest_side: u32) -> Result<Rendering> {
         if longest_side == 0 {
             return Err(Error::invalid("a drawing's longest side cannot be 0; give 1 or more"));
         }

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::geometry::{Polygon, is_anticlockwise};
 use crate::raster::{Epsg, Sample};
 
@@ -11,6 +11,8 @@ use crate::raster::{Epsg, Sample};
 pub struct GeoJsonWriter<W: Write> {
     out: BufWriter<W>,
     separator: &'static str,
+    /// Whether a feature was left half written.
+    is_broken: bool,
 }
 
 impl<W: Write> GeoJsonWriter<W> {
@@ -25,14 +27,23 @@ impl<W: Write> GeoJsonWriter<W> {
             write!(out, r#""crs":{{"type":"name","properties":{{"name":"urn:ogc:def:crs:EPSG::{code}"}}}},"#)?;
         }
         write!(out, r#""features":["#)?;
-        Ok(Self { out, separator: "" })
+        Ok(Self { out, separator: "", is_broken: false })
     }
 
     /// Adds a feature. Its property `value` is a number for one sample, a list for several, and absent for none.
     ///
     /// # Errors
-    /// If writing fails.
+    /// If writing fails or has failed.
     pub fn write(&mut self, polygon: &Polygon, value: &[Sample]) -> Result<()> {
+        self.check_unbroken()?;
+        Ok(self.write_feature(polygon, value).inspect_err(|_| self.is_broken = true)?)
+    }
+
+    fn check_unbroken(&self) -> Result<()> {
+        if self.is_broken { Err(Error::after_failure()) } else { Ok(()) }
+    }
+
+    fn write_feature(&mut self, polygon: &Polygon, value: &[Sample]) -> io::Result<()> {
         let (out, separator) = (&mut self.out, std::mem::replace(&mut self.separator, ","));
         writeln!(out, "{separator}")?;
         out.write_all(br#"{"type":"Feature","properties":{"#)?;
@@ -50,14 +61,15 @@ impl<W: Write> GeoJsonWriter<W> {
                 false => write_list(out, ring.iter().rev(), write_point),
             }
         })?;
-        Ok(out.write_all(b"}}")?)
+        out.write_all(b"}}")
     }
 
     /// Ends the file, flushes the output and returns it.
     ///
     /// # Errors
-    /// If writing fails.
+    /// If writing fails or has failed.
     pub fn finish(mut self) -> Result<W> {
+        self.check_unbroken()?;
         self.out.write_all(b"\n]}\n")?;
         self.out.flush()?;
         Ok(self.out.into_parts().0)

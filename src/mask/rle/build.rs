@@ -31,6 +31,7 @@ impl Rle {
                 }
             }
             ends[level] = parts.len();
+            limits.check_bytes("the mask", parts.len() as u64, size_of::<Rect>())?;
             if area == 0 || self.size.clip(block).is_some_and(|inside| inside.area() == area) {
                 return Ok(Content::Uniform(area > 0));
             }

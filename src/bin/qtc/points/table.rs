@@ -42,11 +42,11 @@ impl Table {
         let [x, y] = [(wanted[0], "--x"), (wanted[1], "--y")].map(|(name, flag)| header.column(name, flag));
         let mut table =
             Self { text, header, columns: [x.map_err(malformed)?, y.map_err(malformed)?], rows: Vec::new() };
-        table.rows = table.read_rows(name)?;
+        table.rows = table.read_rows(name, limits)?;
         Ok(table)
     }
 
-    fn read_rows(&self, name: &Path) -> Result<Vec<Row>> {
+    fn read_rows(&self, name: &Path, limits: Limits) -> Result<Vec<Row>> {
         let (mut rows, mut numbers, mut doubts, mut unplaced) =
             (Vec::new(), Numbers::default(), Vec::new(), Vec::new());
         let mut records = Records::new(&self.text, self.header.delimiter);
@@ -71,6 +71,8 @@ impl Table {
                 doubts.extend(doubt.map(|mark| (rows.len(), axis, mark)));
             }
             rows.push(row);
+            // A short row takes ten times the room of its text.
+            check_held("the points are", size_of_val(&rows[..]), limits)?;
         }
 
         let usual: &[Mark] = if self.header.delimiter == b';' { &[Mark::Point, Mark::Comma] } else { &[Mark::Point] };
@@ -136,10 +138,7 @@ fn read_text(mut input: impl Read, name: &Path, limits: Limits) -> Result<String
         return Err(malformed("this is not CSV text; unpack it, or save it as CSV"));
     }
     input.take(limits.max_bytes).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > limits.max_bytes {
-        let cause = format!("the file is over the limit of {} bytes; raise it with --max-bytes", limits.max_bytes);
-        return Err(Error::new(ErrorKind::Limit, cause));
-    }
+    check_held("the file is", bytes.len(), limits)?;
     // UTF-16 has a zero byte in every digit.
     if str::from_utf8(&bytes).is_err() && !bytes.contains(&0) {
         report::remark("note", format_args!("{} is not UTF-8, so it is read as Windows-1252", name.display()));
@@ -147,6 +146,14 @@ fn read_text(mut input: impl Read, name: &Path, limits: Limits) -> Result<String
     let mut text = text::decode(bytes);
     text.truncate(text.trim_end_matches(padding).len());
     Ok(text)
+}
+
+fn check_held(what_is: &str, bytes: usize, limits: Limits) -> Result<()> {
+    if bytes as u64 > limits.max_bytes {
+        let cause = format!("{what_is} over the limit of {} bytes; raise it with --max-bytes", limits.max_bytes);
+        return Err(Error::new(ErrorKind::Limit, cause));
+    }
+    Ok(())
 }
 
 fn malformed(message: impl Display) -> Error {
