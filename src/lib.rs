@@ -27,7 +27,6 @@
 //!   `rayon`, whose current pool does the work.
 
 mod analysis;
-#[cfg_attr(feature = "train", allow(missing_debug_implementations, reason = "the trainer is no stable interface"))]
 mod coding;
 mod container;
 mod error;

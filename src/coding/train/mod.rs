@@ -21,6 +21,7 @@ const ACTIVITY_DECAY: f32 = 0.0002;
 const STEPS: usize = 12_000;
 
 /// A model that has priors.
+#[derive(Debug)]
 pub struct Model {
     /// The stem of its file in `src/coding/priors`.
     pub name: &'static str,
