@@ -9,6 +9,7 @@ mod build;
 mod bytes;
 mod convert;
 mod foreground;
+mod maker;
 mod neighbours;
 mod node;
 mod operators;

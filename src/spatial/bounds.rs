@@ -13,6 +13,9 @@ impl<const D: usize> Bounds<D> {
     /// All of space.
     pub const EVERYWHERE: Self = Self { min: [f64::NEG_INFINITY; D], max: [f64::INFINITY; D] };
 
+    /// The box of no points, which adds nothing to a union.
+    pub(super) const NOWHERE: Self = Self { min: [f64::INFINITY; D], max: [f64::NEG_INFINITY; D] };
+
     /// The box from its least corner to its greatest.
     ///
     /// # Errors
@@ -52,6 +55,11 @@ impl<const D: usize> Bounds<D> {
     #[inline]
     pub(super) fn of_point(point: [f64; D]) -> Self {
         Self { min: point, max: point }
+    }
+
+    /// The least box around some points.
+    pub(super) fn around(points: impl Iterator<Item = [f64; D]>) -> Self {
+        points.fold(Self::NOWHERE, |all, point| all.union(&Self::of_point(point)))
     }
 
     /// The least box around both.

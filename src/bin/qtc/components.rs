@@ -7,8 +7,7 @@ use qtc::formats::Format;
 use qtc::{Component, Connectivity, Options, Result};
 
 use crate::flags::{EffortFlags, Global, MaskFlags, OutputFlags};
-use crate::input::Input;
-use crate::morphology::read_mask;
+use crate::input::{Input, read_mask};
 use crate::output::Output;
 use crate::report::{self, Fields};
 

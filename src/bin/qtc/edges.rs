@@ -5,10 +5,9 @@ use std::path::PathBuf;
 
 use qtc::{Decoder, Effort, Limits, Mask, MaskForm, Options, Result};
 
-use crate::combine::ResultFlags;
 use crate::flags::Global;
-use crate::input::new_spool;
-use crate::morphology::read_mask;
+use crate::input::{new_spool, read_mask};
+use crate::result::ResultFlags;
 
 #[derive(clap::Args)]
 pub struct Args {

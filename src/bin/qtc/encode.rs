@@ -6,7 +6,7 @@ use qtc::formats::Format;
 use qtc::{Colour, Criterion, ErrorKind, ImageInfo, Options, Result};
 
 use crate::convert::{Conversion, Converted, Direction, Files};
-use crate::flags::{EffortFlags, Global, PixelFlags};
+use crate::flags::{EffortFlags, Global, PixelFlags, parse_tolerance};
 use crate::input::{Input, encode_rows};
 use crate::output::Output;
 use crate::report::{Fields, warn};
@@ -30,7 +30,7 @@ pub struct Args {
 #[command(next_help_heading = "Options that lose detail")]
 pub struct LossFlags {
     /// Allow this much error, in the image's own sample units
-    #[arg(long, value_name = "T", value_parser = parse_threshold, allow_negative_numbers = true)]
+    #[arg(long, value_name = "T", value_parser = parse_tolerance, allow_negative_numbers = true)]
     threshold: Option<f64>,
     /// What the threshold bounds [default: range]
     #[arg(long, value_enum)]
@@ -75,10 +75,6 @@ impl LossFlags {
         options = self.min_block.into_iter().fold(options, Options::min_block);
         self.max_depth.into_iter().fold(options, Options::max_depth)
     }
-}
-
-fn parse_threshold(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|value: &f64| value.is_finite() && *value >= 0.0).ok_or("give a number from 0 up")
 }
 
 fn parse_side(text: &str) -> Result<u32, &'static str> {

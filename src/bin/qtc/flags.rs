@@ -102,6 +102,11 @@ pub fn parse_pixel(text: &str) -> Result<(u32, u32), &'static str> {
     pixel.ok_or("give X,Y in whole pixels from 0, such as 640,480")
 }
 
+pub fn parse_tolerance(text: &str) -> Result<f64, &'static str> {
+    let tolerance = text.parse().ok().filter(|error| (0.0..f64::INFINITY).contains(error));
+    tolerance.ok_or("give a number from 0 up, such as 2 or 0.5")
+}
+
 fn parse_level(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|level: &f64| level.is_finite()).ok_or("give a number, such as 128 or 0.5")
 }

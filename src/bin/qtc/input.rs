@@ -6,7 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use qtc::formats::{Format, ReadOptions, Reader};
-use qtc::{Decoder, Effort, Encoder, Error, ErrorKind, ImageInfo, Options, Report, Result, Rle, Salvage};
+use qtc::{
+    Decoder, Effort, Encoder, Error, ErrorKind, Foreground, ImageInfo, Mask, Metadata, Options, Report, Result, Rle,
+    Salvage, Transform,
+};
 use tempfile::SpooledTempFile;
 
 use crate::flags::{Global, PixelFlags};
@@ -156,6 +159,21 @@ pub fn encode_rows(name: &Path, reader: &mut Reader, options: &Options, out: &mu
         reader.read_rows(rows)
     })?;
     encoder.finish()
+}
+
+/// Reads a mask, and says what a person should know of how it was read.
+pub fn read_mask(tree: &mut Tree, foreground: Option<&Foreground>) -> Result<Mask> {
+    tree.mask_notes(foreground)?.iter().for_each(|note| report::remark("note", note));
+    tree.read_mask(foreground)
+}
+
+/// The transform of a georeferenced image, with a warning if it has none.
+pub fn transform_of(name: &Path, metadata: &Metadata) -> Option<Transform> {
+    let transform = metadata.georeferencing.as_ref()?.transform();
+    if transform.is_none() {
+        report::warn(name, &["its georeferencing is not a regular grid, so coordinates are in pixels".into()]);
+    }
+    transform
 }
 
 pub fn unreadable(cause: io::Error) -> Error {

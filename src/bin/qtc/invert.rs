@@ -5,8 +5,8 @@ use std::slice;
 
 use qtc::Result;
 
-use crate::combine::ResultFlags;
 use crate::flags::Global;
+use crate::result::ResultFlags;
 
 #[derive(clap::Args)]
 pub struct Args {

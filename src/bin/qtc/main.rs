@@ -27,6 +27,7 @@ mod progress;
 mod rasterize;
 mod render;
 mod report;
+mod result;
 mod select;
 mod verify;
 

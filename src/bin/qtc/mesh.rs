@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use qtc::Result;
 
 use crate::destination::{Destination, beside};
-use crate::flags::{Global, PixelFlags};
+use crate::flags::{Global, PixelFlags, parse_tolerance};
 use crate::input::Input;
 use crate::report::{self, Fields};
 
@@ -15,7 +15,7 @@ pub struct Args {
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// Keep the surface within E of every pixel, in the image's own sample units
-    #[arg(long, value_name = "E", allow_negative_numbers = true, value_parser = parse_error)]
+    #[arg(long, value_name = "E", allow_negative_numbers = true, value_parser = parse_tolerance)]
     max_error: f64,
     /// The OBJ file to write [default: beside the input, with the extension .obj]
     #[arg(short, long, value_name = "OUT")]
@@ -25,13 +25,6 @@ pub struct Args {
     force: bool,
     #[command(flatten)]
     pixels: PixelFlags,
-}
-
-fn parse_error(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|error| (0.0..f64::INFINITY).contains(error))
-        .ok_or("give a number from 0 up, such as 2 or 0.5")
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {

@@ -1,15 +1,12 @@
 //! `qtc dilate`, `erode`, `open` and `close`, which differ only in the filter.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use qtc::formats::Format;
-use qtc::{Foreground, Mask, MaskForm, Morphology, Options, Result};
+use qtc::{Morphology, Result};
 
-use crate::combine::ResultFlags;
 use crate::flags::Global;
-use crate::input::{Input, Tree};
-use crate::output::Output;
-use crate::report::{self, Fields};
+use crate::input::read_mask;
+use crate::result::ResultFlags;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -35,31 +32,4 @@ pub fn run(filter: Morphology, default_name: &str, args: &Args, global: &Global)
         let mask = read_mask(tree, foreground)?.morph(filter, args.radius, global.limits())?;
         Ok((mask, tree.mask_form(foreground)?))
     })
-}
-
-/// Reads a mask, and says what a person should know of how it was read.
-pub fn read_mask(tree: &mut Tree, foreground: Option<&Foreground>) -> Result<Mask> {
-    tree.mask_notes(foreground)?.iter().for_each(|note| report::remark("note", note));
-    tree.read_mask(foreground)
-}
-
-impl ResultFlags {
-    /// Opens one image, and writes the mask that `make` makes of it.
-    pub fn write_derived(
-        &self,
-        operand: &Path,
-        default_name: &str,
-        global: &Global,
-        make: impl FnOnce(&mut Tree, Option<&Foreground>) -> Result<(Mask, MaskForm)>,
-    ) -> Result<()> {
-        let input = Input::open(operand)?;
-        let derive = |format: Format| Path::new(default_name).with_extension(format.extension());
-        let mut output = Output::choose(self.output.as_deref(), derive, Format::Qt, &self.writing)?;
-        let name = input.name.clone();
-        let (mut tree, effort) = input.into_tree(&self.mask.pixels, global)?;
-        let (mask, form) = make(&mut tree, self.mask.foreground.as_ref()).map_err(|error| error.in_file(name))?;
-        let options = Options::default().effort(output.effort(self.effort.chosen().or(effort)));
-        output.write_tree(global, |out| mask.write_as(out, &form, &options))?;
-        output.report(mask.size(), Fields::default(), global)
-    }
 }

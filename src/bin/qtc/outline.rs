@@ -3,12 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use qtc::formats::{Format, GeoJsonWriter};
-use qtc::{Georeferencing, Metadata, Polygon, Result, Sample, Transform};
+use qtc::{Georeferencing, Polygon, Result, Sample, Transform};
 
 use crate::destination::{Destination, beside};
 use crate::flags::{Global, MaskFlags};
-use crate::input::{Input, Tree};
-use crate::morphology::read_mask;
+use crate::input::{Input, Tree, read_mask, transform_of};
 use crate::report::{self, Fields};
 
 #[derive(clap::Args)]
@@ -57,15 +56,6 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         writer.finish().map(drop)
     })?;
     destination.report(Fields::default().add_name(destination.name()).add_count("polygon", count), global)
-}
-
-/// The transform of a georeferenced image, with a warning if it has none.
-pub fn transform_of(name: &Path, metadata: &Metadata) -> Option<Transform> {
-    let transform = metadata.georeferencing.as_ref()?.transform();
-    if transform.is_none() {
-        report::warn(name, &["its georeferencing is not a regular grid, so coordinates are in pixels".into()]);
-    }
-    transform
 }
 
 impl Args {

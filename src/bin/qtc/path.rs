@@ -6,8 +6,7 @@ use qtc::{Result, Route};
 use serde_json::Value;
 
 use crate::flags::{Global, MaskFlags, parse_pixel};
-use crate::input::Input;
-use crate::morphology::read_mask;
+use crate::input::{Input, read_mask};
 use crate::report::{self, Fields};
 
 #[derive(clap::Args)]

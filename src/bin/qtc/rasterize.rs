@@ -7,8 +7,7 @@ use qtc::{Epsg, Error, ErrorKind, Georeferencing, Mask, MaskForm, Metadata, Opti
 
 use crate::destination::beside;
 use crate::flags::{EffortFlags, Global, OutputFlags, parse_numbers};
-use crate::input::{Input, name_of, open_text};
-use crate::outline::transform_of;
+use crate::input::{Input, name_of, open_text, transform_of};
 use crate::output::Output;
 use crate::report::{self, Fields};
 

@@ -25,18 +25,11 @@ pub(super) enum Content<T, const D: usize> {
 }
 
 impl<T, const D: usize> Node<T, D> {
-    /// What an unused slot holds. Its box adds nothing to a union.
-    const VACANT: Self = Self {
-        bounds: Bounds { min: [f64::INFINITY; D], max: [f64::NEG_INFINITY; D] },
-        content: Content::Leaf(Vec::new()),
-    };
+    /// What an unused slot holds.
+    const VACANT: Self = Self { bounds: Bounds::NOWHERE, content: Content::Leaf(Vec::new()) };
 
     pub fn leaf(entries: Vec<Entry<T, D>>) -> Self {
-        Self { bounds: Self::around(entries.iter().map(|entry| entry.0)), content: Content::Leaf(entries) }
-    }
-
-    pub fn around(points: impl Iterator<Item = [f64; D]>) -> Bounds<D> {
-        points.fold(Self::VACANT.bounds, |all, point| all.union(&Bounds::of_point(point)))
+        Self { bounds: Bounds::around(entries.iter().map(|entry| entry.0)), content: Content::Leaf(entries) }
     }
 
     /// Whether all the node's points coincide.
@@ -102,7 +95,7 @@ impl<T, const D: usize> Arena<T, D> {
     /// Puts a branch over these children in a slot.
     pub fn set_branch(&mut self, slot: usize, children: Range<usize>) {
         let boxes = self.nodes[children.clone()].iter().map(|child| child.bounds);
-        let bounds = boxes.fold(Node::<T, D>::VACANT.bounds, |all, bounds| all.union(&bounds));
+        let bounds = boxes.fold(Bounds::NOWHERE, |all, bounds| all.union(&bounds));
         self.nodes[slot] = Node { bounds, content: Content::Branch(children) };
     }
 

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::arena::Node;
 use super::grid::{Cut, KEY_LEVELS, SIGN_LEVEL, morton_key};
 use super::{PrTree, Split};
+use crate::spatial::Bounds;
 
 impl<T, const D: usize> PrTree<T, D> {
     /// Fills a slot with the tree of some points, of which there is at least one. Every value is `Some`, and is taken.
@@ -24,7 +25,7 @@ impl<T, const D: usize> PrTree<T, D> {
             let is_crowded = run.len() > self.options.bucket_capacity;
             // A key holds only so many levels. Points that it cannot part get new keys, from the level that does.
             if is_crowded && key_difference(run) == 0 {
-                let bounds = Node::<T, D>::around(run.iter().map(|&word| entries[index(word)].0));
+                let bounds = Bounds::around(run.iter().map(|&word| entries[index(word)].0));
                 if let Some(Cut { level, .. }) = self.cut(&bounds) {
                     let levels = if level == SIGN_LEVEL { 1 } else { key_levels };
                     for word in run.iter_mut() {

@@ -15,9 +15,6 @@ pub(super) enum Part {
 /// A child of a cell: one of four quadrants, or one of the four halves that lie across a centre line.
 pub(super) type Child = [Part; 2];
 
-/// The box of no points, which adds nothing to a union.
-pub(super) const NOWHERE: Bounds = Bounds { min: [f64::INFINITY; 2], max: [f64::NEG_INFINITY; 2] };
-
 /// A cell, and the point at which it is cut.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Cut {

@@ -1,7 +1,6 @@
 //! Which polygon holds a point.
 
 use super::PmQuadtree;
-use super::cell::NOWHERE;
 use super::store::Store;
 use crate::error::Result;
 use crate::geometry::Polygon;
@@ -42,7 +41,7 @@ impl<T> Area<T> {
 }
 
 fn bounds(polygon: &Polygon) -> Bounds {
-    polygon.rings().iter().flatten().fold(NOWHERE, |all, &point| all.union(&Bounds::of_point(point)))
+    Bounds::around(polygon.rings().iter().flatten().copied())
 }
 
 impl<T> PolygonMap<T> {

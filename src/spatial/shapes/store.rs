@@ -7,7 +7,7 @@ use std::{iter, mem, slice};
 use slab::Slab;
 use smallvec::SmallVec;
 
-use super::cell::{self, Child, Cut, NOWHERE};
+use super::cell::{self, Child, Cut};
 use crate::spatial::walk::{self, Nodes};
 use crate::spatial::{Bounds, Found, Region, Relation};
 
@@ -48,7 +48,7 @@ type Place = (usize, Bounds);
 
 impl Node {
     fn empty() -> Self {
-        Self { bounds: NOWHERE, middle: None, children: SmallVec::new(), entries: Vec::new() }
+        Self { bounds: Bounds::NOWHERE, middle: None, children: SmallVec::new(), entries: Vec::new() }
     }
 
     fn child(&self, child: Child) -> Option<usize> {
@@ -64,9 +64,9 @@ impl Node {
 
 impl<S: Shape, T> Store<S, T> {
     pub fn new(entries: Vec<(S, T)>, resolution: f64) -> Self {
-        let bounds = entries.iter().fold(NOWHERE, |all, (shape, _)| all.union(&shape.bounds()));
+        let bounds = entries.iter().fold(Bounds::NOWHERE, |all, (shape, _)| all.union(&shape.bounds()));
         let root = Node { bounds, entries: (0..entries.len()).collect(), ..Node::empty() };
-        let cell = if entries.is_empty() { NOWHERE } else { cell::square_around(&bounds) };
+        let cell = if entries.is_empty() { Bounds::NOWHERE } else { cell::square_around(&bounds) };
         let entries = entries.into_iter().enumerate().collect();
         let mut store = Self { entries, nodes: Slab::from_iter([(0, root)]), root: (0, cell), resolution };
         store.split(vec![store.root]);
@@ -179,15 +179,16 @@ impl<S: Shape, T> Store<S, T> {
     /// Frees a node's empty children, and fits its box to what is left now that a shape within `gone` has left.
     fn shrink(&mut self, (at, cell): Place, gone: &Bounds) {
         let mut children = mem::take(&mut self.nodes[at].children);
-        children
-            .retain(|&mut (_, below)| self.nodes[below].bounds != NOWHERE || self.nodes.try_remove(below).is_none());
+        children.retain(|&mut (_, below)| {
+            self.nodes[below].bounds != Bounds::NOWHERE || self.nodes.try_remove(below).is_none()
+        });
         self.nodes[at].children = children;
         let Node { bounds: before, children, entries, .. } = &self.nodes[at];
         if (0..2).all(|axis| before.min[axis] < gone.min[axis] && gone.max[axis] < before.max[axis]) {
             return;
         }
         let own = entries.iter().map(|&entry| cell::intersection(&self.entries[entry].0.bounds(), &cell));
-        let mut after = NOWHERE;
+        let mut after = Bounds::NOWHERE;
         for part in children.iter().map(|&(_, below)| self.nodes[below].bounds).chain(own) {
             after = after.union(&part);
             if after == *before {
@@ -205,7 +206,7 @@ impl<S: Shape, T> Store<S, T> {
             let cell = Cut { cell: self.root.1, middle: *middle }.child(child);
             self.nodes.remove(mem::replace(&mut self.root, (below, cell)).0);
         }
-        if self.nodes[self.root.0].bounds == NOWHERE {
+        if self.nodes[self.root.0].bounds == Bounds::NOWHERE {
             self.nodes[self.root.0] = Node::empty();
         }
     }

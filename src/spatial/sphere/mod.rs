@@ -6,7 +6,7 @@
 mod globe;
 
 use std::ops::Range;
-use std::{array, mem, slice};
+use std::{mem, slice};
 
 use globe::{Triangle, Vector, direction, distance_km, least_km, most_km};
 use smallvec::SmallVec;
@@ -224,9 +224,8 @@ impl<T> Node<T> {
     }
 
     fn include(&mut self, vector: Vector) {
-        let Bounds { min, max } = if self.count == 0 { Bounds::of_point(vector) } else { self.bounds };
-        self.bounds.min = array::from_fn(|axis| min[axis].min(vector[axis]));
-        self.bounds.max = array::from_fn(|axis| max[axis].max(vector[axis]));
+        let known = if self.count == 0 { Bounds::NOWHERE } else { self.bounds };
+        self.bounds = known.union(&Bounds::of_point(vector));
         self.count += 1;
     }
 }

@@ -8,9 +8,7 @@ use qtc::{Result, Transform};
 use super::Args;
 use super::table::Table;
 use crate::flags::Global;
-use crate::input::{Input, name_of};
-use crate::morphology::read_mask;
-use crate::outline::transform_of;
+use crate::input::{Input, name_of, read_mask, transform_of};
 use crate::report;
 
 /// A point, and its row's place in [`Table::rows`].
