@@ -3,7 +3,7 @@
 
 use std::io::Cursor;
 
-use qtc::{CombineOptions, Decoder, Limits, Salvage, SetOperation, View};
+use qtc::{CombineOptions, Decoder, ErrorKind, Limits, Salvage, SetOperation, View};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut limits = Limits::default();
@@ -16,8 +16,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let open = || Decoder::with_limits(Cursor::new(data), limits);
     let (Ok(mut decoder), Ok(twin)) = (open(), open()) else { return };
     let is_sound = decoder.verify().is_ok();
-    assert!(is_sound || decoder.read_raster().is_err(), "a file that fails verification decodes");
-    _ = decoder.read_raster();
+    // The converse does not hold: a file whose preview alone is damaged still decodes.
+    let is_damaged = decoder.read_raster().is_err_and(|error| error.kind() != ErrorKind::Limit);
+    assert!(!(is_sound && is_damaged), "a file that passes verification does not decode");
     _ = decoder.statistics(None);
     _ = decoder.read_mask(None);
     let mut united = Vec::new();

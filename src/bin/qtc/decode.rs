@@ -1,8 +1,8 @@
 //! `qtc decode`.
 
 use qtc::formats::{Format, Reader};
-use qtc::{Rect, Resampling, Result, Salvage, Sample, View};
-use serde_json::{Value, json};
+use qtc::{Rect, Resampling, Result, Salvage, View};
+use serde_json::json;
 
 use crate::convert::{Conversion, Converted, Direction, Files};
 use crate::flags::{Global, PixelFlags, parse_pixel};
@@ -136,14 +136,8 @@ fn print_pixel(args: &Args, (x, y): (u32, u32), global: &Global) -> Result<()> {
     let dot = reader.read_raster()?;
     let samples = Vec::from_iter(dot.pixel(0, 0).iter().flat_map(|pixel| dot.format().samples(pixel)));
     if global.json {
-        fields.set("x", x).set("y", y).set("value", Vec::from_iter(samples.into_iter().map(to_json)));
+        fields.set("x", x).set("y", y).set("value", report::samples_json(samples.into_iter()));
         return report::print(fields.to_json());
     }
     report::print(Vec::from_iter(samples.iter().map(ToString::to_string)).join(" "))
-}
-
-/// JSON has no numbers for NaN and the infinities, so they are text.
-fn to_json(sample: Sample) -> Value {
-    let text = sample.to_string();
-    text.parse().unwrap_or(Value::String(text))
 }
