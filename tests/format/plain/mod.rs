@@ -1,0 +1,55 @@
+//! A second decoder of `.qt` files, to be read beside `docs/format.md`, from which alone it is written.
+//!
+//! It is slow and plain: flat arrays, a pixel at a time, and a file for each part of the page. It uses nothing of
+//! `qtc` but the priors. Short names are the page's own.
+
+mod block_tree;
+mod candidates;
+mod choices;
+mod chunks;
+mod container;
+mod continuous;
+mod counters;
+mod few_valued;
+mod fields;
+mod filters;
+mod header;
+mod literals;
+mod mixer;
+mod notation;
+pub mod priors;
+mod range;
+mod samples;
+mod scales;
+mod tiles;
+mod two_valued;
+
+pub use chunks::Chunks;
+pub use container::decode;
+pub use header::Format;
+
+pub type Result<T> = std::result::Result<T, String>;
+
+/// The parts of the format that a file used, so that a test can tell what it reached.
+pub type Met = std::collections::BTreeSet<&'static str>;
+
+pub struct Image {
+    pub width: usize,
+    pub height: usize,
+    pub format: Format,
+    pub chunks: Chunks,
+    /// The bits of each band of each pixel, in raster order.
+    pub samples: Vec<u64>,
+    pub previews: Vec<Preview>,
+    pub met: Met,
+}
+
+pub struct Preview {
+    pub level: u8,
+    pub is_majority: bool,
+    pub image: Image,
+}
+
+fn require(holds: bool, otherwise: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(otherwise.into()) }
+}
