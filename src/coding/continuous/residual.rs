@@ -173,17 +173,23 @@ pub(super) fn code_sample<S: Simd, C: Coder, const INPUTS: usize, const VECTORS:
     let place = steps + context.steps_below();
     let wanted = place >> bucket_log2;
     let mut bucket = 0;
-    if !symbol.code(coder, bank + MIDDLE_SET, wanted == 0) {
-        let is_above = symbol.code(coder, bank + SIDE_SET, wanted > 0);
-        let sets = bank + DISTANCE_SETS + SETS_A_SIDE * usize::from(is_above);
-        let mut distance = 1;
-        while symbol.code(coder, sets + (distance as usize).min(SETS_A_SIDE) - 1, wanted.unsigned_abs() > distance) {
+    let below_sets = bank + DISTANCE_SETS;
+    let [middle, side, below, above] =
+        symbol.chances([bank + MIDDLE_SET, bank + SIDE_SET, below_sets, below_sets + SETS_A_SIDE]);
+    if !symbol.code_with(coder, bank + MIDDLE_SET, middle, wanted == 0) {
+        let is_above = symbol.code_with(coder, bank + SIDE_SET, side, wanted > 0);
+        let (sets, mut distance) = (below_sets + SETS_A_SIDE * usize::from(is_above), 1);
+        let chance = std::hint::select_unpredictable(is_above, above, below);
+        let mut is_further = symbol.code_with(coder, sets, chance, wanted.unsigned_abs() > 1);
+        while is_further {
             distance += 1;
             if distance > MOST_UNARY {
                 let beyond = wanted.unsigned_abs().saturating_sub(distance);
                 distance += counters.code_number(coder, RESIDUAL_COUNTERS, (1 << FAR_BITS) - 1, beyond);
                 break;
             }
+            is_further =
+                symbol.code(coder, sets + (distance as usize).min(SETS_A_SIDE) - 1, wanted.unsigned_abs() > distance);
         }
         bucket = if is_above { i64::from(distance) } else { -i64::from(distance) };
     }

@@ -1,10 +1,11 @@
 //! Several decisions from one hidden layer. Where they spell one symbol in one context, the rows are summed once,
 //! and each decision costs only its own set of weights. Only the weights go on learning.
 
-use fearless_simd::i16x16;
 use fearless_simd::prelude::*;
+use fearless_simd::{i16x16, i32x4};
 
-use super::{ACTIVATION_ONE, CERTAIN, Coder, Mixer, WEIGHT_ONE, squash};
+use super::{CERTAIN, Coder, LOGIT_SHIFT, Mixer};
+use crate::coding::model::logistic::{MOST_LOGIT, squash, squash_near};
 use crate::simd::multiply_rounded;
 
 /// A mixer in the middle of a symbol.
@@ -30,15 +31,39 @@ impl<'a, S: Simd, const INPUTS: usize, const VECTORS: usize> Symbol<'a, S, INPUT
         Self { mixer, weight_rate, inputs, hidden }
     }
 
-    /// Codes a decision with the weights of `set`.
+    /// The terms of the logit for `set`.
     #[inline(always)]
-    pub fn code(&mut self, coder: &mut impl Coder, set: usize, bit: bool) -> bool {
-        let (simd, weights) = (self.mixer.simd, &mut self.mixer.weights[set]);
+    fn terms(&self, set: usize) -> i32x4<S> {
+        let (simd, weights) = (self.mixer.simd, &self.mixer.weights[set]);
         let mut sums = simd.pairwise_dot_product_i16x16(self.hidden[0], weights[0]);
         for v in 1..VECTORS {
             sums += simd.pairwise_dot_product_i16x16(self.hidden[v], weights[v]);
         }
-        let chance = squash(simd.reduce_sum_i32x8(sums) >> (ACTIVATION_ONE * WEIGHT_ONE / 64).ilog2());
+        let (low, high) = simd.split_i32x8(sums);
+        low + high
+    }
+
+    /// The chances for four sets at once, so that a decision after a mispredicted branch need not wait for its own.
+    #[inline(always)]
+    pub fn chances(&self, [a, b, c, d]: [usize; 4]) -> [u32; 4] {
+        let (a, b, c, d) = (self.terms(a), self.terms(b), self.terms(c), self.terms(d));
+        let (ac, bd) = (a.zip_low(c) + a.zip_high(c), b.zip_low(d) + b.zip_high(d));
+        let (logits, most) = ((ac.zip_low(bd) + ac.zip_high(bd)) >> LOGIT_SHIFT, i32x4::splat(a.simd, MOST_LOGIT));
+        let [a, b, c, d] = logits.min(most).max(-most).to_array();
+        [squash_near(a), squash_near(b), squash_near(c), squash_near(d)]
+    }
+
+    /// Codes a decision with the weights of `set`.
+    #[inline(always)]
+    pub fn code(&mut self, coder: &mut impl Coder, set: usize, bit: bool) -> bool {
+        let chance = squash(self.mixer.simd.reduce_sum_i32x4(self.terms(set)) >> LOGIT_SHIFT);
+        self.code_with(coder, set, chance, bit)
+    }
+
+    /// Like [`Symbol::code`], with a chance from [`Symbol::chances`].
+    #[inline(always)]
+    pub fn code_with(&mut self, coder: &mut impl Coder, set: usize, chance: u32, bit: bool) -> bool {
+        let (simd, weights) = (self.mixer.simd, &mut self.mixer.weights[set]);
         let bit = coder.code(chance, bit);
         coder.observe_mixer(self.inputs, set, bit);
 
