@@ -76,6 +76,15 @@ def widened(pixels: Array) -> Array:
     return pixels.astype(np.uint8) * np.uint8(255) if pixels.dtype == np.bool_ else pixels
 
 
+def packed(pixels: Array) -> Array:
+    """A picture with each colour as one integer, since masks and label maps are often saved in colour."""
+    if pixels.ndim == 2:
+        return pixels
+    padded = np.zeros((*pixels.shape[:2], 1 << (bands(pixels) - 1).bit_length()), pixels.dtype)
+    padded[..., : bands(pixels)] = pixels
+    return padded.view(f"u{padded[0, 0].nbytes}")[..., 0]
+
+
 def rgba(pixels: Array) -> list[Array]:
     """The red, green, blue and alpha of a picture."""
     planes = list(np.moveaxis(np.atleast_3d(pixels), 2, 0))
@@ -200,7 +209,7 @@ def lerc(pixels: Array, _: Path) -> list[Setting]:
 
 def crackle(pixels: Array, _: Path) -> list[Setting]:
     """Three orders of its Markov model, each alone and followed by LZMA."""
-    module, volume = import_module("crackle"), np.asfortranarray(widened(pixels)[..., None])
+    module, volume = import_module("crackle"), np.asfortranarray(packed(widened(pixels))[..., None])
 
     def setting(order: int, pack: Callable[[bytes], bytes], unpack: Callable[[bytes], bytes]) -> Setting:
         return Setting(
@@ -249,7 +258,7 @@ PEERS = [
         "crackle",
         "crackle",
         lambda: f"crackle {metadata.version('crackle-codec')}",
-        lambda pixels: pixels.ndim == 2 and pixels.dtype.kind in "bu",
+        lambda pixels: is_picture(pixels) or (pixels.ndim == 2 and pixels.dtype.kind == "u"),
         crackle,
     ),
 ]

@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
-from peer_codecs import PEERS, Array, Codec, Setting, qtc_codecs, run
+from peer_codecs import PEERS, Array, Codec, Setting, is_picture, packed, qtc_codecs, run
 from peer_report import Measurement, draw, read_csv, tables, write_csv
 
 T = TypeVar("T")
@@ -44,12 +44,13 @@ def quickest(call: Callable[[], T], runs: int = MOST_RUNS) -> tuple[T, float]:
 
 
 def load(qtc: Path, image: Path, scratch: Path) -> Array:
-    """An image's samples, in the form that most peers can hold. Two values become booleans, true for the rarer."""
+    """An image's samples, in the form that most peers can hold. Two colours become booleans, true for the rarer."""
     run(qtc, "decode", image.absolute(), "-o", scratch / "loaded.npy")
     pixels: Array = np.load(scratch / "loaded.npy")
-    low, high = pixels.min(), pixels.max()
-    if pixels.ndim == 2 and ((is_high := pixels == high) | (pixels == low)).all():
-        pixels = is_high if 2 * np.count_nonzero(is_high) <= pixels.size else ~is_high
+    labels = packed(pixels) if is_picture(pixels) else pixels
+    low, high = labels.min(), labels.max()
+    if labels.ndim == 2 and ((is_high := labels == high) | (labels == low)).all():
+        pixels = is_high if 2 * np.count_nonzero(is_high) <= labels.size else ~is_high
     elif pixels.dtype.kind in "iu" and pixels.dtype not in (np.uint8, np.uint16) and int(high) - int(low) < 1 << 16:
         pixels = (pixels - low).astype(f"u{pixels.itemsize}").astype(np.uint16)
     return pixels
