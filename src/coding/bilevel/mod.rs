@@ -252,7 +252,11 @@ fn code_run<C: Coder>(coder: &mut C, counters: &mut Counters, line: &mut Line, r
     if counters.code(coder, RUN_COUNTERS + class * 6 + context, kept < length) {
         // Counted from the far end, since a break is most often an edge of the row above coming nearer.
         let last = length - 1;
-        kept = last - counters.code_number(coder, BREAK_COUNTERS + class * LENGTH_CLASSES, last, last - kept);
+        let from_end = coder.locally(
+            #[inline(always)]
+            |coder| counters.code_number(coder, BREAK_COUNTERS + class * LENGTH_CLASSES, last, last - kept),
+        );
+        kept = last - from_end;
         if C::DECODES {
             line.mark_changes(x + kept, 1 << 63);
         }

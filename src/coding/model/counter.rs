@@ -112,6 +112,7 @@ impl Counters {
     }
 
     /// Codes a number up to `most`: its bit length in unary, with the counters from `first` on, then its lower bits.
+    #[inline(always)]
     pub fn code_number(&mut self, coder: &mut impl Coder, first: usize, most: u32, number: u32) -> u32 {
         let mut length = 0u32;
         while most >> length != 0 && self.code(coder, first + length as usize, number >> length != 0) {

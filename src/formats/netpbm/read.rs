@@ -3,10 +3,9 @@
 use std::io::{BufRead, Read, Seek, SeekFrom};
 
 use super::header::{Header, Layout, damaged, read_number, skip_blanks, unexpected};
-use super::invert_bits;
 use crate::error::Result;
 use crate::formats::ReadOptions;
-use crate::formats::packing::swap_byte_pairs;
+use crate::formats::packing::{clear_padding, swap_byte_pairs};
 use crate::formats::reader::{Input, Opened, RowSource};
 
 struct Source {
@@ -118,4 +117,10 @@ impl RowSource for Source {
         }
         Ok(())
     }
+}
+
+/// Turns raw PBM rows into ours.
+fn invert_bits(rows: &mut [u8], width: u32) {
+    rows.iter_mut().for_each(|byte| *byte = !*byte);
+    clear_padding(rows, width);
 }

@@ -3,11 +3,10 @@
 use std::io::Write;
 
 use super::header::TUPLE_TYPES;
-use super::invert_bits;
 use crate::error::{Error, Result};
 use crate::formats::Format;
 use crate::formats::convert::{Conversion, expanded, full_intensity, plain_colour, require_short_samples};
-use crate::formats::packing::{swap_byte_pairs, unpack_bits};
+use crate::formats::packing::{clear_padding, swap_byte_pairs, unpack_bits};
 use crate::formats::writer::{RowSink, Started};
 use crate::raster::{Colour, ImageInfo, PixelFormat};
 
@@ -74,8 +73,9 @@ impl RowSink for Sink {
         }
         out.write_all(std::mem::take(&mut self.header).as_bytes())?;
         if self.kind == Format::Pbm {
-            rows.clone_into(&mut self.scratch);
-            invert_bits(&mut self.scratch, self.width);
+            self.scratch.clear();
+            self.scratch.extend(rows.iter().map(|byte| !byte));
+            clear_padding(&mut self.scratch, self.width);
         } else if self.stored.is_one_bit() {
             self.scratch = unpack_bits(rows, self.width)?;
         } else if self.stored.sample().bytes() == 2 {
