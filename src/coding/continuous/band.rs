@@ -10,7 +10,7 @@ use super::profile::{MOST_FILTERS, Profile};
 use super::residual::{Context, Quantiser};
 use super::rows::{MARGIN, Rows, around, padded};
 use super::scale::Scale;
-use super::{code_bits, holes};
+use super::{code_bits, holes, rarely_clamped};
 use crate::coding::model::{Coder, Counters};
 
 /// Errors are kept within this, so that sums of them cannot overflow.
@@ -173,7 +173,7 @@ impl Band {
 
             let mut predictions = [0; MOST_FILTERS];
             for (prediction, partial) in predictions.iter_mut().zip(&partials[..M::FILTERS.len()]) {
-                *prediction = partial.predict(i, west).min(i64::from(quantiser.last_level) << 4).max(0) as i32;
+                *prediction = rarely_clamped(partial.predict(i, west), 0, quantiser.last_level << 4);
             }
             let prediction = if M::FILTERS.len() > 1 { blend(&predictions, &self.misses, x) } else { predictions[0] };
             let expected_error =
@@ -219,8 +219,8 @@ impl Band {
             let repeats = level == repeated;
             *repeat_rate = *repeat_rate - (*repeat_rate >> 5) + 2047 * u16::from(repeats);
             let is_predicted = !(repeats & context.may_repeat);
-            let error =
-                quantiser.in_steps((level << 4) - prediction).clamp(-MOST_ERROR, MOST_ERROR) * i32::from(is_predicted);
+            let error = quantiser.in_steps((level << 4) - prediction);
+            let error = rarely_clamped(error.into(), -MOST_ERROR, MOST_ERROR) * i32::from(is_predicted);
             if M::FILTERS.len() > 1 {
                 for (misses, prediction) in self.misses.iter_mut().zip(predictions) {
                     misses.0[0][x + MARGIN] = ((level << 4) - prediction).abs().min(MOST_ERROR);

@@ -115,6 +115,21 @@ const fn log_eighths(number: u64) -> i32 {
     (8 * (62 - zeros as i32)) + (number << zeros >> 60) as i32
 }
 
+/// Clamps a number that is nearly always in range. The next sample need not wait for a branch, as it must for a minimum.
+#[inline(always)]
+fn rarely_clamped(number: i64, least: i32, most: i32) -> i32 {
+    #[cold]
+    #[inline(always)]
+    fn unlikely() {}
+
+    let (least, most) = (i64::from(least), i64::from(most));
+    if number.wrapping_sub(least) as u64 <= (most - least) as u64 {
+        return number as i32;
+    }
+    unlikely();
+    number.min(most).max(least) as i32
+}
+
 /// A tile whose tree is known.
 struct TileCoder<'a> {
     source: &'a Pixels,
@@ -169,7 +184,10 @@ impl TileCoder<'_> {
                     if !C::DECODES {
                         spans.iter().for_each(|span| self.load(own, start, span.clone()));
                     }
-                    own.code_row::<M, S>(simd, (coder, counters, &mut mixer), earlier, y, &spans);
+                    coder.locally(
+                        #[inline(always)]
+                        |coder| own.code_row::<M, S>(simd, (coder, counters, &mut mixer), earlier, y, &spans),
+                    );
                     spans.iter().for_each(|span| self.store(coder, own, start, span.clone()));
                 }
             }
@@ -229,10 +247,18 @@ impl TileCoder<'_> {
             let samples = levels[columns.clone()].iter().zip(&holes[columns]).map(|(&level, &hole)| {
                 band.lookup[if hole == 0 { scale.holes.len() + level as usize } else { hole as usize - 1 }]
             });
-            let pixels = self.decoded[start + span.start * format.pixel_bytes()..].chunks_mut(format.pixel_bytes());
-            return match format.sample().bytes() {
-                1 => pixels.zip(samples).for_each(|(pixel, sample)| pixel[0] = sample as u8),
-                _ => pixels.zip(samples).for_each(|(pixel, sample)| pixel[..2].copy_from_slice(&sample.to_le_bytes())),
+            let stride = format.pixel_bytes();
+            let row = &mut self.decoded[start + span.start * stride..];
+            return match (format.sample().bytes(), format.bands()) {
+                (1, _) => row.chunks_mut(stride).zip(samples).for_each(|(pixel, sample)| pixel[0] = sample as u8),
+                (_, 1) => {
+                    let pixels = row.as_chunks_mut().0.iter_mut();
+                    pixels.zip(samples).for_each(|(pixel, sample)| *pixel = sample.to_le_bytes());
+                }
+                _ => {
+                    let pixels = row.chunks_mut(stride);
+                    pixels.zip(samples).for_each(|(pixel, sample)| pixel[..2].copy_from_slice(&sample.to_le_bytes()));
+                }
             };
         }
         for x in span {

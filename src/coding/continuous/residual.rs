@@ -7,7 +7,7 @@
 use fearless_simd::Simd;
 
 use super::scale::LEVEL_BITS;
-use super::{RESIDUAL_COUNTERS, code_bits, log_eighths};
+use super::{RESIDUAL_COUNTERS, code_bits, log_eighths, rarely_clamped};
 use crate::coding::model::{Coder, Counters, Mixer, Symbol};
 
 // The sets of weights in a bank.
@@ -118,8 +118,10 @@ impl Context {
     /// Buckets of one, two and more steps are told apart.
     #[inline(always)]
     pub(super) fn expectation(&self) -> u8 {
+        // A bucket is over a 32nd of the expected error, which is in sixteenths, so this is under 128.
         let error = self.expected_error >> self.bucket_log2.saturating_sub(2);
-        (small_log(error) * 2).min(127) + 128 * self.is_lossy()
+        debug_assert!(error < 128);
+        small_log(error % 128) * 2 + 128 * self.is_lossy()
     }
 
     /// Where the prediction lies between two levels.
@@ -201,5 +203,5 @@ pub(super) fn code_sample<S: Simd, C: Coder, const INPUTS: usize, const VECTORS:
         coded = (2 * bucket + i64::from(half)) << lower | code_bits(coder, lower, place as u64) as i64;
     }
     let change = (coded - i64::from(context.steps_below())).wrapping_mul(quantiser.step().into());
-    change.wrapping_add(context.centre().into()).min(quantiser.last_level.into()).max(0) as i32
+    rarely_clamped(change.wrapping_add(context.centre().into()), 0, quantiser.last_level)
 }

@@ -30,12 +30,12 @@ pub(super) fn squash(logit: i32) -> u32 {
     TABLE[(logit.clamp(-MOST_LOGIT, MOST_LOGIT) + MOST_LOGIT) as usize].into()
 }
 
-/// [`squash`] for a logit from -4096 to 4095, whose longer table saves the clamp.
+/// [`squash`] for a logit of fifteen bits in two's complement, whose longer table saves the clamp.
 #[inline(always)]
 pub(super) fn squash_near(logit: i32) -> u32 {
-    static TABLE: [u16; 8192] = {
-        let (mut table, mut logit) = ([0; _], -4096);
-        while logit < 4096 {
+    static TABLE: [u16; 1 << 15] = {
+        let (mut table, mut logit) = ([0; _], -(1 << 14));
+        while logit < 1 << 14 {
             let within = if logit < -MOST_LOGIT {
                 -MOST_LOGIT
             } else if logit > MOST_LOGIT {
@@ -43,12 +43,12 @@ pub(super) fn squash_near(logit: i32) -> u32 {
             } else {
                 logit
             };
-            table[(logit + 4096) as usize] = CHANCES[(within + MOST_LOGIT) as usize];
+            table[logit as usize % table.len()] = CHANCES[(within + MOST_LOGIT) as usize];
             logit += 1;
         }
         table
     };
-    TABLE[(logit + 4096) as usize % TABLE.len()].into()
+    TABLE[logit as usize % TABLE.len()].into()
 }
 
 #[cfg(test)]
@@ -58,6 +58,13 @@ mod tests {
         for logit in -800..=800 {
             let exact = 65536.0 / (1.0 + (-f64::from(logit) / 64.0).exp());
             assert!((f64::from(super::squash(logit)) - exact.clamp(1.0, 65535.0)).abs() < 0.51, "{logit}");
+        }
+    }
+
+    #[test]
+    fn the_longer_table_agrees_on_every_logit_that_a_mixer_can_give() {
+        for logit in i32::MIN >> 17..=i32::MAX >> 17 {
+            assert_eq!(super::squash_near(logit), super::squash(logit), "{logit}");
         }
     }
 }

@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{i16x16, i32x8};
 pub(in crate::coding) use symbol::Symbol;
 
-use super::logistic::squash;
+use super::logistic::squash_near;
 use super::priors::Priors;
 use super::range::{CERTAIN, Coder};
 use crate::simd::multiply_rounded;
@@ -17,7 +17,7 @@ use crate::simd::multiply_rounded;
 /// The fixed-point scales of rows and of output weights.
 pub(in crate::coding) const ACTIVATION_ONE: i32 = 1 << 10;
 pub(in crate::coding) const WEIGHT_ONE: i32 = 1 << 13;
-/// From a sum of their products to a logit.
+/// From a sum of their products to a logit, which is left with fifteen bits.
 const LOGIT_SHIFT: u32 = (ACTIVATION_ONE * WEIGHT_ONE / 64).ilog2();
 /// The first lanes are not rectified, which gives counters a straight path to the output.
 pub(in crate::coding) const LINEAR_LANES: usize = 4;
@@ -88,7 +88,7 @@ impl<S: Simd, const INPUTS: usize, const VECTORS: usize> Mixer<S, INPUTS, VECTOR
             hidden[v] = hidden[v].max(Self::floor(simd, v));
             sums += simd.pairwise_dot_product_i16x16(hidden[v], weights[v]);
         }
-        let chance = squash(simd.reduce_sum_i32x8(sums) >> LOGIT_SHIFT);
+        let chance = squash_near(simd.reduce_sum_i32x8(sums) >> LOGIT_SHIFT);
         let bit = coder.code(chance, bit);
         coder.observe_mixer(inputs, set, bit);
 

@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{i16x16, i32x4};
 
 use super::{CERTAIN, Coder, LOGIT_SHIFT, Mixer};
-use crate::coding::model::logistic::{MOST_LOGIT, squash, squash_near};
+use crate::coding::model::logistic::squash_near;
 use crate::simd::multiply_rounded;
 
 /// A mixer in the middle of a symbol.
@@ -23,7 +23,8 @@ impl<'a, S: Simd, const INPUTS: usize, const VECTORS: usize> Symbol<'a, S, INPUT
     pub fn start(mixer: &'a mut Mixer<S, INPUTS, VECTORS>, weight_rate: i32, inputs: &'a [u8; INPUTS]) -> Self {
         let mut hidden = [i16x16::splat(mixer.simd, 0); VECTORS];
         for v in 0..VECTORS {
-            for i in 0..INPUTS {
+            // The first inputs take the longest to work out.
+            for i in (0..INPUTS).rev() {
                 hidden[v] += mixer.rows[i][usize::from(inputs[i])][v];
             }
             hidden[v] = hidden[v].max(Mixer::<S, INPUTS, VECTORS>::floor(mixer.simd, v));
@@ -48,15 +49,14 @@ impl<'a, S: Simd, const INPUTS: usize, const VECTORS: usize> Symbol<'a, S, INPUT
     pub fn chances(&self, [a, b, c, d]: [usize; 4]) -> [u32; 4] {
         let (a, b, c, d) = (self.terms(a), self.terms(b), self.terms(c), self.terms(d));
         let (ac, bd) = (a.zip_low(c) + a.zip_high(c), b.zip_low(d) + b.zip_high(d));
-        let (logits, most) = ((ac.zip_low(bd) + ac.zip_high(bd)) >> LOGIT_SHIFT, i32x4::splat(a.simd, MOST_LOGIT));
-        let [a, b, c, d] = logits.min(most).max(-most).to_array();
+        let [a, b, c, d] = ((ac.zip_low(bd) + ac.zip_high(bd)) >> LOGIT_SHIFT).to_array();
         [squash_near(a), squash_near(b), squash_near(c), squash_near(d)]
     }
 
     /// Codes a decision with the weights of `set`.
     #[inline(always)]
     pub fn code(&mut self, coder: &mut impl Coder, set: usize, bit: bool) -> bool {
-        let chance = squash(self.mixer.simd.reduce_sum_i32x4(self.terms(set)) >> LOGIT_SHIFT);
+        let chance = squash_near(self.mixer.simd.reduce_sum_i32x4(self.terms(set)) >> LOGIT_SHIFT);
         self.code_with(coder, set, chance, bit)
     }
 
