@@ -10,12 +10,14 @@ mod timer;
 
 use std::io::Cursor;
 
-use images::{Image, LARGE_PIXELS, load_images};
+use images::{Image, load_images};
 use qtc::formats::{Format, Writer};
 use qtc::{Effort, ImageInfo, Options, Raster};
 use rayon::ThreadPoolBuilder;
 use timer::{Timer, print_heading};
 
+/// From this size on, an image keeps two threads busy.
+const LARGE_PIXELS: u64 = 25_000_000;
 const EFFORTS: [(&str, Effort); 3] = [("fast", Effort::Fast), ("default", Effort::Balanced), ("best", Effort::Best)];
 const WORKS: [&str; 2] = ["encode", "decode"];
 

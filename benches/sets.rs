@@ -11,12 +11,14 @@ mod timer;
 use std::io::Cursor;
 use std::ops::Range;
 
-use images::{LARGE_PIXELS, load_images};
+use images::load_images;
 use qtc::{CombineOptions, Decoder, Mask, Options, Raster, SetOperation, Size};
 use roaring::RoaringBitmap;
 use timer::{Timer, print_heading};
 
 const WORKS: [&str; 2] = ["union", "intersection"];
+/// From this size on, a dense array does not fit in the cache.
+const LARGE_PIXELS: u64 = 25_000_000;
 const SHIFT: (u32, u32) = (13, 7);
 
 /// One mask in every form.

@@ -9,9 +9,6 @@ use qtc::formats::{Format, Writer};
 /// A file's name and its pixels.
 pub type Image = (String, Raster);
 
-/// From this size on, an image counts as large.
-pub const LARGE_PIXELS: u64 = 25_000_000;
-
 /// A grey mask of zero and one other value becomes 1-bit, the form in which PNG does best.
 fn narrowed(raster: Raster) -> Raster {
     let narrow = || {

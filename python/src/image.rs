@@ -4,12 +4,13 @@ use std::fs::File;
 use std::io::{BufWriter, Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1, dtype};
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 use qtc::formats::{Format, OutputFile, ReadOptions, Reader, Writer};
 use qtc::{
-    Colour, Criterion, Decoder, Effort, Encoder, ImageInfo, Limits, Options, PixelFormat, Raster, Rect, SampleKind,
-    SampleType, View,
+    Colour, Criterion, Decoder, Effort, Encoder, ErrorKind, ImageInfo, Limits, Options, PixelFormat, Raster, Rect,
+    SampleKind, SampleType, View,
 };
 
 use crate::error::{Result, invalid};
@@ -19,7 +20,8 @@ use crate::threads::{in_pool, over_tiles};
 /// An array's height, width and third axis if it has one, and its dtype's `kind` and `itemsize`.
 type Layout = (u32, u32, Option<usize>, char, usize);
 
-type Decoded<'py> = (Bound<'py, PyArray1<u8>>, Layout);
+/// An image's bytes, its layout, and whether they are booleans with eight to a byte.
+type Decoded<'py> = (Bound<'py, PyArray1<u8>>, Layout, bool);
 
 fn describe((height, width, bands, kind, itemsize): Layout) -> qtc::Result<ImageInfo> {
     let bits = 8 * itemsize as u32;
@@ -32,8 +34,7 @@ fn describe((height, width, bands, kind, itemsize): Layout) -> qtc::Result<Image
     Ok(ImageInfo::new(width, height, PixelFormat::of_array(sample, bands)?))
 }
 
-fn hand_over(py: Python<'_>, raster: Raster) -> Decoded<'_> {
-    let (size, format) = (raster.size(), raster.format());
+fn layout_of(ImageInfo { size, format, .. }: &ImageInfo) -> Layout {
     let bands = Some(format.bands()).filter(|&bands| bands > 1 || format.colour() == Colour::None);
     let kind = match format.sample().kind() {
         SampleKind::Signed => 'i',
@@ -41,7 +42,35 @@ fn hand_over(py: Python<'_>, raster: Raster) -> Decoded<'_> {
         _ if format.sample() == SampleType::U1 => 'b',
         _ => 'u',
     };
-    (raster.into_bytes().into_pyarray(py), (size.height, size.width, bands, kind, format.sample().bytes()))
+    (size.height, size.width, bands, kind, format.sample().bytes())
+}
+
+fn hand_over(py: Python<'_>, raster: Raster) -> Decoded<'_> {
+    let (layout, is_packed) = (layout_of(raster.info()), raster.format().is_one_bit());
+    (raster.into_bytes().into_pyarray(py), layout, is_packed)
+}
+
+/// Decodes a whole image straight into an array, with a byte for each boolean.
+fn read_array<'py>(
+    py: Python<'py>,
+    decoder: &mut Decoder<impl Read + Seek + Send>,
+    limits: Limits,
+) -> Result<Decoded<'py>> {
+    static EMPTY: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    let (size, layout) = (decoder.info().size, layout_of(decoder.info()));
+    let (bytes, most) = (u128::from(size.area()) * decoder.info().format.pixel_bytes() as u128, limits.max_bytes);
+    if bytes > most.into() {
+        let message =
+            format!("the image would take {bytes} bytes of memory, over the limit of {most}; raise it with max_bytes");
+        return Err(qtc::Error::new(ErrorKind::Limit, message).into());
+    }
+    // NumPy neither clears this memory nor leaves it in small pages, and either would take longer than the decoding.
+    let array = EMPTY.import(py, "numpy", "empty")?.call1((bytes, dtype::<u8>(py)))?;
+    let array = array.cast_into::<PyArray1<u8>>().map_err(PyErr::from)?;
+    let mut borrowed = array.readwrite();
+    let pixels = borrowed.as_slice_mut()?;
+    over_tiles(py, size, || decoder.read_unpacked_into(pixels))?;
+    Ok((array, layout, false))
 }
 
 /// The keywords of `encode` and `write`.
@@ -114,11 +143,10 @@ pub fn encode(py: Python<'_>, rows: PyReadonlyArray1<'_, u8>, layout: Layout, co
 pub fn decode<'py>(py: Python<'py>, file: PyReadonlyArray1<'_, u8>, reading: Reading) -> Result<Decoded<'py>> {
     let file = Cursor::new(file.as_slice()?);
     let mut decoder = py.detach(|| Decoder::with_limits(file, limits(reading.max_bytes)))?;
-    let raster = match reading.view() {
-        Some(view) => in_pool(py, || decoder.read_view(&view)),
-        None => over_tiles(py, decoder.info().size, || decoder.read_raster()),
-    };
-    Ok(hand_over(py, raster?))
+    match reading.view() {
+        Some(view) => Ok(hand_over(py, in_pool(py, || decoder.read_view(&view))?)),
+        None => read_array(py, &mut decoder, limits(reading.max_bytes)),
+    }
 }
 
 /// Returns the warnings about what the format cannot hold.

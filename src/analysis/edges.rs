@@ -72,9 +72,9 @@ impl<R: Read + Seek> Decoder<R> {
             limits.check_bytes("the edges", held_bytes.fetch_add(bytes, Ordering::Relaxed) + bytes, 1)
         };
         let tiles = self.map_mixed_tiles(|place, tile| {
-            let extent = size.clip(place).unwrap_or(size);
+            let (extent, tile) = (size.clip(place).unwrap_or(size), tile.into_tile());
             let rims = Direction::SIDES.map(|side| rim(&tile, extent, side));
-            let inner = inner_edges(tile, extent)?;
+            let inner = inner_edges(tile, extent);
             hold(inner.cell_bytes() + rims.iter().map(Vec::len).sum::<usize>())?;
             Ok(((place.x(), place.y()), (inner, rims)))
         })?;
@@ -100,17 +100,17 @@ impl<R: Read + Seek> Decoder<R> {
                 mark_differences(&mut bits, side, [&ours, &theirs], pixel_bytes);
             }
             mixed_bricks += bits.places().filter(|&(x, y)| matches!(bits.brick(x, y), Brick::Mixed(_))).count() as u64;
-            limits.check_bytes("the edges", mixed_bricks, size_of::<BrickRows>()).map(|_| bits)
+            limits.check_bytes("the edges", mixed_bricks, size_of::<BrickRows>()).map(|_| Mask::of_bitmap(&bits))
         })
     }
 }
 
 /// The edges of a tile taken by itself.
-fn inner_edges(tile: Tile, extent: Size) -> Result<Mask> {
+fn inner_edges(tile: Tile, extent: Size) -> Mask {
     let Size { width, height } = extent;
-    Ok(match tile {
+    match tile {
         Tile::Uniform(_) => Mask::empty(width, height),
-        Tile::TwoValued(tile) => Mask::from_tiles(extent, |_| None, |_, _| Ok(tile.ink.clone()))?.edges(),
+        Tile::TwoValued(tile) => Mask::of_bitmap(&tile.ink).edges(),
         Tile::Many(pixels) => {
             let keys = KeyPlane::from_pixels(&pixels).keys;
             Mask::from_fn(width, height, |x, y| {
@@ -121,7 +121,7 @@ fn inner_edges(tile: Tile, extent: Size) -> Result<Mask> {
                 change(left) | change(right) | change(above) | change(below) != 0
             })
         }
-    })
+    }
 }
 
 fn rim_length(extent: Size, side: Direction) -> u32 {

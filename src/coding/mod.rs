@@ -5,35 +5,44 @@
 //! does not depend on them.
 
 mod bilevel;
+mod bit_io;
+mod bits;
 mod bounded;
 pub(crate) mod bytes;
 mod choose;
 mod continuous;
 mod discrete;
+mod edges;
+mod linear;
 mod model;
 mod packed;
+mod prefix;
 mod raw;
+mod stored;
 #[cfg(feature = "train")]
 pub mod train;
 
+pub(crate) use bits::Bits;
 pub(crate) use bounded::{Lossy, encode_lossy};
 use bytes::{Fields, check_depth};
+use edges::Entropy;
+pub(crate) use stored::Stored;
 
 use crate::error::{Error, Result};
 use crate::geometry::Size;
-use crate::raster::tile::Tile;
+use crate::raster::tile::{Pixels, Tile, TwoValued};
 use crate::raster::{Pixel, PixelFormat};
 
 /// How hard the encoder works for a small file. Every effort is lossless.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Effort {
-    /// The plain linear quadtree, bit-packed: the quickest to write and to read.
+    /// Fixed prefix codes: the quickest to write and to read. A two-valued tile is its linear quadtree.
     Fast,
-    /// The tree and its pixels through a lean model.
+    /// Lean models: small files that are quick to read.
     #[default]
     Balanced,
-    /// A rich model: smaller files, in several times as long to write and to read.
+    /// Rich models: the smallest files, in several times as long to write and to read.
     Best,
 }
 
@@ -50,13 +59,17 @@ enum Coding {
     RichDiscrete = 8,
     LeanContinuous = 9,
     RichContinuous = 10,
+    LinearBits = 11,
+    EdgeBits = 12,
+    QuickEdgeValues = 13,
+    EdgeValues = 14,
 }
 
 /// In a 1-bit image, this bit of a tile's first byte stands in for the two values.
 const INK_IS_ZERO: u8 = 0x80;
 
 impl Coding {
-    const ALL: [Self; 10] = [
+    const ALL: [Self; 14] = [
         Self::RawBits,
         Self::PackedBits,
         Self::LeanBits,
@@ -67,10 +80,17 @@ impl Coding {
         Self::RichDiscrete,
         Self::LeanContinuous,
         Self::RichContinuous,
+        Self::LinearBits,
+        Self::EdgeBits,
+        Self::QuickEdgeValues,
+        Self::EdgeValues,
     ];
 
     fn is_two_valued(self) -> bool {
-        matches!(self, Self::RawBits | Self::PackedBits | Self::LeanBits | Self::RichBits)
+        matches!(
+            self,
+            Self::RawBits | Self::PackedBits | Self::LeanBits | Self::RichBits | Self::LinearBits | Self::EdgeBits
+        )
     }
 }
 
@@ -118,44 +138,58 @@ pub(crate) enum Coded {
 
 pub(crate) fn encode_tile(tile: &Tile, format: PixelFormat, effort: Effort) -> Coded {
     match tile {
-        Tile::Uniform(value) => Coded::Uniform(value.clone()),
-        Tile::TwoValued(tile) => {
-            let head = |coding| two_valued_head(coding, &tile.values, format);
-            let bytes = match effort {
-                Effort::Fast => packed::encode_bits(&tile.ink, head(Coding::PackedBits)),
-                Effort::Balanced => bilevel::encode::<bilevel::Lean>(&tile.ink, head(Coding::LeanBits)),
-                Effort::Best => bilevel::encode::<bilevel::Rich>(&tile.ink, head(Coding::RichBits)),
-            };
-            let raw = head(Coding::RawBits);
-            let is_smaller = bytes.len() <= raw.len() + raw::bits_length(tile.ink.size());
-            Coded::Mixed(if is_smaller { bytes } else { raw::encode_bits(&tile.ink, raw) })
-        }
-        Tile::Many(pixels) => Coded::Mixed(choose::encode_values(pixels, effort)),
+        Tile::Many(pixels) => encode_stored(&Stored::cut(&pixels.window()), format, effort),
+        _ => encode_stored(&Stored::Dense(tile.clone()), format, effort),
     }
 }
 
-/// Decodes a mixed tile. The caller has checked that memory may hold one of this size and format.
-pub(crate) fn decode_tile(bytes: &[u8], size: Size, format: PixelFormat) -> Result<Tile> {
-    let Parts { coding, values, payload } = Parts::read(bytes, format)?;
-    if let Some(values) = values {
-        let ink = match coding {
-            Coding::RawBits => raw::decode_bits(payload, size),
-            Coding::LeanBits => bilevel::decode::<bilevel::Lean>(payload, size),
-            Coding::RichBits => bilevel::decode::<bilevel::Rich>(payload, size),
-            _ => packed::decode_bits(payload, size),
-        };
-        return Ok(Tile::from_bitmap(ink?, values));
+/// Codes a tile that is two-valued, or that [`Stored::cut`] gave.
+pub(crate) fn encode_stored(tile: &Stored, format: PixelFormat, effort: Effort) -> Coded {
+    match tile {
+        Stored::Dense(Tile::Uniform(value)) => Coded::Uniform(value.clone()),
+        Stored::Dense(Tile::TwoValued(tile)) => {
+            encode_bits(Bits::Bitmap(tile.ink.clone()), &tile.values, format, effort)
+        }
+        Stored::TwoValued(values, bits) => encode_bits(bits.clone(), values, format, effort),
+        Stored::Labels(labels) => Coded::Mixed(choose::encode_labels(labels, effort)),
+        Stored::Dense(Tile::Many(pixels)) => Coded::Mixed(choose::encode_pixels(pixels, None, effort)),
     }
-    let pixels = match coding {
-        Coding::PackedValues => packed::decode_values(payload, size, format)?,
-        Coding::LeanDiscrete => discrete::decode::<discrete::Lean>(payload, size, format)?,
-        Coding::RichDiscrete => discrete::decode::<discrete::Rich>(payload, size, format)?,
-        Coding::LeanContinuous => continuous::decode::<continuous::Lean>(payload, size, format)?,
-        Coding::RichContinuous => continuous::decode::<continuous::Rich>(payload, size, format)?,
-        _ => raw::decode_values(payload, size, format)?,
-    };
-    check_depth(format, &pixels.bytes)?;
-    Ok(Tile::from_pixels(pixels))
+}
+
+/// Codes the tile that has `values[1]` where `bits` has a one and `values[0]` elsewhere. The values must differ.
+pub(crate) fn encode_bits(mut bits: Bits, values: &[Pixel; 2], format: PixelFormat, effort: Effort) -> Coded {
+    let (mut values, ones, area) = (values.clone(), bits.area(), bits.size().area());
+    if ones == 0 || ones == area {
+        return Coded::Uniform(values[usize::from(ones > 0)].clone());
+    }
+    if TwoValued::zeros_are_ink(ones, bits.size(), bits.first()) {
+        bits = bits.inverted();
+        values.swap(0, 1);
+    }
+    Coded::Mixed(choose::encode_ink(&bits, effort, &|coding| two_valued_head(coding, &values, format)))
+}
+
+/// Decodes a mixed tile. The caller has checked that memory may hold one of this size and format.
+pub(crate) fn decode_tile(bytes: &[u8], size: Size, format: PixelFormat) -> Result<Stored> {
+    let Parts { coding, values, payload } = Parts::read(bytes, format)?;
+    let bits = |ink: Bits| Stored::TwoValued(values.unwrap_or_else(|| unreachable!("the coding is two-valued")), ink);
+    let dense = |pixels: Pixels| check_depth(format, &pixels.bytes).map(|()| Stored::Dense(Tile::from_pixels(pixels)));
+    Ok(match coding {
+        Coding::RawBits => bits(Bits::Bitmap(raw::decode_bits(payload, size)?)),
+        Coding::PackedBits => bits(Bits::Bitmap(packed::decode_bits(payload, size)?)),
+        Coding::LeanBits => bits(Bits::Bitmap(bilevel::decode::<bilevel::Lean>(payload, size)?)),
+        Coding::RichBits => bits(Bits::Bitmap(bilevel::decode::<bilevel::Rich>(payload, size)?)),
+        Coding::LinearBits => bits(Bits::Tree(linear::decode(payload, size)?)),
+        Coding::EdgeBits => bits(Bits::Runs(edges::decode_two_valued(payload, size)?)),
+        Coding::QuickEdgeValues => Stored::Labels(edges::decode_labels(payload, size, format, Entropy::PrefixCodes)?),
+        Coding::EdgeValues => Stored::Labels(edges::decode_labels(payload, size, format, Entropy::Modelled)?),
+        Coding::RawValues => dense(raw::decode_values(payload, size, format)?)?,
+        Coding::PackedValues => dense(packed::decode_values(payload, size, format)?)?,
+        Coding::LeanDiscrete => dense(discrete::decode::<discrete::Lean>(payload, size, format)?)?,
+        Coding::RichDiscrete => dense(discrete::decode::<discrete::Rich>(payload, size, format)?)?,
+        Coding::LeanContinuous => dense(continuous::decode::<continuous::Lean>(payload, size, format)?)?,
+        Coding::RichContinuous => dense(continuous::decode::<continuous::Rich>(payload, size, format)?)?,
+    })
 }
 
 /// The background and ink of a coded tile, without decoding it; `None` if it has more than two values.
@@ -163,27 +197,18 @@ pub(crate) fn two_values(bytes: &[u8], format: PixelFormat) -> Result<Option<[Pi
     Parts::read(bytes, format).map(|parts| parts.values)
 }
 
-/// What [`encode_tile`] would give for a two-valued tile once each value is replaced, without decoding it.
+/// A two-valued tile with its background and its ink replaced by two different pixels of format `to`, without decoding.
 ///
-/// `replace` gets the background and the ink, and must give two different pixels of format `to`. The answer is `None`
-/// if the tile has more values or was coded with another effort.
+/// The answer is `None` if the tile has more values, or a coding that the encoder may now do better than.
 pub(crate) fn relabel(
     bytes: &[u8],
     from: PixelFormat,
     to: PixelFormat,
-    effort: Effort,
-    replace: impl FnOnce([Pixel; 2]) -> Result<[Pixel; 2]>,
+    values: &[Pixel; 2],
 ) -> Result<Option<Vec<u8>>> {
-    let wanted = match effort {
-        Effort::Fast => Coding::PackedBits,
-        Effort::Balanced => Coding::LeanBits,
-        Effort::Best => Coding::RichBits,
-    };
-    let Parts { coding, values: Some(values), payload } = Parts::read(bytes, from)? else { return Ok(None) };
-    if coding != wanted {
-        return Ok(None);
-    }
-    Ok(Some([&two_valued_head(coding, &replace(values)?, to), payload].concat()))
+    let Parts { coding, payload, .. } = Parts::read(bytes, from)?;
+    let is_current = matches!(coding, Coding::LinearBits | Coding::EdgeBits | Coding::RichBits);
+    Ok(is_current.then(|| [&two_valued_head(coding, values, to), payload].concat()))
 }
 
 #[cfg(test)]

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::coding::Stored;
 use crate::geometry::Size;
-use crate::raster::tile::Tile;
 use crate::raster::{Pixel, PixelFormat, Sample};
 
 /// More than any common scheme of classes has, and few enough to keep for every tile in a batch.
@@ -17,7 +17,7 @@ impl Areas {
         Self(Some(FxHashMap::default()))
     }
 
-    pub fn of_tile(tile: &Tile, size: Size) -> Self {
+    pub fn of_tile(tile: &Stored, size: Size) -> Self {
         let mut areas = Self::new();
         tile.tally(size, |value, area| areas.count(value, area));
         areas

@@ -1,6 +1,7 @@
 //! The values of an image that has few enough to be a mask. A file records them, so that a set operation knows clear
 //! from set before it reads a tile, and even when only one of the two is left.
 
+use crate::coding::Stored;
 use crate::coding::bytes::Fields;
 use crate::error::{Error, Result};
 use crate::raster::tile::Tile;
@@ -42,6 +43,14 @@ impl Census {
             }
         }
         Self::of(values.into_iter().map(Pixel::from_bytes).collect())
+    }
+
+    pub fn of_stored(tile: &Stored, info: &ImageInfo) -> Self {
+        match tile {
+            Stored::Dense(tile) => Self::of_tile(tile, info),
+            Stored::Labels(labels) if labels.values().len() > MOST_VALUES => Self::TOO_MANY,
+            _ => Self::of(tile.values().into_iter().map(Pixel::from_bytes).collect()),
+        }
     }
 
     pub fn values(&self) -> Option<&[Pixel]> {

@@ -1,5 +1,5 @@
 //! Set operations from files to a file. The indexes settle what they can, a tile that meets only uniform ones is
-//! copied, and only the rest are decoded.
+//! copied, and only the rest are decoded, to runs or to a tree.
 
 use std::io::{Read, Seek, Write};
 use std::path::Path;
@@ -11,12 +11,11 @@ use super::reader::Layout;
 use super::rule::Rule;
 use super::writer::FileWriter;
 use super::{Decoder, MaskForm, ground, on_all_cores, tiles_per_batch};
-use crate::coding::{self, Coded, Effort};
+use crate::coding::{self, Bits, Coded, Effort};
 use crate::error::{Error, Result};
 use crate::geometry::Block;
 use crate::mask::{Foreground, Polarity, Quorum, SetOperation};
 use crate::raster::bitmap::Bitmap;
-use crate::raster::tile::Tile;
 use crate::raster::{ImageInfo, Pixel};
 use crate::tree::Leaf;
 
@@ -54,7 +53,7 @@ pub struct Combined {
 /// indexes.
 ///
 /// The result has the first operand's pixel format, clear and set values, effort and metadata. If it holds both values,
-/// it is byte for byte what encoding the answer in that form gives.
+/// and this version wrote the operands, it is byte for byte what encoding the answer in that form gives.
 ///
 /// ```
 /// use qtc::{CombineOptions, Decoder, Mask, SetOperation};
@@ -99,7 +98,8 @@ pub fn vote<R: Read + Seek>(
     Job::new(rule, operands, options)?.check_foreground(operands, options)?.write(operands, out)
 }
 
-/// Writes the complement of a mask, in the same form. Its tiles are copied, not decoded, unless the effort changes.
+/// Writes the complement of a mask, in the same form. Its tiles are copied, not decoded, unless the effort changes
+/// or they are halftones or noise.
 ///
 /// # Errors
 /// If the operand is not a mask or is damaged, or writing fails.
@@ -177,7 +177,7 @@ impl Job {
         let leaves = plan(self.info.size, |block| {
             let operands = decoders.iter().zip(&self.polarities);
             self.rule.of_regions(operands.map(|(decoder, polarity)| {
-                decoder.layout.index.uniform_value(block).map(|value| polarity.is_set(value))
+                decoder.layout.index.uniform_value(block).map(|value| polarity.is_set(value.as_bytes()))
             }))
         });
         let mut leaves = leaves.into_iter().peekable();
@@ -211,7 +211,7 @@ impl Job {
             for (decoder, polarity) in decoders.iter_mut().zip(&self.polarities).filter(|_| leaf.value.is_none()) {
                 let index = &decoder.layout.index;
                 parts.push(match index.leaf_at(leaf.block.x(), leaf.block.y()).1 {
-                    Entry::Uniform(value) => Part::Uniform(polarity.is_set(&index.values[value as usize])),
+                    Entry::Uniform(value) => Part::Uniform(polarity.is_set(index.values[value as usize].as_bytes())),
                     Entry::Mixed(record) => {
                         bytes += record.length;
                         Part::Mixed(decoder.read_record(record)?)
@@ -239,16 +239,15 @@ impl Job {
             return Ok(coded);
         }
         let size = operands[0].layout.extent(place);
-        let bitmaps = operands.iter().zip(parts).map(|(operand, part)| match part {
-            Part::Uniform(is_set) => Ok(Bitmap::filled(size, *is_set)),
+        let tiles = operands.iter().zip(parts).map(|(operand, part)| match part {
+            Part::Uniform(is_set) => Ok(Bits::Bitmap(Bitmap::filled(size, *is_set))),
             Part::Mixed(record) => match operand.layout.decode_record(place, record) {
-                Ok(tile) => Ok(operand.polarity.bitmap(tile, size)),
+                Ok(tile) => Ok(tile.select(size, |value| operand.polarity.is_set(value))),
                 Err(error) => Err(operand.blame(error)),
             },
         });
-        let bits = self.rule.of_bitmaps(size, bitmaps)?;
-        let tile = Tile::from_bitmap(bits, self.polarities[0].values.clone());
-        Ok(coding::encode_tile(&tile, self.info.format, self.effort))
+        let bits = self.rule.of_tiles(size, tiles)?;
+        Ok(coding::encode_bits(bits, &self.polarities[0].values, self.info.format, self.effort))
     }
 
     /// The result where only `operand` is mixed, unless its tile has to be coded afresh.
@@ -257,16 +256,16 @@ impl Job {
         let outcome_of = |value: Pixel| {
             let regions = parts.iter().map(|part| match part {
                 Part::Uniform(is_set) => Some(*is_set),
-                Part::Mixed(_) => Some(operand.polarity.is_set(&value)),
+                Part::Mixed(_) => Some(operand.polarity.is_set(value.as_bytes())),
             });
             self.value(self.rule.of_regions(regions) == Some(true))
         };
         match coding::two_values(bytes, format)?.map(|values| values.map(outcome_of)) {
             Some([background, ink]) if background == ink => Ok(Some(Coded::Uniform(ink))),
-            Some(values) => {
-                Ok(coding::relabel(bytes, format, self.info.format, self.effort, |_| Ok(values))?.map(Coded::Mixed))
+            Some(values) if operand.layout.effort == self.effort => {
+                Ok(coding::relabel(bytes, format, self.info.format, &values)?.map(Coded::Mixed))
             }
-            None => Ok(None),
+            _ => Ok(None),
         }
     }
 }

@@ -11,11 +11,11 @@ use self::pull::Pass;
 use super::index::Record;
 use super::on_all_cores;
 use super::reader::{Layout, Source};
-use crate::coding::{Coded, Effort};
+use crate::coding::{Coded, Effort, Stored};
 use crate::error::{Error, Result};
 use crate::geometry::Block;
-use crate::raster::tile::{TILE_SIDE, Tile};
-use crate::raster::{ImageInfo, Limits, Raster, zeroed};
+use crate::raster::tile::TILE_SIDE;
+use crate::raster::{ImageInfo, Limits, PixelFormat, Raster, SampleType, zeroed};
 
 /// Reads a `.qt` file. Opening it reads the header and the index; tiles are read when asked for.
 ///
@@ -39,9 +39,6 @@ pub struct Decoder<R> {
 type Band<T> = Vec<(Block, T)>;
 
 impl<R: Read + Seek> Decoder<R> {
-    /// Rows are handed on in strips that stay in the processor's cache.
-    const STRIP_BYTES: usize = 128 << 10;
-
     /// Opens the file that runs from the reader's position to its end, under the default [`Limits`].
     ///
     /// # Errors
@@ -81,21 +78,66 @@ impl<R: Read + Seek> Decoder<R> {
     /// # Errors
     /// If a tile is damaged, or the image is over the limits.
     pub fn read_raster(&mut self) -> Result<Raster> {
-        let rows = self.read_all_rows().map_err(|error| self.blame(error))?;
+        let room = self.image_bytes(self.info().row_bytes()).and_then(zeroed);
+        let mut rows = room.map_err(|error| self.blame(error))?;
+        self.read_into(&mut rows)?;
         Raster::new(self.layout.info.clone(), rows)
     }
 
-    fn read_all_rows(&mut self) -> Result<Vec<u8>> {
-        let (size, row_bytes) = (self.info().size, self.info().row_bytes());
-        self.layout.limits.check_pixels(size)?;
-        let mut rows = zeroed(self.layout.limits.check_bytes("the image", size.height.into(), row_bytes)?)?;
+    /// Decodes the whole image into `rows`, laid out as [`PixelFormat`] describes. Every byte is written.
+    ///
+    /// ```
+    /// # let info = qtc::ImageInfo::new(8, 2, qtc::PixelFormat::BILEVEL);
+    /// # let file = qtc::encode(&qtc::Raster::new(info, vec![0x0f, 0x3c])?, &Default::default())?;
+    /// let mut decoder = qtc::Decoder::new(std::io::Cursor::new(file))?;
+    /// let mut rows = [0; 2];
+    /// decoder.read_into(&mut rows)?;
+    /// assert_eq!(rows, [0x0f, 0x3c]);
+    /// let mut pixels = [0; 16];
+    /// decoder.read_unpacked_into(&mut pixels)?;
+    /// assert_eq!(pixels[..8], [0, 0, 0, 0, 1, 1, 1, 1]);
+    /// # Ok::<(), qtc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `rows` does not have the image's length, a tile is damaged, or the image is over the limits.
+    pub fn read_into(&mut self, rows: &mut [u8]) -> Result<()> {
+        self.read_as(self.info().format, rows).map_err(|error| self.blame(error))
+    }
+
+    /// Like [`Decoder::read_into`], except that each pixel of a 1-bit image takes a byte, 0 or 1.
+    ///
+    /// # Errors
+    /// As for [`Decoder::read_into`].
+    pub fn read_unpacked_into(&mut self, pixels: &mut [u8]) -> Result<()> {
+        let format = self.info().format;
+        let unpacked = if format.is_one_bit() { PixelFormat::grey(SampleType::U8) } else { format };
+        self.read_as(unpacked, pixels).map_err(|error| self.blame(error))
+    }
+
+    /// The length of the image's rows, if the limits allow it.
+    fn image_bytes(&self, row_bytes: usize) -> Result<usize> {
+        self.layout.limits.check_pixels(self.info().size)?;
+        self.layout.limits.check_bytes("the image", self.info().size.height.into(), row_bytes)
+    }
+
+    fn read_as(&mut self, format: PixelFormat, rows: &mut [u8]) -> Result<()> {
+        let (size, row_bytes) = (self.info().size, format.row_bytes(self.info().size.width));
+        let wanted = self.image_bytes(row_bytes)?;
+        if rows.len() != wanted {
+            return Err(Error::invalid(format!("the image takes {wanted} bytes, and the buffer has {}", rows.len())));
+        }
         let bands = self.read_bands(0..size.height)?;
         let layout = &self.layout;
         let work = bands.into_iter().zip(rows.chunks_mut(row_bytes.saturating_mul(TILE_SIDE as usize)));
         let done = on_all_cores(work.collect(), |(band, out)| {
-            decode_band(layout, band).map(|band| paint(&layout.info, &band, 0, out))
+            let (band, strip_rows) = (decode_band(layout, band)?, strip_rows(row_bytes));
+            for (top, strip) in (0..).step_by(strip_rows).zip(out.chunks_mut(strip_rows * row_bytes)) {
+                paint(format, size.width, &band, top, strip);
+            }
+            Ok(())
         });
-        done.into_iter().collect::<Result<()>>().map(|()| rows)
+        done.into_iter().collect()
     }
 
     /// Decodes the image from top to bottom, and hands it to `take` some whole rows at a time.
@@ -107,7 +149,7 @@ impl<R: Read + Seek> Decoder<R> {
     pub fn for_each_band(&mut self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         let (height, row_bytes) = (self.info().size.height as usize, self.info().row_bytes());
         let mut pass = Pass::start(self).map_err(|error| self.blame(error))?;
-        let strip_rows = (Self::STRIP_BYTES / row_bytes).clamp(1, height.min(TILE_SIDE as usize));
+        let strip_rows = strip_rows(row_bytes).min(height);
         let mut strip = zeroed(strip_rows * row_bytes).map_err(|error| self.blame(error))?;
         for top in (0..height).step_by(strip_rows) {
             let rows = &mut strip[..strip_rows.min(height - top) * row_bytes];
@@ -154,17 +196,25 @@ impl<R> fmt::Debug for Decoder<R> {
     }
 }
 
-fn decode_band(layout: &Layout, band: Band<Coded>) -> Result<Band<Tile>> {
-    on_all_cores(band, |(block, coded)| Ok((block, layout.decode_part(block, coded)?))).into_iter().collect()
+/// Rows are painted and handed on in strips that stay in the processor's cache.
+fn strip_rows(row_bytes: usize) -> usize {
+    const STRIP_BYTES: usize = 128 << 10;
+    (STRIP_BYTES / row_bytes).clamp(1, TILE_SIDE as usize)
+}
+
+fn decode_band(layout: &Layout, band: Band<Coded>) -> Result<Band<Stored>> {
+    let decode = |(block, coded)| Ok((block, layout.decode_part(block, coded)?.ready_to_paint()));
+    on_all_cores(band, decode).into_iter().collect()
 }
 
 /// Fills `out` with whole rows of a band, from its row `top` down.
-fn paint(info: &ImageInfo, band: &Band<Tile>, top: u32, out: &mut [u8]) {
-    let (format, width) = (info.format, info.size.width);
-    let used_bits = if format.is_one_bit() { u8::MAX << (width.wrapping_neg() % 8) } else { u8::MAX };
+fn paint(format: PixelFormat, width: u32, band: &Band<Stored>, top: u32, out: &mut [u8]) {
+    let row_bytes = format.row_bytes(width);
     for (block, tile) in band {
         let columns = format.row_bytes(block.x())..format.row_bytes(width.min(block.x() + block.side()));
-        tile.paint(format, top, out, info.row_bytes(), columns);
+        tile.paint(format, top, out, row_bytes, columns);
     }
-    out.chunks_exact_mut(info.row_bytes()).for_each(|row| row[row.len() - 1] &= used_bits);
+    if format.is_one_bit() {
+        out.chunks_exact_mut(row_bytes).for_each(|row| row[row_bytes - 1] &= u8::MAX << (width.wrapping_neg() % 8));
+    }
 }

@@ -6,7 +6,7 @@ use std::io::Write;
 use super::census::Census;
 use super::writer::FileWriter;
 use super::{Options, bands_per_batch, on_all_cores};
-use crate::coding::{self, Coded, Lossy};
+use crate::coding::{self, Coded, Lossy, Stored};
 use crate::error::{Error, Result};
 use crate::geometry::Block;
 use crate::raster::tile::{TILE_LOG2, TILE_SIDE, Window};
@@ -188,16 +188,15 @@ impl<W: Write> Encoder<W> {
     fn code_tiles(&mut self, windows: Vec<(Block, Window<'_>)>) -> Result<()> {
         let (info, effort, merger) = (&self.info, self.options.effort, &self.merger);
         let tiles = on_all_cores(windows, |(place, window)| {
-            let (tile, mut source) = (window.to_tile(), Errors::default());
-            let Lossy { coded, tile, mut errors } = match merger {
-                Some(merger) => {
-                    source.survey(&tile, window.size(), info);
-                    coding::encode_lossy(tile, window.size(), info.format, effort, merger)
-                }
-                None => {
-                    Lossy { coded: coding::encode_tile(&tile, info.format, effort), tile, errors: Errors::default() }
-                }
+            let Some(merger) = merger else {
+                let tile = Stored::cut(&window);
+                let coded = coding::encode_stored(&tile, info.format, effort);
+                return (place, Errors::default(), Census::of_stored(&tile, info), coded);
             };
+            let (tile, mut source) = (window.to_tile(), Errors::default());
+            source.survey(&tile, window.size(), info);
+            let Lossy { coded, tile, mut errors } =
+                coding::encode_lossy(tile, window.size(), info.format, effort, merger);
             errors.add(source);
             (place, errors, Census::of_tile(&tile, info), coded)
         });

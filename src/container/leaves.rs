@@ -6,7 +6,7 @@ use super::Decoder;
 use super::areas::Areas;
 use crate::error::Result;
 use crate::geometry::{Block, Rect};
-use crate::mask::{Foreground, Mask};
+use crate::mask::Foreground;
 use crate::raster::Pixel;
 use crate::tree::{Leaf, LeafCount, tile_leaves};
 
@@ -37,7 +37,7 @@ impl<R: Read + Seek> Decoder<R> {
         let size = self.info().size;
         for at in 0..self.layout.index.leaves.len() {
             let (block, _) = self.layout.index.leaves[at];
-            let tile = self.read_tile(block)?;
+            let tile = self.read_tile(block)?.into_tile();
             tile_leaves(&tile, self.within_root(block), size).try_for_each(&mut visit)?;
         }
         Ok(())
@@ -58,10 +58,11 @@ impl<R: Read + Seek> Decoder<R> {
         let (mut count, mut areas, mut bounds) = (LeafCount::NONE, Areas::new(), None);
         self.for_each_part(
             |block, size, tile| {
-                let within =
-                    set.and_then(|set| Mask::of_tile(&tile, size, |value| value == set.as_bytes()).bounding_box());
+                let set_pixels = set.map(|set| tile.clone().select(size, |value| value == set.as_bytes()));
+                let within = set_pixels.and_then(|bits| bits.into_mask().bounding_box());
                 let placed = within.map(|rect| Rect { x: block.x() + rect.x, y: block.y() + rect.y, ..rect });
-                (LeafCount::of_tile(&tile, block), Areas::of_tile(&tile, size), placed)
+                let areas = Areas::of_tile(&tile, size);
+                (LeafCount::of_tile(&tile.into_tile(), block), areas, placed)
             },
             |(leaves, values, rect)| {
                 count = count.plus(leaves);

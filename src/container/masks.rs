@@ -6,12 +6,11 @@ use super::census::Census;
 use super::index::top_block;
 use super::writer::FileWriter;
 use super::{Decoder, MaskForm, Options, Report, on_all_cores, tiles_per_batch};
-use crate::coding::{self, Coded};
+use crate::coding::{self, Bits, Coded};
 use crate::error::{Error, Result};
 use crate::geometry::{Block, Size};
 use crate::mask::{Foreground, Mask, Polarity, ValueSet};
-use crate::raster::bitmap::{Brick, BrickRows};
-use crate::raster::tile::{TILE_LOG2, Tile};
+use crate::raster::tile::TILE_LOG2;
 use crate::tree::{Leaf, Merger, walk_leaves};
 
 impl<R: Read + Seek> Decoder<R> {
@@ -23,14 +22,13 @@ impl<R: Read + Seek> Decoder<R> {
     pub fn read_mask(&mut self, foreground: Option<&Foreground>) -> Result<Mask> {
         let polarity = self.polarity(foreground)?;
         let index = self.layout.index.clone();
-        let mut mixed_bricks = 0;
-        let uniform = |block| index.uniform_value(block).map(|value| polarity.is_set(value));
+        let mut held_bytes = 0;
+        let uniform = |block| index.uniform_value(block).map(|value| polarity.is_set(value.as_bytes()));
         Mask::from_tiles(self.info().size, uniform, |place, size| {
-            let (block, _) = index.leaf_at(place.x(), place.y());
-            let bits = polarity.bitmap(self.read_tile(block)?, size);
-            mixed_bricks += bits.places().filter(|&(x, y)| matches!(bits.brick(x, y), Brick::Mixed(_))).count() as u64;
-            let allowed = self.layout.limits.check_bytes("the mask", mixed_bricks, size_of::<BrickRows>());
-            allowed.map(|_| bits).map_err(|error| self.blame(error))
+            let mask = self.read_tile(place)?.select(size, |value| polarity.is_set(value)).into_mask();
+            held_bytes += mask.cell_bytes() as u64;
+            let allowed = self.layout.limits.check_bytes("the mask", held_bytes, 1);
+            allowed.map(|_| mask).map_err(|error| self.blame(error))
         })
     }
 
@@ -41,7 +39,7 @@ impl<R: Read + Seek> Decoder<R> {
             // Enough of the image is read to say what it holds.
             self.layout.index.uniform_blocks().for_each(|(_, value)| found.add(value.as_bytes()));
             for (block, _) in Vec::from_iter(self.layout.index.records()) {
-                found.add_tile(&self.read_tile(block)?);
+                found.add_tile(&self.read_tile(block)?.into_tile());
                 found.check(self.info()).map_err(|error| self.blame(error))?;
             }
             let fault = found.check(self.info()).err();
@@ -54,7 +52,7 @@ impl<R: Read + Seek> Decoder<R> {
     /// Whether over half of the pixels are set. It reads only as much as it takes to be sure, which is seldom a tile.
     pub(super) fn is_mostly_set(&mut self, polarity: &Polarity) -> Result<bool> {
         let half = self.info().size.area() / 2;
-        let set_blocks = self.layout.index.uniform_blocks().filter(|(_, value)| polarity.is_set(value));
+        let set_blocks = self.layout.index.uniform_blocks().filter(|(_, value)| polarity.is_set(value.as_bytes()));
         let mut least: u64 = set_blocks.map(|(block, _)| self.layout.extent(block).area()).sum();
         let bounded = |(block, record)| (block, record, 0, self.layout.extent(block).area());
         let mut tiles = Vec::from_iter(self.layout.index.records().map(bounded));
@@ -66,13 +64,13 @@ impl<R: Read + Seek> Decoder<R> {
                 }
                 let size = self.layout.extent(*block);
                 let (new_low, new_high) = if decodes {
-                    let area = polarity.bitmap(self.read_tile(*block)?, size).area();
+                    let area = self.read_tile(*block)?.select(size, |value| polarity.is_set(value)).area();
                     (area, area)
                 } else {
                     let bytes = self.read_record(*record)?;
                     let values = self.layout.two_values(*block, &bytes).map_err(|error| self.blame(error))?;
                     // The ink is the rarer value.
-                    match values.map(|values| values.map(|value| polarity.is_set(&value))) {
+                    match values.map(|values| values.map(|value| polarity.is_set(value.as_bytes()))) {
                         Some([true, _]) => (size.area().div_ceil(2), size.area()),
                         Some([false, _]) => (0, size.area() / 2),
                         None => continue,
@@ -118,10 +116,12 @@ impl Mask {
         for batch in plan(info.size, |block| self.uniform_value(block)).chunks(tiles_per_batch()) {
             let coded = on_all_cores(batch.to_vec(), |leaf| match leaf.value {
                 Some(value) => Coded::Uniform(form.values[usize::from(value)].clone()),
-                None => {
-                    let tile = Tile::from_bitmap(self.bitmap(leaf.block), form.values.clone());
-                    coding::encode_tile(&tile, info.format, options.effort)
-                }
+                None => coding::encode_bits(
+                    Bits::Bitmap(self.bitmap(leaf.block)),
+                    &form.values,
+                    info.format,
+                    options.effort,
+                ),
             });
             batch.iter().zip(coded).try_for_each(|(leaf, coded)| writer.push(leaf.block, coded))?;
         }

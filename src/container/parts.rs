@@ -5,7 +5,7 @@ use std::io::{Read, Seek};
 use super::index::Entry;
 use super::masks::plan;
 use super::{Decoder, ground, on_all_cores, tiles_per_batch};
-use crate::coding::Coded;
+use crate::coding::{Coded, Stored};
 use crate::error::Result;
 use crate::geometry::{Block, Size};
 use crate::raster::tile::Tile;
@@ -29,7 +29,7 @@ impl<R: Read + Seek> Decoder<R> {
     /// Hands `take` what `work` makes of each part, its size inside the image and its pixels, in Morton order.
     pub(crate) fn for_each_part<T: Send>(
         &mut self,
-        work: impl Fn(Block, Size, Tile) -> T + Sync,
+        work: impl Fn(Block, Size, Stored) -> T + Sync,
         take: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
         let blocks = Vec::from_iter(self.layout.index.leaves.iter().map(|leaf| leaf.0));
@@ -37,7 +37,7 @@ impl<R: Read + Seek> Decoder<R> {
     }
 
     /// What `work` makes of each mixed tile, in Morton order. Few tiles are in memory at once.
-    pub(crate) fn map_mixed_tiles<T: Send>(&mut self, work: impl Fn(Block, Tile) -> T + Sync) -> Result<Vec<T>> {
+    pub(crate) fn map_mixed_tiles<T: Send>(&mut self, work: impl Fn(Block, Stored) -> T + Sync) -> Result<Vec<T>> {
         let (blocks, mut results) = (Vec::from_iter(self.layout.index.records().map(|(block, _)| block)), Vec::new());
         let keep = |made| {
             results.push(made);
@@ -50,7 +50,7 @@ impl<R: Read + Seek> Decoder<R> {
     fn for_each_of<T: Send>(
         &mut self,
         blocks: &[Block],
-        work: impl Fn(Block, Size, Tile) -> T + Sync,
+        work: impl Fn(Block, Size, Stored) -> T + Sync,
         mut take: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
         for batch in blocks.chunks(tiles_per_batch()) {
@@ -68,7 +68,7 @@ impl<R: Read + Seek> Decoder<R> {
     pub(crate) fn for_each_pair<S: Read + Seek, T: Send>(
         &mut self,
         other: &mut Decoder<S>,
-        work: impl Fn(Size, [Tile; 2]) -> T + Sync,
+        work: impl Fn(Size, [Stored; 2]) -> T + Sync,
         mut take: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
         self.check_alignment(other)?;
@@ -90,7 +90,7 @@ impl<R: Read + Seek> Decoder<R> {
     }
 
     /// The pixels of a mixed tile, or the value of a block in a uniform leaf of the index.
-    pub(super) fn read_tile(&mut self, block: Block) -> Result<Tile> {
+    pub(super) fn read_tile(&mut self, block: Block) -> Result<Stored> {
         let coded = self.read_part(block)?;
         self.layout.decode_part(block, coded).map_err(|error| self.blame(error))
     }
@@ -105,9 +105,9 @@ impl<R: Read + Seek> Decoder<R> {
 }
 
 impl super::reader::Layout {
-    pub(super) fn decode_part(&self, block: Block, coded: Coded) -> Result<Tile> {
+    pub(super) fn decode_part(&self, block: Block, coded: Coded) -> Result<Stored> {
         match coded {
-            Coded::Uniform(value) => Ok(Tile::Uniform(value)),
+            Coded::Uniform(value) => Ok(Stored::Dense(Tile::Uniform(value))),
             Coded::Mixed(record) => self.decode_record(block, &record),
         }
     }

@@ -12,10 +12,10 @@ use super::previews::Preview;
 use super::sections::{self, Section};
 use super::{chunks, header};
 use crate::coding::bytes::Fields;
-use crate::coding::{self, Effort};
+use crate::coding::{self, Effort, Stored};
 use crate::error::{Error, Result};
 use crate::geometry::{Block, Size};
-use crate::raster::tile::{TILE_LOG2, Tile};
+use crate::raster::tile::TILE_LOG2;
 use crate::raster::{ImageInfo, Limits, Pixel, zeroed};
 
 pub(super) const CHECKSUM_BYTES: usize = 4;
@@ -175,7 +175,7 @@ impl Layout {
     }
 
     /// Checks and decodes the record of the mixed tile at `block`.
-    pub fn decode_record(&self, block: Block, record: &[u8]) -> Result<Tile> {
+    pub fn decode_record(&self, block: Block, record: &[u8]) -> Result<Stored> {
         debug_assert_eq!(block.side_log2(), TILE_LOG2);
         let size = self.extent(block);
         self.limits.check_bytes("a tile", size.height.into(), self.info.format.row_bytes(size.width))?;

@@ -1,5 +1,6 @@
-//! What makes one mask of others, applied to whole regions or to the bitmaps of a tile.
+//! What makes one mask of others, applied to whole regions or to the runs or the trees of a tile.
 
+use crate::coding::Bits;
 use crate::error::Result;
 use crate::geometry::Size;
 use crate::mask::{Quorum, SetOperation};
@@ -23,20 +24,16 @@ impl Rule {
         }
     }
 
-    /// The result in a tile. Only a vote holds more than two of the operands' bitmaps at once.
-    pub fn of_bitmaps(self, size: Size, mut bitmaps: impl Iterator<Item = Result<Bitmap>>) -> Result<Bitmap> {
-        let mut first = bitmaps.next().unwrap_or_else(|| Ok(Bitmap::filled(size, false)))?;
+    /// The result in a tile. Only a vote holds more than two of the operands at once.
+    pub fn of_tiles(self, size: Size, mut tiles: impl Iterator<Item = Result<Bits>>) -> Result<Bits> {
+        let first = tiles.next().unwrap_or_else(|| Ok(Bits::Bitmap(Bitmap::filled(size, false))))?;
         match self {
-            Self::Operation(operation) => {
-                bitmaps.try_fold(first, |bits, other| Ok(operation.apply_to_bitmaps(&bits, &other?)))
-            }
+            Self::Operation(operation) => tiles.try_fold(first, |bits, other| bits.combine(operation, &other?)),
             Self::Vote(quorum) => {
-                Ok(quorum.of_bitmaps(&[Ok(first)].into_iter().chain(bitmaps).collect::<Result<Vec<_>>>()?))
+                let masks = [Ok(first)].into_iter().chain(tiles).map(|bits| bits.map(Bits::into_mask));
+                Ok(Bits::Tree(quorum.of_masks(&masks.collect::<Result<Vec<_>>>()?)))
             }
-            Self::Complement => {
-                first.invert();
-                Ok(first)
-            }
+            Self::Complement => Ok(first.inverted()),
         }
     }
 }

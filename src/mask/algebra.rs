@@ -6,7 +6,7 @@ use super::Mask;
 use super::node::{Cell, Node, each_bit};
 use crate::error::{Error, Result};
 use crate::geometry::Size;
-use crate::raster::bitmap::{Bitmap, Brick, BrickRows, fill_word};
+use crate::raster::bitmap::fill_word;
 
 /// A way to combine masks. With more than two, it is applied from left to right.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -25,34 +25,13 @@ pub enum SetOperation {
 impl SetOperation {
     /// The operation on 64 pixels.
     #[inline(always)]
-    fn apply(self, a: u64, b: u64) -> u64 {
+    pub(crate) fn apply(self, a: u64, b: u64) -> u64 {
         match self {
             Self::Union => a | b,
             Self::Intersection => a & b,
             Self::Difference => a & !b,
             Self::SymmetricDifference => a ^ b,
         }
-    }
-
-    /// The operation on two tiles' bitmaps of one size.
-    pub(crate) fn apply_to_bitmaps(self, a: &Bitmap, b: &Bitmap) -> Bitmap {
-        const UNIFORM: [BrickRows; 2] = [[0; _], [u64::MAX; _]];
-        let mut out = Bitmap::filled(a.size(), false);
-        for (column, row) in out.places() {
-            match [a, b].map(|bits| bits.brick(column, row)) {
-                [Brick::Uniform(a), Brick::Uniform(b)] => {
-                    out.fill_brick(column, row, self.apply(fill_word(a), fill_word(b)) != 0);
-                }
-                bricks => {
-                    let [a, b] = bricks.map(|brick| match brick {
-                        Brick::Uniform(value) => &UNIFORM[usize::from(value)],
-                        Brick::Mixed(rows) => rows,
-                    });
-                    out.set_brick(column, row, &std::array::from_fn(|y| self.apply(a[y], b[y])));
-                }
-            }
-        }
-        out
     }
 
     /// The operation on two regions, each of one value or, if `None`, perhaps mixed.
@@ -118,7 +97,7 @@ impl Mask {
         !self.clone()
     }
 
-    fn combine(&self, operation: SetOperation, other: &Self) -> Result<Self> {
+    pub(crate) fn combine(&self, operation: SetOperation, other: &Self) -> Result<Self> {
         check_same_size(self.size, other.size)?;
         let levels = self.levels.iter().zip(&other.levels).map(|(a, b)| Vec::with_capacity(a.len() + b.len()));
         let cells = Vec::with_capacity(self.cells.len() + other.cells.len());

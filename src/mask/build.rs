@@ -5,7 +5,7 @@ use std::convert::Infallible;
 use smallvec::smallvec;
 
 use super::Mask;
-use super::node::{Node, STEP_LOG2, child_bits, each_bit, node_log2};
+use super::node::{Node, STEP_LOG2, child_bits, each_bit, node_log2, root_level};
 use crate::geometry::{Block, Size, morton_encode};
 use crate::raster::bitmap::{BRICK_LOG2, BrickRows, fill_word, leading_ones, transpose_bytes};
 
@@ -67,7 +67,7 @@ impl Mask {
     ) -> Result<Self, E> {
         assert!(size.width.max(size.height) <= Size::MAX_SIDE, "a mask's side may be at most 2^30, and this is {size}");
         let root_log2 = size.root().side_log2().max(BRICK_LOG2);
-        let root_level = (root_log2 - BRICK_LOG2).div_ceil(STEP_LOG2) as usize;
+        let root_level = root_level(size);
         let mask = Self { size, root: Node::default(), levels: smallvec![Vec::new(); root_level], cells: Vec::new() };
         let mut builder = Builder { mask, classify, rows: [0; _] };
         if size.area() > 0 {

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::geometry::{Block, Size, morton_decode};
 use crate::raster::bitmap::transpose_bytes;
 use crate::raster::bitmap::{BRICK_LOG2, BRICK_SIDE, Bitmap, Brick, BrickRows};
-use crate::raster::tile::{TILE_LOG2, TILE_SIDE, Tile, Window};
+use crate::raster::tile::{TILE_LOG2, Tile, Window};
 use crate::raster::{ImageInfo, Limits, Pixel, PixelFormat, Raster, zeroed};
 use crate::tree::walk_leaves;
 
@@ -40,12 +40,12 @@ impl Mask {
             kept.push(tile.values().is_some().then_some(tile));
         }
         let polarity = Polarity::new(raster.info(), &values, foreground)?;
-        let bitmap = |place: Block, extent| {
+        let tile_mask = |place: Block, extent| {
             let (column, row) = (place.x() >> TILE_LOG2, place.y() >> TILE_LOG2);
             let tile = kept[(row * grid.width + column) as usize].take().unwrap_or_else(|| cut(column, row));
-            Ok(polarity.bitmap(tile, extent))
+            Ok(Self::of_bitmap(&tile.select(extent, |value| polarity.is_set(value))))
         };
-        Self::from_tiles(size, |_| None, bitmap)
+        Self::from_tiles(size, |_| None, tile_mask)
     }
 
     /// The mask whose rows, from the top, are these bits. Costs a step for each pixel that is set.
@@ -93,59 +93,18 @@ impl Mask {
         Raster::new(info, rows)
     }
 
-    /// Builds a mask tile by tile. `uniform` may settle a block of tiles; `bitmap` gets the others' places and sizes.
-    pub(crate) fn from_tiles(
-        size: Size,
-        mut uniform: impl FnMut(Block) -> Option<bool>,
-        mut bitmap: impl FnMut(Block, Size) -> Result<Bitmap>,
-    ) -> Result<Self> {
-        let tile_log2 = size.root().side_log2().clamp(BRICK_LOG2, TILE_LOG2);
-        let mut tile = Bitmap::filled(Size::new(1, 1), false);
-        Self::build(size, |block, rows| {
-            if let Some(value) = (block.side_log2() >= tile_log2).then(|| uniform(block)).flatten() {
-                return Ok(Content::Uniform(value));
-            }
-            if let Some(extent) = size.clip(block).filter(|_| block.side_log2() == tile_log2) {
-                tile = bitmap(block, extent)?;
-            }
+    /// The ones of a tile's bitmap.
+    pub(crate) fn of_bitmap(bits: &Bitmap) -> Self {
+        let Ok(mask) = Self::build::<Infallible>(bits.size(), |block, rows| {
             if block.side_log2() == BRICK_LOG2 {
-                match tile.brick(block.x() % TILE_SIDE / BRICK_SIDE, block.y() % TILE_SIDE / BRICK_SIDE) {
+                match bits.brick(block.x() / BRICK_SIDE, block.y() / BRICK_SIDE) {
                     Brick::Uniform(value) => return Ok(Content::Uniform(value)),
                     Brick::Mixed(mixed) => *rows = *mixed,
                 }
             }
             Ok(Content::Detailed)
-        })
-    }
-
-    /// The pixels of a tile, or of a uniform block of tiles, for whose bytes `is_set` holds.
-    pub(crate) fn of_tile(tile: &Tile, size: Size, is_set: impl Fn(&[u8]) -> bool) -> Self {
-        let Size { width, height } = size;
-        let filled = |value: bool| if value { Self::full(width, height) } else { Self::empty(width, height) };
-        match tile {
-            Tile::Uniform(value) => filled(is_set(value.as_bytes())),
-            Tile::TwoValued(tile) => {
-                let [background, ink] = tile.values.each_ref().map(|value| is_set(value.as_bytes()));
-                if background == ink {
-                    return filled(ink);
-                }
-                let Ok(mask) = Self::build::<Infallible>(size, |block, rows| {
-                    if block.side_log2() == BRICK_LOG2 {
-                        match tile.ink.brick(block.x() / BRICK_SIDE, block.y() / BRICK_SIDE) {
-                            Brick::Uniform(value) => return Ok(Content::Uniform(value)),
-                            Brick::Mixed(mixed) => *rows = *mixed,
-                        }
-                    }
-                    Ok(Content::Detailed)
-                });
-                if ink { mask } else { !mask }
-            }
-            Tile::Many(_) => {
-                let mut flags = Vec::with_capacity(size.area() as usize);
-                tile.tally(size, |value, run| flags.resize(flags.len() + run as usize, is_set(value)));
-                Self::from_fn(width, height, |x, y| flags[(y * width + x) as usize])
-            }
-        }
+        });
+        mask
     }
 
     /// The 1-bit tile at `place`.

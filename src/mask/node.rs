@@ -120,3 +120,16 @@ pub(super) fn cell_bits(block: Block, size: Size) -> Cell {
         columns & leading_ones(8 * extent.height) >> (8 * (block.y() % 8))
     })
 }
+
+/// The children of a node's block that reach into an image of `size`.
+pub(super) fn children_inside(block: Block, size: Size) -> u64 {
+    let Some(extent) = size.clip(block) else { return 0 };
+    let Size { width, height } = extent.in_blocks(block.side_log2() - STEP_LOG2);
+    let top_row = (0..width).fold(0u64, |bits, column| bits | 1 << morton_encode(column, 0));
+    (0..height).fold(0, |bits, row| bits | top_row << morton_encode(0, row))
+}
+
+/// The level of the root of a mask of `size`.
+pub(super) fn root_level(size: Size) -> usize {
+    size.root().side_log2().saturating_sub(BRICK_LOG2).div_ceil(STEP_LOG2) as usize
+}

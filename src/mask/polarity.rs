@@ -3,8 +3,6 @@
 use super::Foreground;
 use super::maker::Maker;
 use crate::error::{Error, Result};
-use crate::geometry::Size;
-use crate::raster::bitmap::{BRICK_SIDE, Bitmap, BrickRows};
 use crate::raster::tile::Tile;
 use crate::raster::{Colour, ImageInfo, Pixel, Sample};
 
@@ -107,37 +105,8 @@ impl Polarity {
         Ok(Self { values: [clear, set], new_colour: maker.new_colour, nodata_is_clear: nodata.is_some() })
     }
 
-    pub fn is_set(&self, value: &Pixel) -> bool {
-        *value == self.values[1]
-    }
-
-    /// The set pixels of a tile.
-    pub fn bitmap(&self, tile: Tile, size: Size) -> Bitmap {
-        match tile {
-            Tile::Uniform(value) => Bitmap::filled(size, self.is_set(&value)),
-            Tile::TwoValued(mut tile) => match tile.values.each_ref().map(|value| self.is_set(value)) {
-                [false, true] => tile.ink,
-                [true, false] => {
-                    tile.ink.invert();
-                    tile.ink
-                }
-                [both, _] => Bitmap::filled(size, both),
-            },
-            Tile::Many(pixels) => {
-                let (mut bits, set) = (Bitmap::filled(size, false), self.values[1].as_bytes());
-                for (column, row) in bits.places() {
-                    let mut rows: BrickRows = [0; _];
-                    let lines = pixels.bytes.chunks_exact(pixels.row_bytes()).skip((row * BRICK_SIDE) as usize);
-                    for (word, line) in rows.iter_mut().zip(lines) {
-                        let part = line.chunks_exact(set.len()).skip((column * BRICK_SIDE) as usize);
-                        *word =
-                            part.zip((0..64).rev()).fold(0, |word, (pixel, bit)| word | u64::from(pixel == set) << bit);
-                    }
-                    bits.set_brick(column, row, &rows);
-                }
-                bits
-            }
-        }
+    pub fn is_set(&self, value: &[u8]) -> bool {
+        value == self.values[1].as_bytes()
     }
 }
 

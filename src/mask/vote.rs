@@ -6,7 +6,7 @@ use std::convert::Infallible;
 use super::algebra::check_same_size;
 use super::{Content, Mask};
 use crate::error::{Error, Result};
-use crate::raster::bitmap::{BRICK_LOG2, Bitmap, Brick, BrickRows, fill_word};
+use crate::raster::bitmap::{BRICK_LOG2, BrickRows, fill_word};
 
 /// How many operands must be set, from one up to all.
 #[derive(Debug, Clone, Copy)]
@@ -31,17 +31,19 @@ impl Quorum {
         (sure >= self.0 || possible < self.0).then_some(sure >= self.0)
     }
 
-    /// The vote of one or more tiles' bitmaps of one size.
-    pub fn of_bitmaps(self, bitmaps: &[Bitmap]) -> Bitmap {
-        let mut out = Bitmap::filled(bitmaps[0].size(), false);
-        for (column, row) in out.places() {
-            let bricks = || bitmaps.iter().map(|bits| bits.brick(column, row));
-            match self.of_regions(bricks().map(Brick::uniform)) {
-                Some(value) => out.fill_brick(column, row, value),
-                None => out.set_brick(column, row, &self.of_bricks(bricks().map(Brick::rows))),
+    /// The vote of one or more masks of one size.
+    pub fn of_masks(self, masks: &[impl Borrow<Mask>]) -> Mask {
+        let masks = Vec::from_iter(masks.iter().map(Borrow::borrow));
+        let Ok(mask) = Mask::build::<Infallible>(masks[0].size, |block, rows| {
+            if let Some(value) = self.of_regions(masks.iter().map(|mask| mask.uniform_value(block))) {
+                return Ok(Content::Uniform(value));
             }
-        }
-        out
+            if block.side_log2() == BRICK_LOG2 {
+                *rows = self.of_bricks(masks.iter().map(|mask| mask.clipped_brick(block)));
+            }
+            Ok(Content::Detailed)
+        });
+        mask
     }
 
     /// Each pixel has a binary counter, a plane for each digit, that starts so as to overflow at the quorum.
@@ -79,17 +81,7 @@ impl Mask {
     /// If the sizes differ, or `at_least` is not from 1 to the number of masks.
     pub fn vote(at_least: usize, masks: &[impl Borrow<Self>]) -> Result<Self> {
         let quorum = Quorum::new(at_least, masks.len())?;
-        let (size, masks) = (masks[0].borrow().size, || masks.iter().map(Borrow::borrow));
-        masks().try_for_each(|mask: &Self| check_same_size(size, mask.size))?;
-        let Ok(mask) = Self::build::<Infallible>(size, |block, rows| {
-            if let Some(value) = quorum.of_regions(masks().map(|mask| mask.uniform_value(block))) {
-                return Ok(Content::Uniform(value));
-            }
-            if block.side_log2() == BRICK_LOG2 {
-                *rows = quorum.of_bricks(masks().map(|mask| mask.clipped_brick(block)));
-            }
-            Ok(Content::Detailed)
-        });
-        Ok(mask)
+        masks.iter().try_for_each(|mask| check_same_size(masks[0].borrow().size, mask.borrow().size))?;
+        Ok(quorum.of_masks(masks))
     }
 }

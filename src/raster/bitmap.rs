@@ -19,11 +19,6 @@ pub(crate) enum Brick<'a> {
 }
 
 impl Brick<'_> {
-    /// The value of every pixel, if they all have the same.
-    pub fn uniform(self) -> Option<bool> {
-        if let Self::Uniform(value) = self { Some(value) } else { None }
-    }
-
     /// The pixels. A uniform brick's value goes on outside the tile.
     pub fn rows(self) -> BrickRows {
         match self {

@@ -10,6 +10,7 @@ mod limits;
 mod look;
 mod metadata;
 mod pixel;
+pub(crate) mod runs;
 mod sample;
 pub(crate) mod tile;
 

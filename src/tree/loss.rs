@@ -41,9 +41,14 @@ impl Errors {
 
     /// Takes in the range of a part of the source, if the peak depends on it.
     pub fn survey(&mut self, source: &Tile, size: Size, info: &ImageInfo) {
+        self.survey_values(info, |visit| source.tally(size, |pixel, _| visit(pixel)));
+    }
+
+    /// Like [`Errors::survey`], where `list` hands each of the part's values to its argument.
+    pub fn survey_values(&mut self, info: &ImageInfo, list: impl FnOnce(&mut dyn FnMut(&[u8]))) {
         if info.format.sample().kind() == SampleKind::Float {
             let look = Look::new(info);
-            source.tally(size, |pixel, _| {
+            list(&mut |pixel| {
                 let measured = look.samples(pixel).filter(|&sample| !look.is_missing(sample));
                 measured.map(Sample::to_f64).filter(|value| value.is_finite()).for_each(|value| self.widen(value));
             });

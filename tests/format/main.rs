@@ -131,6 +131,38 @@ fn both_decoders_agree_on_generated_images_of_every_sample_type() {
 }
 
 #[test]
+fn both_decoders_agree_on_every_part_of_the_codings_for_masks_and_labels() {
+    let mut met = plain::Met::new();
+    let mut try_image = |name: &str, raster: &Raster| {
+        for effort in [Effort::Fast, Effort::Balanced] {
+            met.extend(agreed(name, &qtc::encode(raster, &Options::default().effort(effort)).unwrap()));
+        }
+    };
+    for name in ["land.png", "labels.png", "page.png"] {
+        try_image(name, &Raster::open(format!("fixtures/{name}")).unwrap());
+    }
+    for (seed, classes, boxes) in [(1, 2, 30), (2, 5, 30), (3, 40, 200), (4, 9, 2500)] {
+        let (mut dice, width, height) = (Rng::with_seed(seed), 701, 333);
+        let mut rows = vec![0; width * height];
+        for _ in 0..boxes {
+            let (left, top, value) = (dice.usize(..width), dice.usize(9..height), dice.u8(..classes));
+            let (across, slope) = (dice.usize(1..2 + 9000 / boxes), dice.isize(-20..20) / dice.isize(1..9));
+            for (line, row) in (0..).zip(rows.chunks_mut(width).skip(top).take(dice.usize(1..12))) {
+                row.iter_mut()
+                    .skip(left.saturating_add_signed(slope * line))
+                    .take(across)
+                    .for_each(|pixel| *pixel = value);
+            }
+        }
+        let info = ImageInfo::new(width as u32, height as u32, PixelFormat::grey(SampleType::U8));
+        try_image(&format!("seed {seed}"), &Raster::new(info, rows).unwrap());
+    }
+    let parts = "coding 11, coding 12, coding 13, coding 14, blank rows, birth, split, edge in column 0, far move, \
+        expected far move, middle of a gap, later value, calm";
+    assert_eq!(Vec::from_iter(parts.split(", ").filter(|part| !met.contains(part))), [""; 0], "never met");
+}
+
+#[test]
 fn the_priors_have_the_lengths_and_checksums_that_the_page_gives() {
     for (name, bytes) in plain::priors::FILES {
         let row = format!("| `{name}.bin` | {} | `{:08x}` |", bytes.len(), crc32fast::hash(bytes));
@@ -143,7 +175,8 @@ fn the_pages_example_is_what_the_encoder_writes() {
     let table = PAGE.split("\n## ").find(|section| section.starts_with("An example")).unwrap();
     let cells = table.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next());
     let file = Vec::from_iter(cells.flat_map(str::split_whitespace).map(|hex| u8::from_str_radix(hex, 16).unwrap()));
-    let picture = Raster::new(ImageInfo::new(4, 4, PixelFormat::BILEVEL), vec![0x30, 0x30, 0xf0, 0xe0]).unwrap();
+    let rows = [[0x00, 0xff].repeat(8), [0xff, 0xff].repeat(7), vec![0xff, 0xfe]].concat();
+    let picture = Raster::new(ImageInfo::new(16, 16, PixelFormat::BILEVEL), rows).unwrap();
     assert_eq!(qtc::encode(&picture, &Options::default().effort(Effort::Fast)).unwrap(), file);
     agreed("the example", &file);
 }

@@ -24,6 +24,7 @@ mod round_trip;
 mod salvage;
 mod seeds;
 mod sizes;
+mod stored;
 mod support;
 mod vectors;
 mod views;

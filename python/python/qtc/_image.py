@@ -97,9 +97,9 @@ def read(
     `frame` chooses among several frames or pages, from 0; the rest is as for `decode`. Raises OSError if reading fails.
     """
     frame = None if frame is None else whole("frame", frame)
-    (rows, layout), notes = _native.read(os.fsdecode(path), frame, _reading(window, level, max_bytes))
+    image, notes = _native.read(os.fsdecode(path), frame, _reading(window, level, max_bytes))
     _warn(path, notes)
-    return _to_array(rows, layout, max_bytes)
+    return _to_array(*image, max_bytes)
 
 
 def _warn(path: Path, notes: list[str]) -> None:
@@ -133,9 +133,9 @@ def _to_rows(pixels: ArrayLike) -> tuple[NDArray[np.uint8], Layout]:
     return rows.reshape(-1).view(np.uint8), (height, width, bands, kind, itemsize)
 
 
-def _to_array(rows: NDArray[np.uint8], layout: Layout, max_bytes: int) -> NDArray[Any]:
+def _to_array(rows: NDArray[np.uint8], layout: Layout, is_packed: bool, max_bytes: int) -> NDArray[Any]:
     height, width, bands, kind, itemsize = layout
-    if kind == "b" and bands in (None, 1):
+    if is_packed:
         if height * width > max_bytes:
             raise ValueError(
                 f"the image would take {height * width} bytes of memory, over the limit of {max_bytes}; "

@@ -7,11 +7,11 @@ use std::io::{Read, Seek};
 use rustc_hash::FxHashMap;
 
 use crate::analysis::select::{Matcher, Selection};
+use crate::coding::Stored;
 use crate::container::Decoder;
 use crate::error::{Error, Result};
 use crate::geometry::Size;
 use crate::mask::Overlap;
-use crate::raster::tile::Tile;
 use crate::raster::{Look, Pixel, Sample};
 
 /// More pairs of values than this in one tile are a photograph's, and would take hundreds of megabytes.
@@ -85,9 +85,9 @@ impl<R: Read + Seek> Decoder<R> {
             (!is_ignored).then(|| Class(look.samples(pixel).collect()))
         };
 
-        let count_pairs = |size: Size, tiles: [Tile; 2]| {
+        let count_pairs = |size: Size, tiles: [Stored; 2]| {
             let mut pairs = FxHashMap::<[Pixel; 2], u64>::default();
-            Tile::tally_pairs(&tiles, size, formats, |pair, area| {
+            Stored::tally_pairs(&tiles, size, formats, |pair, area| {
                 if pairs.len() <= MOST_PAIRS_IN_TILE {
                     *pairs.entry(pair.map(Pixel::from_bytes)).or_default() += area;
                 }

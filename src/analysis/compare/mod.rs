@@ -7,10 +7,10 @@ use std::io::{Read, Seek};
 
 pub use labels::{ClassOverlap, LabelScores};
 
+use crate::coding::Stored;
 use crate::container::Decoder;
 use crate::error::Result;
 use crate::mask::{Foreground, Overlap};
-use crate::raster::tile::Tile;
 
 impl<R: Read + Seek> Decoder<R> {
     /// How well `prediction` matches this mask. The cost follows the mixed tiles of both, and few are held at once.
@@ -26,7 +26,7 @@ impl<R: Read + Seek> Decoder<R> {
         let (formats, mut total) = ([self.info().format, prediction.info().format], Overlap::default());
         let count = |size, tiles| {
             let mut overlap = Overlap::default();
-            Tile::tally_pairs(&tiles, size, formats, |[a, b], area| {
+            Stored::tally_pairs(&tiles, size, formats, |[a, b], area| {
                 overlap.count([a == truth.values[1].as_bytes(), b == predicted.values[1].as_bytes()], area);
             });
             overlap

@@ -2,9 +2,9 @@
 
 use std::io::{Read, Seek};
 
+use crate::coding::Stored;
 use crate::container::Decoder;
 use crate::error::{Error, Result};
-use crate::raster::tile::Tile;
 use crate::raster::{Colour, Look, Sample};
 use crate::tree::{Errors, Loss};
 
@@ -28,10 +28,10 @@ impl<R: Read + Seek> Decoder<R> {
                  them with --channel, --binarize or --labels"
             )));
         };
-        let measure = |size, tiles: [Tile; 2]| {
+        let measure = |size, tiles: [Stored; 2]| {
             let mut errors = Errors::default();
-            errors.survey(&tiles[0], size, &infos[0]);
-            Tile::tally_pairs(&tiles, size, formats, |pixels, area| record(&mut errors, &looks, bands, pixels, area));
+            errors.survey_values(&infos[0], |visit| tiles[0].tally(size, |pixel, _| visit(pixel)));
+            Stored::tally_pairs(&tiles, size, formats, |pixels, area| record(&mut errors, &looks, bands, pixels, area));
             errors
         };
         let mut errors = Errors::default();

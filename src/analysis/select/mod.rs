@@ -11,10 +11,7 @@ pub use selection::Selection;
 
 use crate::container::Decoder;
 use crate::error::Result;
-use crate::geometry::Block;
 use crate::mask::Mask;
-use crate::raster::bitmap::Bitmap;
-use crate::raster::tile::TILE_LOG2;
 
 impl<R: Read + Seek> Decoder<R> {
     /// The pixels whose values are in `selection`. The cost follows the mixed tiles, not the area.
@@ -37,7 +34,7 @@ impl<R: Read + Seek> Decoder<R> {
         let matcher = Matcher::new(selection, &info).map_err(|error| self.blame(error))?;
         let (mut tiles, mut held_bytes) = (FxHashMap::default(), 0);
         self.for_each_part(
-            |block, size, tile| ((block.x(), block.y()), Mask::of_tile(&tile, size, |value| matcher.matches(value))),
+            |block, size, tile| ((block.x(), block.y()), tile.select(size, |value| matcher.matches(value)).into_mask()),
             |(place, mask)| {
                 held_bytes += mask.cell_bytes() as u64;
                 tiles.insert(place, mask);
@@ -46,8 +43,7 @@ impl<R: Read + Seek> Decoder<R> {
         )?;
         let uniform = |block| self.uniform_pixel(block).map(|value| matcher.matches(value.as_bytes()));
         Mask::from_tiles(info.size, uniform, |place, size| {
-            let mask = tiles.remove(&(place.x(), place.y()));
-            Ok(mask.map_or_else(|| Bitmap::filled(size, false), |mask| mask.bitmap(Block::at(0, 0, TILE_LOG2))))
+            Ok(tiles.remove(&(place.x(), place.y())).unwrap_or_else(|| Mask::filled(size, false)))
         })
     }
 }

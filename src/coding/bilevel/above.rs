@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{u8x64, u64x8};
+use fearless_simd::u8x64;
 
 use super::line::Line;
 use crate::raster::tile::TILE_SIDE;
+use crate::simd::bits_to_bytes;
 
 pub(super) const ROWS: u32 = 8;
 /// How many columns a [`Window`] reaches to each side.
@@ -19,15 +20,6 @@ pub(super) struct Above([u8; TILE_SIDE as usize + 2 * MARGIN + 64]);
 #[derive(Clone, Copy)]
 pub(in crate::coding) struct Window<'a>(&'a [u8; 2 * MARGIN]);
 
-const fn repeat_each(bytes: [u8; 8]) -> [u8; 64] {
-    let (mut repeated, mut i) = ([0; _], 0);
-    while i < 64 {
-        repeated[i] = bytes[i / 8];
-        i += 1;
-    }
-    repeated
-}
-
 impl Above {
     pub const BLANK: Self = Self([0; _]);
 
@@ -39,13 +31,9 @@ impl Above {
     /// Makes `line` the nearest row in `columns`, which start on a multiple of 64.
     #[inline(always)]
     pub fn push<S: Simd>(&mut self, simd: S, line: &Line, columns: Range<u32>) {
-        // Which byte of a word, in memory, has each of 64 pixels, and which bit of it.
-        const BYTES: [u8; 64] = repeat_each([7, 6, 5, 4, 3, 2, 1, 0]);
-        let bits = u64x8::splat(simd, 0x0102_0408_1020_4080u64.to_le()).to_bytes();
         for column in columns.start / 64..columns.end.div_ceil(64) {
             let Some(kept) = self.0[MARGIN + 64 * column as usize..].first_chunk_mut() else { break };
-            let word = u64x8::splat(simd, line.word(column).to_le()).to_bytes();
-            let pixels = word.swizzle_dyn_within_blocks(u8x64::load_array(simd, BYTES)) & bits;
+            let pixels = bits_to_bytes(simd, line.word(column));
             let older = u8x64::load_array_ref(simd, kept);
             (older + older + pixels.min(u8x64::splat(simd, 1))).store_array(kept);
         }

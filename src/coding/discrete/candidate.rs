@@ -129,6 +129,7 @@ impl<M: Profile, S: Simd> Candidates<M, S> {
         is_right: bool,
     ) -> bool {
         let (simd, [west, north, north_east, north_west]) = (pixel.around.0[0].simd, pixel.nearest);
+        let kind = M::candidates_kind(self.kind);
         let [left, above, above_2, above_3] = pixel.around.matching(key);
         let (made, agreeing) = pixel.predictions(key);
         let predictions = (made & !pixel.rejected.predictions) << 4 | agreeing;
@@ -154,12 +155,12 @@ impl<M: Profile, S: Simd> Candidates<M, S> {
         };
         let pair = west.wrapping_mul(0x9e37_79b1).rotate_left(9) ^ north;
         // The tags above bit 40 keep apart contexts that share the counters.
-        let contexts = match self.kind {
+        let contexts = match kind {
             Kind::Labels => [pattern.into(), with_key(2, pair ^ u32::from(nearest) << 24)],
             Kind::Colours => [u64::from(trust) | 1 << 40, with_key(2, pair)],
         };
         let (slots, [first, second]) = self.counters.find(contexts);
-        let step = match self.kind {
+        let step = match kind {
             Kind::Labels => 0,
             Kind::Colours => level(1 + u32::from(nearest & 3), distance_step(simd, [key, west, north, north_west])),
         };
@@ -168,7 +169,7 @@ impl<M: Profile, S: Simd> Candidates<M, S> {
         let mut far_rows = [0; 6];
         if M::IS_RICH {
             let wide = u32::from_le_bytes([left & 0xf0 | asked as u8, above & 0x7f, above_2 & 0x7f, above_3 & 0x3e]);
-            let contexts = match self.kind {
+            let contexts = match kind {
                 Kind::Labels => [
                     with_key(1, nearest.into()),
                     u64::from(wide) | 2 << 40,
@@ -211,9 +212,8 @@ impl<M: Profile, S: Simd> Candidates<M, S> {
             more[2],
             more[3],
         ];
-        let learning =
-            if self.kind == Kind::Labels { Learning { row_rate: LABEL_ROW_RATE, ..LEARNING } } else { LEARNING };
-        let is_right = self.mixer.judge(coder, learning, &inputs, 4 * self.kind as usize + asked, is_right);
+        let learning = if kind == Kind::Labels { Learning { row_rate: LABEL_ROW_RATE, ..LEARNING } } else { LEARNING };
+        let is_right = self.mixer.judge(coder, learning, &inputs, 4 * kind as usize + asked, is_right);
         self.counters.update(slots, is_right);
         if M::IS_RICH {
             self.counters.update(more_slots, is_right);

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use fearless_simd::Simd;
 
+use super::Kind;
 use super::literal::Speller;
 use super::literal::nibbles::{self, Nibbles};
 use super::literal::splits::{self, Splits};
@@ -50,6 +51,13 @@ pub(in crate::coding) trait Profile {
     type Speller<S: Simd>: Speller<S>;
 
     fn priors() -> [&'static Priors; 3];
+
+    /// The kind of a tile whose pixels are asked about candidates. The lean model does that only for colours, and
+    /// saying so takes all code for labels out of its inner loop.
+    #[inline(always)]
+    fn candidates_kind(kind: Kind) -> Kind {
+        if Self::IS_RICH { kind } else { Kind::Colours }
+    }
 }
 
 const fn shape(counters: usize, inputs: &'static [Input], count: usize, lanes: usize, sets: usize) -> Shape {

@@ -8,7 +8,7 @@ use fearless_simd::{i16x16, u8x16, u8x32};
 
 use super::priors::Priors;
 use super::range::Coder;
-use crate::simd::multiply_rounded;
+use crate::simd::{below_largest, first_above, multiply_rounded, running_sums};
 
 const SYMBOLS: usize = 16;
 /// A score is a binary logarithm with this many bits of fraction.
@@ -70,27 +70,9 @@ impl Choices {
             let window = &scores[windows[i].start..windows[i].start + SYMBOLS];
             sums = simd.saturating_add_i16x16(sums, i16x16::from_slice(simd, window));
         }
-        let shares = shares(simd.saturating_sub_i16x16(i16x16::splat(simd, simd.reduce_max_i16x16(sums)), sums));
-        let mut ends = shares + simd.slide_i16x16::<15>(zero, shares);
-        ends += simd.slide_i16x16::<14>(zero, ends);
-        ends += simd.slide_i16x16::<12>(zero, ends);
-        ends += simd.slide_i16x16::<8>(zero, ends);
-        let (widths, limits) = (shares.to_array(), ends.to_array());
-        let total = limits[SYMBOLS - 1] as u32;
-        let symbol = coder.code_share(
-            total,
-            #[inline(always)]
-            |point| {
-                let holder = |point| ends.simd_gt(i16x16::splat(simd, point as i16)).to_bitmask().trailing_zeros();
-                let symbol = point.map_or(symbol, |point| holder(point) as usize) % SYMBOLS;
-                (symbol, (limits[symbol] - widths[symbol]) as u32, limits[symbol] as u32)
-            },
-        );
-
-        let numbers = i16x16::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
-        let is_truth = numbers.simd_eq(i16x16::splat(simd, symbol as i16));
-        let wrong =
-            multiply_rounded(is_truth.select(zero, shares << 4), i16x16::splat(simd, ((1 << 25) / total) as i16));
+        let (symbol, probabilities) = code_by_scores(coder, sums, symbol);
+        let is_truth = symbol_lanes(simd).simd_eq(i16x16::splat(simd, symbol as i16));
+        let wrong = is_truth.select(zero, probabilities);
         for i in 0..N {
             // The true symbol gains exactly what the others lose, or rounding would make all the scores drift.
             let losses = multiply_rounded(wrong, i16x16::splat(simd, 2 * windows[i].rate));
@@ -100,6 +82,30 @@ impl Choices {
         }
         symbol
     }
+}
+
+/// Codes a symbol whose probability goes as two to the power of its score. Gives it, and all probabilities in 16,384ths.
+#[inline(always)]
+fn code_by_scores<S: Simd>(coder: &mut impl Coder, scores: i16x16<S>, symbol: usize) -> (usize, i16x16<S>) {
+    let shares = shares(below_largest(scores));
+    let ends = running_sums(shares);
+    let (widths, limits) = (shares.to_array(), ends.to_array());
+    let total = limits[SYMBOLS - 1] as u32;
+    let symbol = coder.code_share(
+        total,
+        #[inline(always)]
+        |point| {
+            let symbol = point.map_or(symbol, |point| first_above(ends, point as i16)) % SYMBOLS;
+            (symbol, (limits[symbol] - widths[symbol]) as u32, limits[symbol] as u32)
+        },
+    );
+    (symbol, multiply_rounded(shares << 4, i16x16::splat(scores.simd, ((1 << 25) / total) as i16)))
+}
+
+/// Each symbol's number, in its own lane.
+#[inline(always)]
+fn symbol_lanes<S: Simd>(simd: S) -> i16x16<S> {
+    i16x16::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
 }
 
 /// The share of each symbol whose sum lies so far below the best. Between powers of two it falls in a straight line.

@@ -19,11 +19,23 @@ pub(in crate::coding) trait Coder {
         (0..bits).rfold(0, |high, bit| high << 1 | u32::from(self.code(CERTAIN / 2, number >> bit & 1 == 1)))
     }
 
+    /// Codes one of `count` numbers from 0 that are all as likely. The count is at most 2^16.
+    #[inline(always)]
+    fn code_below(&mut self, _count: u32, number: u32) -> u32 {
+        number
+    }
+
     /// Codes a symbol that has a share of `total`, which is under 2^15.
     ///
     /// `find` gives the symbol, and where its share starts and ends. A decoder passes it a point in that share.
     #[inline(always)]
     fn code_share(&mut self, _total: u32, find: impl FnOnce(Option<u32>) -> (usize, u32, u32)) -> usize {
+        find(None).0
+    }
+
+    /// Like [`Coder::code_share`], with shares of 2^15 that add up to one less, which is quicker.
+    #[inline(always)]
+    fn code_interval(&mut self, find: impl FnOnce(Option<u32>) -> (usize, u32, u32)) -> usize {
         find(None).0
     }
 
@@ -122,7 +134,12 @@ impl Coder for RangeEncoder {
 
     #[inline(always)]
     fn code_uniform(&mut self, bits: u32, number: u32) -> u32 {
-        self.range >>= bits;
+        self.code_below(1 << bits, number)
+    }
+
+    #[inline(always)]
+    fn code_below(&mut self, count: u32, number: u32) -> u32 {
+        self.range /= u64::from(count);
         self.raise(self.range * u64::from(number));
         self.renormalise();
         number
@@ -133,6 +150,15 @@ impl Coder for RangeEncoder {
         let (unit, (symbol, start, end)) = (self.range >> 16, find(None));
         self.raise(unit * rescale(start, total));
         self.range = unit * (rescale(end, total) - rescale(start, total));
+        self.renormalise();
+        symbol
+    }
+
+    #[inline(always)]
+    fn code_interval(&mut self, find: impl FnOnce(Option<u32>) -> (usize, u32, u32)) -> usize {
+        let (unit, (symbol, start, end)) = (self.range >> 15, find(None));
+        self.raise(unit * u64::from(start));
+        self.range = unit * u64::from(end - start);
         self.renormalise();
         symbol
     }
@@ -200,9 +226,14 @@ impl Coder for RangeDecoder<'_> {
     }
 
     #[inline(always)]
-    fn code_uniform(&mut self, bits: u32, _: u32) -> u32 {
-        self.range >>= bits;
-        let number = (self.offset / self.range).min((1 << bits) - 1);
+    fn code_uniform(&mut self, bits: u32, number: u32) -> u32 {
+        self.code_below(1 << bits, number)
+    }
+
+    #[inline(always)]
+    fn code_below(&mut self, count: u32, _: u32) -> u32 {
+        self.range /= u64::from(count);
+        let number = (self.offset / self.range).min(u64::from(count) - 1);
         self.offset -= self.range * number;
         self.renormalise();
         number as u32
@@ -215,6 +246,16 @@ impl Coder for RangeDecoder<'_> {
         let (symbol, start, end) = find(Some(((self.offset / unit).min(0xffff) as u32 * total) >> 16));
         self.offset -= unit * rescale(start, total);
         self.range = unit * (rescale(end, total) - rescale(start, total));
+        self.renormalise();
+        symbol
+    }
+
+    #[inline(always)]
+    fn code_interval(&mut self, find: impl FnOnce(Option<u32>) -> (usize, u32, u32)) -> usize {
+        let unit = self.range >> 15;
+        let (symbol, start, end) = find(Some((self.offset / unit).min(0x7ffe) as u32));
+        self.offset -= unit * u64::from(start);
+        self.range = unit * u64::from(end - start);
         self.renormalise();
         symbol
     }

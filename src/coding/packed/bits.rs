@@ -1,4 +1,4 @@
-//! The packed coding of a two-valued tile.
+//! Reads the packed coding of a two-valued tile. The encoder writes the linear coding instead, which is smaller.
 //!
 //! A mixed block gives the states of its quadrants, two bits each (one for a pixel), and then its mixed quadrants
 //! follow in Morton order. The root is a whole tile's square, however small the image.
@@ -8,69 +8,19 @@
 
 use multiversion::multiversion;
 
-use super::bit_io::{BitReader, BitWriter};
+use crate::coding::bit_io::BitReader;
 use crate::error::Result;
 use crate::geometry::{Size, morton_decode};
-use crate::raster::bitmap::{Bitmap, Brick, BrickRows, fill_word, transpose_bytes};
+use crate::raster::bitmap::{Bitmap, BrickRows, fill_word, transpose_bytes};
 
 /// A quadrant's state is `HAS_ONE`, `HAS_ZERO` or both; neither would be a block outside the image.
 const HAS_ZERO: u32 = 1;
 const HAS_ONE: u32 = 2;
 const MIXED: u32 = HAS_ZERO | HAS_ONE;
 
-/// Which of 64 blocks in Morton order hold a zero, and which a one.
-#[derive(Clone, Copy, Default)]
-struct States {
-    zeros: u64,
-    ones: u64,
-}
-
-impl States {
-    /// The state of `count` blocks from `first`, taken together.
-    #[inline(always)]
-    fn of(self, first: u32, count: u32) -> u32 {
-        let span = span(first, count);
-        u32::from(self.zeros & span != 0) | u32::from(self.ones & span != 0) << 1
-    }
-
-    /// Gives the blocks in `span` a state.
-    #[inline(always)]
-    fn set(&mut self, span: u64, state: u32) {
-        self.zeros |= span & fill_word(state & HAS_ZERO != 0);
-        self.ones |= span & fill_word(state & HAS_ONE != 0);
-    }
-}
-
 #[inline(always)]
 fn span(first: u32, count: u32) -> u64 {
     u64::MAX >> (64 - count) << first
-}
-
-pub(in crate::coding) fn encode_bits(bits: &Bitmap, mut out: Vec<u8>) -> Vec<u8> {
-    out.reserve(bits.size().area() as usize / 64);
-    let mut writer = BitWriter::new(out);
-    let quarters = [0, 1, 2, 3].map(|quarter| {
-        let mut states = States::default();
-        for index in set_bits(quarter_inside(bits, quarter)) {
-            let (column, row) = morton_decode((64 * quarter + index).into());
-            let state = match bits.brick(column, row) {
-                Brick::Uniform(value) => HAS_ZERO << u32::from(value),
-                Brick::Mixed(_) => MIXED,
-            };
-            states.set(1 << index, state);
-        }
-        states
-    });
-    quarters.iter().map(|states| states.of(0, 64)).filter(|&state| state != 0).for_each(|state| writer.put(state, 2));
-    for (quarter, states) in (0..).zip(quarters).filter(|(_, states)| states.of(0, 64) == MIXED) {
-        put_states::<false>(&mut writer, states, |writer, index| {
-            let (column, row) = morton_decode((64 * quarter + index).into());
-            if let Brick::Mixed(rows) = bits.brick(column, row) {
-                put_brick(writer, rows, bits.extent(column, row));
-            }
-        });
-    }
-    writer.finish()
 }
 
 pub(in crate::coding) fn decode_bits(bytes: &[u8], size: Size) -> Result<Bitmap> {
@@ -114,34 +64,7 @@ fn set_bits(mut word: u64) -> impl Iterator<Item = u32> {
     })
 }
 
-/// Writes three levels below a mixed block, calling `put_mixed` where a mixed one of the 64 belongs.
-#[inline(always)]
-fn put_states<const PIXELS: bool>(
-    writer: &mut BitWriter,
-    states: States,
-    mut put_mixed: impl FnMut(&mut BitWriter, u32),
-) {
-    // Writes the four quadrants of `count` blocks each from `first`, and gives the mixed ones.
-    let put_quadrants = |writer: &mut BitWriter, first: u32, count: u32| {
-        let (mut field, mut length, mut mixed) = (0, 0, 0);
-        for start in [0, 1, 2, 3].map(|quadrant| first + quadrant * count) {
-            let state = states.of(start, count);
-            let is_pixel = PIXELS && count == 1;
-            field |= state >> u32::from(is_pixel) << length;
-            length += u32::from(state != 0) << u32::from(!is_pixel);
-            mixed |= u64::from(state == MIXED) << start;
-        }
-        writer.put(field, length);
-        set_bits(mixed)
-    };
-    for large in put_quadrants(writer, 0, 16) {
-        for small in put_quadrants(writer, large, 4) {
-            put_quadrants(writer, small, 1).for_each(|index| put_mixed(writer, index));
-        }
-    }
-}
-
-/// Reads what [`put_states`] wrote, and gives the blocks that are all ones.
+/// Reads three levels below a mixed block, and gives those of the 64 that are all ones. `take_mixed` reads a mixed one.
 #[inline(always)]
 fn take_states<const PIXELS: bool>(
     reader: &mut BitReader<'_>,
@@ -188,33 +111,6 @@ const RASTER_INDEX: [u8; 64] = {
 };
 
 #[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
-fn put_brick(writer: &mut BitWriter, rows: &BrickRows, extent: Size) {
-    let cells = transpose_cells(rows);
-    let cell = |index: u32| to_morton(cells[usize::from(RASTER_INDEX[index as usize % 64]) % 64]);
-    let is_whole = extent.area() == 64 * 64;
-    let mut states = States::default();
-    if is_whole {
-        let differing = |from: u64| to_morton(cells.iter().fold(0, |word, &cell| word << 1 | u64::from(cell != from)));
-        states = States { zeros: differing(u64::MAX), ones: differing(0) };
-    } else {
-        for index in set_bits(inside(extent.width.div_ceil(8), extent.height.div_ceil(8))) {
-            states.set(
-                1 << index,
-                u32::from(cell(index) != cell_inside(extent, index)) | u32::from(cell(index) != 0) << 1,
-            );
-        }
-    }
-    put_states::<false>(writer, states, |writer, index| {
-        let (ones, inside) = (cell(index), if is_whole { u64::MAX } else { cell_inside(extent, index) });
-        if inside == u64::MAX {
-            put_whole_cell(writer, ones);
-        } else {
-            put_states::<true>(writer, States { zeros: inside & !ones, ones }, |_, _| ());
-        }
-    });
-}
-
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
 fn take_brick(reader: &mut BitReader<'_>, extent: Size) -> BrickRows {
     let mut cells = [0; 64];
     let mut keep = |index: u32, cell: u64| cells[usize::from(RASTER_INDEX[index as usize % 64]) % 64] = cell;
@@ -229,39 +125,6 @@ fn take_brick(reader: &mut BitReader<'_>, extent: Size) -> BrickRows {
     set_bits(ones).for_each(|index| keep(index, u64::MAX));
     cells.iter_mut().for_each(|cell| *cell = from_morton(*cell));
     transpose_cells(&cells)
-}
-
-/// For two 2 x 2 blocks in a byte: their states, their mixed ones' pixels, and how many bits those take.
-const PAIRS: [[u8; 4]; 256] = {
-    let (mut table, mut byte) = ([[0; 4]; 256], 0);
-    while byte < 256 {
-        let mut shift = 0;
-        while shift < 8 {
-            let pixels = (byte >> shift & 15) as u8;
-            let state = (pixels != 15) as u8 | ((pixels != 0) as u8) << 1;
-            table[byte][0] |= state << (shift / 2);
-            if state == MIXED as u8 {
-                table[byte][1] |= pixels << table[byte][2];
-                table[byte][2] += 4;
-            }
-            shift += 4;
-        }
-        byte += 1;
-    }
-    table
-};
-
-/// What `put_states::<true>` writes for a cell wholly inside the image, with no branch below 4 x 4.
-#[inline(always)]
-fn put_whole_cell(writer: &mut BitWriter, ones: u64) {
-    let states = States { zeros: !ones, ones };
-    let field = (0..4).fold(0, |field, quadrant| field | states.of(16 * quadrant, 16) << (2 * quadrant));
-    writer.put(field, 8);
-    for shift in set_bits((field & field >> 1 & 0x55).into()) {
-        let [north, south] =
-            ((ones >> (8 * shift)) as u16).to_le_bytes().map(|byte| PAIRS[usize::from(byte)].map(u32::from));
-        writer.put(north[0] | south[0] << 4 | north[1] << 8 | south[1] << (8 + north[2]), 8 + north[2] + south[2]);
-    }
 }
 
 /// For the states of four 2 x 2 blocks: the uniform ones' pixels, where the mixed ones' go when shifted up by 0, 4, 8
@@ -339,6 +202,7 @@ fn transpose_cells(words: &[u64; 64]) -> [u64; 64] {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::coding::bit_io::BitWriter;
     use crate::geometry::Block;
 
     fn state(bits: &Bitmap, block: Block) -> u32 {
@@ -358,7 +222,7 @@ mod tests {
     }
 
     #[test]
-    fn words_give_the_bits_of_the_plain_recursion() {
+    fn words_read_the_bits_of_the_plain_recursion() {
         let mut dice = fastrand::Rng::with_seed(7);
         for (width, height) in [(2, 1), (8, 8), (13, 70), (64, 64), (129, 127), (600, 67), (3, 1024)] {
             let mut bits = Bitmap::filled(Size::new(width, height), false);
@@ -375,8 +239,7 @@ mod tests {
             }
             let mut writer = BitWriter::new(Vec::new());
             put_plainly(&mut writer, &bits, Block::at(0, 0, 10));
-            let bytes = encode_bits(&bits, Vec::new());
-            assert_eq!(bytes, writer.finish(), "{width} x {height}");
+            let bytes = writer.finish();
             assert_eq!(decode_bits(&bytes, bits.size()).unwrap(), bits, "{width} x {height}");
         }
     }

@@ -2,9 +2,8 @@
 //!
 //! A block wholly outside the image costs nothing: the decoder can tell from the size.
 
-mod bit_io;
 mod bits;
 mod values;
 
-pub(super) use bits::{decode_bits, encode_bits};
+pub(super) use bits::decode_bits;
 pub(super) use values::{decode_values, encode_values};

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::bit_io::{BitReader, BitWriter};
+use crate::coding::bit_io::{BitReader, BitWriter};
 use crate::coding::bytes::{Fields, put_varint};
 use crate::error::{Error, Result};
 use crate::geometry::{Block, Size};

@@ -7,8 +7,8 @@ use crate::coding::model::Priors;
 use crate::raster::tile::Tile;
 use crate::tree::Allowance;
 
-pub(super) const fn model<M: Profile>(name: &'static str) -> Model {
-    Model { name, shape: M::SHAPE, activity_decay: ACTIVITY_DECAY, steps: STEPS, code: record::<M> }
+pub(super) const fn model<M: Profile>() -> Model {
+    Model { shape: M::SHAPE, activity_decay: ACTIVITY_DECAY, steps: STEPS, code: record::<M> }
 }
 
 fn record<M: Profile>(recorder: &mut Recorder, priors: &Priors, tile: &Tile) {

@@ -1,7 +1,10 @@
 //! Fits the models' priors to example images. The same images in the same order give the same bytes.
 
 mod continuous;
+mod edges;
+mod linear;
 mod network;
+mod prefix;
 mod record;
 mod scores;
 mod sum;
@@ -20,11 +23,33 @@ const ACTIVITY_DECAY: f32 = 0.0002;
 /// Batches of examples; more gains most models nothing on a few dozen images.
 const STEPS: usize = 12_000;
 
-/// A model that has priors.
+/// A file of priors, and how to make it.
 #[derive(Debug)]
-pub struct Model {
-    /// The stem of its file in `src/coding/priors`.
+pub struct Trainer {
+    /// The stem of the file in `src/coding/priors`.
     pub name: &'static str,
+    /// The bytes of the file, or `None` if no tile of any image has this coding.
+    pub train: fn(&[Raster]) -> Option<Vec<u8>>,
+}
+
+/// Every file of priors.
+pub const TRAINERS: [Trainer; 12] = [
+    Trainer { name: "bilevel-lean", train: |images| bilevel_model::<bilevel::Lean>().train(images) },
+    Trainer { name: "bilevel-rich", train: |images| bilevel_model::<bilevel::Rich>().train(images) },
+    Trainer { name: "discrete-lean", train: |images| discrete_model::<discrete::Lean, 0>().train(images) },
+    Trainer { name: "discrete-literal-lean", train: |images| discrete_model::<discrete::Lean, 1>().train(images) },
+    Trainer { name: "discrete-labels-lean", train: |images| discrete_model::<discrete::Lean, 2>().train(images) },
+    Trainer { name: "discrete-rich", train: |images| discrete_model::<discrete::Rich, 0>().sharper().train(images) },
+    Trainer { name: "discrete-literal-rich", train: |images| discrete_model::<discrete::Rich, 1>().train(images) },
+    Trainer { name: "continuous-lean", train: |images| continuous::model::<super::continuous::Lean>().train(images) },
+    Trainer { name: "continuous-rich", train: |images| continuous::model::<super::continuous::Rich>().train(images) },
+    Trainer { name: "edges", train: edges::fit_scores },
+    Trainer { name: "edges-prefix", train: edges::fit_prefix_codes },
+    Trainer { name: "linear", train: linear::fit },
+];
+
+/// A model of pixels, whose priors are counters and a mixer.
+struct Model {
     shape: Shape,
     /// How hard the hidden layer is kept small. That steadies learning within a tile, but blunts sure answers.
     activity_decay: f32,
@@ -33,21 +58,8 @@ pub struct Model {
     code: fn(&mut Recorder, &Priors, &Tile),
 }
 
-/// Every model that has priors.
-pub const MODELS: [Model; 9] = [
-    bilevel_model::<bilevel::Lean>("bilevel-lean"),
-    bilevel_model::<bilevel::Rich>("bilevel-rich"),
-    discrete_model::<discrete::Lean, 0>("discrete-lean"),
-    discrete_model::<discrete::Lean, 1>("discrete-literal-lean"),
-    discrete_model::<discrete::Lean, 2>("discrete-labels-lean"),
-    discrete_model::<discrete::Rich, 0>("discrete-rich").sharper(),
-    discrete_model::<discrete::Rich, 1>("discrete-literal-rich"),
-    continuous::model::<super::continuous::Lean>("continuous-lean"),
-    continuous::model::<super::continuous::Rich>("continuous-rich"),
-];
-
 /// One of the model's mixers. What it sees does not depend on the others' priors.
-const fn discrete_model<M: discrete::Profile, const MIXER: usize>(name: &'static str) -> Model {
+const fn discrete_model<M: discrete::Profile, const MIXER: usize>() -> Model {
     let code = |recorder: &mut Recorder, trained: &Priors, tile: &Tile| {
         if let Tile::Many(pixels) = tile {
             let mut priors = M::priors();
@@ -55,16 +67,16 @@ const fn discrete_model<M: discrete::Profile, const MIXER: usize>(name: &'static
             discrete::code::<M, _>(recorder, priors, discrete::Kind::of(pixels), &mut discrete::Canvas::of(pixels));
         }
     };
-    Model { name, shape: M::SHAPES[MIXER], activity_decay: ACTIVITY_DECAY, steps: STEPS, code }
+    Model { shape: M::SHAPES[MIXER], activity_decay: ACTIVITY_DECAY, steps: STEPS, code }
 }
 
-const fn bilevel_model<M: Contexts>(name: &'static str) -> Model {
+const fn bilevel_model<M: Contexts>() -> Model {
     let code = |recorder: &mut Recorder, priors: &Priors, tile: &Tile| {
         if let Tile::TwoValued(tile) = tile {
             bilevel::code::<M, _>(recorder, priors, &tile.ink);
         }
     };
-    Model { name, shape: M::SHAPE, activity_decay: 0.0, steps: STEPS, code }
+    Model { shape: M::SHAPE, activity_decay: 0.0, steps: STEPS, code }
 }
 
 impl Model {
@@ -74,7 +86,7 @@ impl Model {
     }
 
     /// The bytes of a priors file, or `None` if no tile of any image is this model's.
-    pub fn train(&self, images: &[Raster]) -> Option<Vec<u8>> {
+    fn train(&self, images: &[Raster]) -> Option<Vec<u8>> {
         let steps = self.steps;
         if let Mixing::Scores(count) = self.shape.mixing {
             return scores::fit(self, count, images, steps);

@@ -1,8 +1,9 @@
 //! An image's tiles in each of the eight ways that a square can be mirrored and turned.
 
+use crate::coding::Stored;
 use crate::geometry::Size;
-use crate::raster::Raster;
 use crate::raster::tile::{Pixels, TILE_LOG2, Tile, Window};
+use crate::raster::{Pixel, Raster};
 
 pub(super) const COUNT: u8 = 8;
 
@@ -39,4 +40,35 @@ fn turned(pixels: &Pixels, view: u8) -> Pixels {
         bytes.extend(pixels.bytes[(y * width + x) as usize * pixel_bytes..][..pixel_bytes].iter().copied());
     }
     Pixels { size, format: pixels.format, bytes }
+}
+
+/// An image's tiles in a seeded order, in one view after another, for as long as `wants_more` says after each.
+///
+/// A tile of a few labels is followed by the mask of one of them, since few masks of objects are published as such.
+pub(super) fn sample(image: &Raster, mut wants_more: impl FnMut(&Stored) -> bool) {
+    const MOST_CLASSES: usize = 24;
+    let (mut dice, grid) = (fastrand::Rng::with_seed(1), image.size().in_blocks(TILE_LOG2));
+    let mut places = Vec::from_iter((0..grid.height).flat_map(|row| (0..grid.width).map(move |column| (column, row))));
+    dice.shuffle(&mut places);
+    // The upright view comes first, so that text is mostly learned as it is read.
+    for view in [0, 5, 2, 7, 4, 1, 6, 3] {
+        for tile in places.iter().filter_map(|&(column, row)| tile(image, column, row, view)) {
+            let tile = match tile {
+                Tile::Many(pixels) => Stored::cut(&pixels.window()),
+                tile => Stored::Dense(tile),
+            };
+            let mut goes_on = wants_more(&tile);
+            if let Stored::Labels(labels) = &tile
+                && labels.values().len() <= MOST_CLASSES
+            {
+                let chosen = dice.u16(..labels.values().len() as u16);
+                let bits = labels.runs.map(|value| u16::from(value == chosen)).to_bitmap();
+                goes_on =
+                    wants_more(&Stored::Dense(Tile::from_bitmap(bits, [[0], [1]].map(|bit| Pixel::from_bytes(&bit)))));
+            }
+            if !goes_on {
+                return;
+            }
+        }
+    }
 }

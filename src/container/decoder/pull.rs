@@ -4,14 +4,15 @@ use std::collections::VecDeque;
 use std::io::{Read, Seek};
 
 use super::{Band, Decoder, decode_band, paint};
+use crate::coding::Stored;
 use crate::container::{bands_per_batch, on_all_cores};
 use crate::error::Result;
-use crate::raster::tile::{TILE_SIDE, Tile};
+use crate::raster::tile::TILE_SIDE;
 
 /// How far one pass over a file's rows has come.
 pub(super) struct Pass {
     /// Decoded bands, from the one that holds the next row.
-    bands: VecDeque<Band<Tile>>,
+    bands: VecDeque<Band<Stored>>,
     next_row: u32,
 }
 
@@ -38,7 +39,7 @@ impl Pass {
             let top = self.next_row % TILE_SIDE;
             let count = (out.len() / row_bytes).min((TILE_SIDE - top) as usize);
             let (rows, rest) = out.split_at_mut(count * row_bytes);
-            paint(decoder.info(), &self.bands[0], top, rows);
+            paint(decoder.info().format, decoder.info().size.width, &self.bands[0], top, rows);
             (out, self.next_row) = (rest, self.next_row + count as u32);
             if self.next_row.is_multiple_of(TILE_SIDE) {
                 self.bands.pop_front();

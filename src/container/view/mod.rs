@@ -154,7 +154,7 @@ impl<R: Read + Seek> Decoder<R> {
             return Ok(Resampling::Majority);
         }
         let is_labels = match self.layout.index.records().max_by_key(|(_, record)| record.length) {
-            Some((block, _)) => match self.read_tile(block)? {
+            Some((block, _)) => match self.read_tile(block)?.into_tile() {
                 Tile::Many(pixels) => looks_like_labels(&pixels),
                 _ => true,
             },
@@ -170,7 +170,7 @@ impl<R: Read + Seek> Decoder<R> {
             let coded = batch.iter().map(|&(block, _)| Ok((block, self.read_part(block)?))).collect::<Result<_>>()?;
             let (layout, blank) = (&self.layout, &*canvases);
             let pieces = on_all_cores(coded, |(block, coded)| {
-                let tile = layout.decode_part(block, coded)?;
+                let tile = layout.decode_part(block, coded)?.into_tile();
                 Ok(Vec::from_iter(blank.iter().map(|canvas| canvas.cut(block, layout.extent(block), &tile))))
             });
             for (&(block, entry), pieces) in batch.iter().zip(pieces) {

@@ -34,25 +34,37 @@ impl<'a> Window<'a> {
         self.size
     }
 
+    pub fn format(&self) -> PixelFormat {
+        self.format
+    }
+
     /// The pixels of a window of 1-bit rows.
     pub fn to_bitmap(&self) -> Bitmap {
         vectorized!(_simd => gather_bits(self))
     }
 
     pub fn to_tile(&self) -> Tile {
-        if self.format.is_one_bit() {
-            return Tile::from_bitmap(self.to_bitmap(), [0, 1].map(|bit| Pixel::from_bytes(&[bit])));
-        }
-        at_most_two_values(self).unwrap_or_else(|| {
-            let rows: Vec<_> =
-                (0..self.size.height).map(|y| self.row(y, self.format.row_bytes(self.size.width))).collect();
-            Tile::Many(Pixels { size: self.size, format: self.format, bytes: rows.concat() })
-        })
+        self.to_tile_of_two().unwrap_or_else(|| Tile::Many(self.to_pixels()))
     }
 
+    /// The tile, unless it has more than two values.
+    pub fn to_tile_of_two(&self) -> Option<Tile> {
+        if self.format.is_one_bit() {
+            return Some(Tile::from_bitmap(self.to_bitmap(), [0, 1].map(|bit| Pixel::from_bytes(&[bit]))));
+        }
+        at_most_two_values(self)
+    }
+
+    /// The pixels of a window whose pixels take whole bytes.
+    pub fn to_pixels(&self) -> Pixels {
+        let rows = Vec::from_iter((0..self.size.height).map(|y| self.row(y)));
+        Pixels { size: self.size, format: self.format, bytes: rows.concat() }
+    }
+
+    /// A row of a window whose pixels take whole bytes.
     #[inline(always)]
-    fn row(&self, y: u32, length: usize) -> &'a [u8] {
-        &self.bytes[y as usize * self.stride_bytes..][..length]
+    pub fn row(&self, y: u32) -> &'a [u8] {
+        &self.bytes[y as usize * self.stride_bytes..][..self.size.width as usize * self.format.pixel_bytes()]
     }
 }
 
@@ -107,10 +119,9 @@ pub(super) fn at_most_two_values(window: &Window<'_>) -> Option<Tile> {
 #[inline(always)]
 fn classify_window<S: Simd>(simd: S, window: &Window<'_>) -> Option<Tile> {
     let pixel_bytes = window.format.pixel_bytes();
-    let row_bytes = window.size.width as usize * pixel_bytes;
     let first = &window.bytes[..pixel_bytes];
     let all_first = first.repeat(window.size.width as usize);
-    let mut rows = (0..window.size.height).map(|y| window.row(y, row_bytes));
+    let mut rows = (0..window.size.height).map(|y| window.row(y));
     let Some(other_row) = rows.find(|row| *row != all_first) else {
         return Some(Tile::Uniform(Pixel::from_bytes(first)));
     };
@@ -121,7 +132,7 @@ fn classify_window<S: Simd>(simd: S, window: &Window<'_>) -> Option<Tile> {
     let mut bricks: Vec<BrickRows> = vec![[0; _]; bits.bricks().width as usize];
     for row in 0..bits.bricks().height {
         for line in 0..bits.extent(0, row).height {
-            let pixels = window.row(row * BRICK_SIDE + line, row_bytes);
+            let pixels = window.row(row * BRICK_SIDE + line);
             for (brick, part) in bricks.iter_mut().zip(pixels.chunks(all_second.len())) {
                 brick[line as usize] = match <&[u8; 64]>::try_from(part) {
                     Ok(bytes) if pixel_bytes == 1 => classify_bytes(simd, bytes, first[0], second[0])?,

@@ -5,6 +5,7 @@
 mod cut;
 mod keys;
 mod paint;
+mod select;
 mod tally;
 
 pub(crate) use cut::Window;
@@ -49,7 +50,7 @@ impl Tile {
         if let Some(value) = bits.uniform() {
             return Self::Uniform(values[usize::from(value)].clone());
         }
-        if 2 * bits.area() + u64::from(bits.get(0, 0)) > bits.size().area() {
+        if TwoValued::zeros_are_ink(bits.area(), bits.size(), bits.get(0, 0)) {
             bits.invert();
             values.swap(0, 1);
         }
@@ -71,6 +72,13 @@ impl Tile {
     }
 }
 
+impl TwoValued {
+    /// Whether the ink is the zeros of a tile that has so many ones, given its top left bit.
+    pub fn zeros_are_ink(ones: u64, size: Size, first: bool) -> bool {
+        2 * ones + u64::from(first) > size.area()
+    }
+}
+
 impl Pixels {
     pub fn row_bytes(&self) -> usize {
         self.size.width as usize * self.format.pixel_bytes()
@@ -88,7 +96,7 @@ impl Pixels {
         (is_flat && (1..inside.height).all(|y| row(block.y() + y) == first)).then(|| &first[..pixel_bytes])
     }
 
-    fn window(&self) -> Window<'_> {
+    pub fn window(&self) -> Window<'_> {
         Window { size: self.size, format: self.format, bytes: &self.bytes, stride_bytes: self.row_bytes() }
     }
 }

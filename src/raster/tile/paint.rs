@@ -2,10 +2,14 @@
 
 use std::ops::Range;
 
+use fearless_simd::prelude::*;
+use fearless_simd::u8x64;
+
 use super::{Pixels, Tile, TwoValued};
 use crate::geometry::Size;
 use crate::raster::PixelFormat;
 use crate::raster::bitmap::{BRICK_SIDE, Brick, fill_word};
+use crate::simd::{bits_to_bytes, vectorized};
 
 impl Tile {
     /// Writes the tile's rows from `top` down into the `columns` of whole `rows`, which are `stride_bytes` long.
@@ -71,8 +75,11 @@ impl TwoValued {
         }
     }
 
-    /// Paints run by run, after one pass of background.
+    /// Paints a row of pixels of one byte, or else run by run after one pass of background.
     fn paint_pixels(&self, y: u32, out: &mut [u8]) {
+        if let [[background], [ink]] = self.values.each_ref().map(|value| value.as_bytes()) {
+            return vectorized!(simd => spread_bits(simd, self.ink.row_words(y), [*background, *ink], out));
+        }
         let [background, ink] = self.values.each_ref().map(|value| value.as_bytes());
         repeat(background, out);
         for (part, mut word) in out.chunks_mut(BRICK_SIDE as usize * ink.len()).zip(self.ink.row_words(y)) {
@@ -83,6 +90,19 @@ impl TwoValued {
                 repeat(ink, &mut part[from..to]);
                 word &= u64::MAX.unbounded_shr(end);
             }
+        }
+    }
+}
+
+/// Fills `out` with one of two bytes for each bit of the words.
+#[inline(always)]
+fn spread_bits<S: Simd>(simd: S, words: impl Iterator<Item = u64>, [zero, one]: [u8; 2], out: &mut [u8]) {
+    let (zero, one) = (u8x64::splat(simd, zero), u8x64::splat(simd, one));
+    for (word, part) in words.zip(out.chunks_mut(64)) {
+        let pixels = bits_to_bytes(simd, word).simd_eq(u8x64::splat(simd, 0)).select(zero, one);
+        match part.first_chunk_mut() {
+            Some(whole) => pixels.store_array(whole),
+            None => part.copy_from_slice(&pixels.to_array()[..part.len()]),
         }
     }
 }

@@ -20,7 +20,7 @@ impl Tile {
 
     /// Like [`Tile::tally`], for the pairs of values that two tiles have in the same places.
     pub fn tally_pairs(
-        tiles: &[Self; 2],
+        tiles: [&Self; 2],
         size: Size,
         formats: [PixelFormat; 2],
         mut count: impl FnMut([&[u8]; 2], u64),

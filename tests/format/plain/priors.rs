@@ -4,7 +4,7 @@ macro_rules! files {
     ($($name:literal),*) => { [$(($name, include_bytes!(concat!("../../../src/coding/priors/", $name, ".bin")))),*] };
 }
 
-pub static FILES: [(&str, &[u8]); 9] = files![
+pub static FILES: [(&str, &[u8]); 12] = files![
     "bilevel-lean",
     "bilevel-rich",
     "discrete-lean",
@@ -13,15 +13,22 @@ pub static FILES: [(&str, &[u8]); 9] = files![
     "discrete-literal-lean",
     "discrete-literal-rich",
     "continuous-lean",
-    "continuous-rich"
+    "continuous-rich",
+    "edges",
+    "edges-prefix",
+    "linear"
 ];
+
+pub fn file(name: &str) -> &'static [u8] {
+    FILES.iter().find(|file| file.0 == name).expect("a prior's name").1
+}
 
 /// What is still unread of a prior.
 pub struct Numbers(&'static [u8]);
 
 impl Numbers {
     pub fn of(name: &str) -> Self {
-        Self(FILES.iter().find(|file| file.0 == name).expect("a prior's name").1)
+        Self(file(name))
     }
 
     pub fn take(&mut self, count: usize) -> Vec<i64> {

@@ -47,12 +47,23 @@ impl<'a> RangeDecoder<'a> {
         b
     }
 
-    fn uniform(&mut self, n: i64) -> u64 {
-        self.range >>= n;
-        let v = (self.offset / self.range).min((1 << n) - 1);
+    pub fn below(&mut self, n: u64) -> u64 {
+        self.range /= n;
+        let v = (self.offset / self.range).min(n - 1);
         self.offset -= self.range * v;
         self.renormalise();
         v
+    }
+
+    pub fn interval(&mut self, e: [i64; 16]) -> usize {
+        let unit = self.range >> 15;
+        let point = (self.offset / unit).min(32766) as i64;
+        let k = e.iter().take_while(|&&end| end <= point).count();
+        let a = if k == 0 { 0 } else { e[k - 1] };
+        self.offset -= unit * a as u64;
+        self.range = unit * (e[k] - a) as u64;
+        self.renormalise();
+        k
     }
 
     pub fn share(&mut self, s: [i64; 16]) -> usize {
@@ -70,7 +81,7 @@ impl<'a> RangeDecoder<'a> {
     pub fn bits(&mut self, mut n: i64) -> u64 {
         let mut value = 0;
         while n > 0 {
-            value = value << n.min(16) | self.uniform(n.min(16));
+            value = value << n.min(16) | self.below(1 << n.min(16));
             n -= 16;
         }
         value

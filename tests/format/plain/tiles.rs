@@ -2,11 +2,11 @@
 
 use super::fields::{Fields, Pixel};
 use super::notation::len;
-use super::{Format, Met, Result, continuous, few_valued, require, two_valued};
+use super::{Format, Met, Result, continuous, edges, few_valued, linear, require, two_valued};
 
 pub const SIDE: usize = 1024;
 
-const CODINGS: [&str; 10] = [
+const CODINGS: [&str; 14] = [
     "coding 1",
     "coding 2",
     "coding 3",
@@ -17,6 +17,10 @@ const CODINGS: [&str; 10] = [
     "coding 8",
     "coding 9",
     "coding 10",
+    "coding 11",
+    "coding 12",
+    "coding 13",
+    "coding 14",
 ];
 
 /// The left, the top and the side.
@@ -41,11 +45,14 @@ impl Tile {
         let mut fields = Fields(bytes);
         let first = fields.byte()?;
         let coding = if self.format.is_one_bit() { first & 127 } else { first };
-        require((1..=10).contains(&coding), "unknown tile coding: upgrade")?;
-        require(coding <= 4 || !self.format.is_one_bit(), "a 1-bit tile has more than two values")?;
+        require((1..=14).contains(&coding), "unknown tile coding: upgrade")?;
+        require(
+            matches!(coding, 1..=4 | 11 | 12) || !self.format.is_one_bit(),
+            "a 1-bit tile has more than two values",
+        )?;
         met.insert(CODINGS[usize::from(coding) - 1]);
         let samples = match coding {
-            1..=4 => {
+            1..=4 | 11 | 12 => {
                 let values = if self.format.is_one_bit() {
                     [vec![u64::from(first >= 128)], vec![u64::from(first < 128)]]
                 } else {
@@ -55,6 +62,8 @@ impl Tile {
                 let ink = match coding {
                     1 => self.rows_of_bits(&mut fields)?,
                     2 => self.packed_two_values(&mut fields)?,
+                    11 => linear::decode(self, &mut fields)?,
+                    12 => edges::decode(self, 12, &mut fields, met)?.1.into_iter().map(|value| value == 1).collect(),
                     _ => two_valued::decode(self, coding == 4, fields.rest(), met)?,
                 };
                 ink.into_iter().flat_map(|is_ink| &values[usize::from(is_ink)]).copied().collect()
@@ -62,6 +71,10 @@ impl Tile {
             5 => self.pixels(&mut fields, self.w * self.h)?.concat(),
             6 => self.packed_more_values(&mut fields)?.concat(),
             7 | 8 => few_valued::decode(self, coding == 8, fields.rest(), met)?,
+            13 | 14 => {
+                let (list, values) = edges::decode(self, coding, &mut fields, met)?;
+                values.into_iter().flat_map(|value| &list[value as usize]).copied().collect()
+            }
             _ => continuous::decode(self, coding == 10, fields.rest(), met)?,
         };
         fields.finish()?;
@@ -84,7 +97,7 @@ impl Tile {
     }
 
     fn packed_two_values(self, fields: &mut Fields) -> Result<Vec<bool>> {
-        let mut bits = Bits { fields, byte: 0, unread: 0 };
+        let mut bits = Bits::new(fields);
         let (mut ink, mut blocks) = (vec![false; self.w * self.h], vec![(0, 0, SIDE)]);
         while let Some(block) = blocks.pop() {
             let mut mixed = Vec::new();
@@ -102,7 +115,7 @@ impl Tile {
     fn packed_more_values(self, fields: &mut Fields) -> Result<Vec<Pixel>> {
         let count = fields.varint_in(0, 65_535)?;
         let table = self.pixels(fields, count)?;
-        let mut bits = Bits { fields, byte: 0, unread: 0 };
+        let mut bits = Bits::new(fields);
         let mut pixels = vec![Pixel::new(); self.w * self.h];
         let mut blocks = vec![(0, 0, self.w.max(self.h).next_power_of_two())];
         while let Some(block) = blocks.pop() {
@@ -121,14 +134,18 @@ impl Tile {
 }
 
 /// Bit fields, which fill each byte from its lowest bit.
-struct Bits<'a, 'b> {
+pub struct Bits<'a, 'b> {
     fields: &'a mut Fields<'b>,
     byte: u8,
     unread: u8,
 }
 
-impl Bits<'_, '_> {
-    fn take(&mut self, count: i64) -> Result<usize> {
+impl<'a, 'b> Bits<'a, 'b> {
+    pub fn new(fields: &'a mut Fields<'b>) -> Self {
+        Self { fields, byte: 0, unread: 0 }
+    }
+
+    pub fn take(&mut self, count: i64) -> Result<usize> {
         let mut value = 0;
         for place in 0..count {
             if self.unread == 0 {

@@ -59,7 +59,7 @@ impl<M: Profile, S: Simd> Rows<'_, M, S> {
         place: usize,
         rejected: Option<u32>,
     ) -> u32 {
-        let truth = self.canvas.keys[place];
+        let (truth, kind) = (self.canvas.keys[place], M::candidates_kind(self.kind));
         let mut pixel = self.survey(x, place);
         if let Some(key) = rejected {
             pixel.reject(key);
@@ -70,10 +70,7 @@ impl<M: Profile, S: Simd> Rows<'_, M, S> {
         let [long, medium, short] = pixel.guesses;
 
         let mut choices = Keys::default();
-        choices.push(
-            pixel.copied,
-            pixel.source.difference == 0 && (self.kind == Kind::Colours || pixel.source.streak > 16),
-        );
+        choices.push(pixel.copied, pixel.source.difference == 0 && (kind == Kind::Colours || pixel.source.streak > 16));
         choices.push(long.key, long.trust > 0);
         choices.push(medium.key, medium.trust > 0);
         // Where the neighbours were all literals, as in a photograph, trying each of them only wastes time.
@@ -88,7 +85,7 @@ impl<M: Profile, S: Simd> Rows<'_, M, S> {
             );
             choices.push(short.key, short.trust > 0);
             for key in [before.key(1, -2), west_2, north_2] {
-                choices.push(key, self.kind == Kind::Labels);
+                choices.push(key, kind == Kind::Labels);
             }
         }
         let (mut next, mut has_recent) = (0, false);
@@ -104,7 +101,7 @@ impl<M: Profile, S: Simd> Rows<'_, M, S> {
                 }
             } else if has_recent {
                 break code_rank(coder, counters, &older, truth);
-            } else if self.kind == Kind::Colours {
+            } else if kind == Kind::Colours {
                 let copy = if has_source { pixel.copied } else { self.literals.last };
                 break self.code_literal(
                     coder,
@@ -127,7 +124,7 @@ impl<M: Profile, S: Simd> Rows<'_, M, S> {
             self.remember(key);
         }
         self.copies.update(x, pixel.source, has_source && pixel.copied == key);
-        if self.kind == Kind::Colours {
+        if kind == Kind::Colours {
             for i in 0..GUESSES - usize::from(!M::IS_RICH) {
                 self.guesses.update(pixel.hashes[i], pixel.guesses[i], key);
             }
@@ -141,12 +138,12 @@ impl<M: Profile, S: Simd> Rows<'_, M, S> {
 
     #[inline(always)]
     fn survey(&mut self, x: u32, place: usize) -> Pixel<S> {
-        let before = self.canvas.before(place);
+        let (before, kind) = (self.canvas.before(place), M::candidates_kind(self.kind));
         let around = Around::at(self.simd, before);
         let nearest @ [west, north, north_east, north_west] =
             [before.key(0, 1), before.key(1, 0), before.key(1, -1), before.key(1, 1)];
         let (mut guesses, mut hashes) = ([Guess::default(); GUESSES], [0; GUESSES]);
-        if self.kind == Kind::Colours {
+        if kind == Kind::Colours {
             hashes = [
                 around.hash(&TEMPLATES[0]),
                 around.hash(&TEMPLATES[1]) ^ 1 << 15,

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 
-pub(super) struct BitWriter {
+pub(in crate::coding) struct BitWriter {
     bytes: Vec<u8>,
     pending: u64,
     pending_bits: u32,
@@ -34,7 +34,7 @@ impl BitWriter {
 }
 
 /// Reads zeros past the end, so that only [`BitReader::finish`] has to check.
-pub(super) struct BitReader<'a> {
+pub(in crate::coding) struct BitReader<'a> {
     bytes: &'a [u8],
     position_bits: usize,
 }

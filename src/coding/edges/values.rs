@@ -1,0 +1,108 @@
+//! The values of a tile of labels: their list, and which of them a new run has.
+//!
+//! Values are numbered in order of first appearance, so the cost of the rows does not depend on what the ids are.
+
+use super::edge::Colour;
+use super::symbols::{Classes, Symbols};
+use super::{Source, contexts};
+use crate::raster::runs::Labels;
+
+/// Stands where there is no value.
+pub(super) const NONE: u16 = u16::MAX;
+
+/// The symbols for a value: one of the candidates, one of the first numbers, any later one that is known, or the next.
+pub(super) const CANDIDATES: usize = 5;
+const LATER: usize = 14;
+const NEXT: usize = 15;
+const FIRST_LATER: u16 = (LATER - CANDIDATES) as u16;
+
+/// How many values are listed, less three.
+const COUNTS: Classes<16> = Classes([0, 1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384]);
+/// A byte's difference from the same byte of the value before, modulo 256.
+const DIFFERENCES: Classes<16> = Classes([0, 1, 2, 3, 5, 9, 17, 33, 65, 128, 192, 224, 240, 248, 252, 255]);
+
+/// What the rows so far have shown of the values.
+pub(super) struct Numbering {
+    /// For each value, the last two others that started a run to its right. Empty in a two-valued tile.
+    followers: Vec<[u16; 2]>,
+    /// How many values have appeared. The first counts from the start.
+    known: u16,
+}
+
+/// Codes the list of values, which a two-valued tile does not have.
+#[inline(always)]
+pub(super) fn code_list<C: Symbols>(symbols: &mut C, source: Source<'_>) -> Option<(Vec<u8>, Numbering)> {
+    let Source { runs, values, pixel_bytes } = source;
+    if pixel_bytes == 0 {
+        return Some((Vec::new(), Numbering { followers: Vec::new(), known: 0 }));
+    }
+    let (extra, most) = ((values.len() / pixel_bytes) as i32 - 3, runs.size().area().min(Labels::MOST_VALUES as u64));
+    let class = symbols.within(0, 15, COUNTS.of(extra) as i32)?;
+    let count = 3 + COUNTS.code_member(symbols, class as usize, most as i32 - 3, extra)? as usize;
+    let mut list = Vec::new();
+    for at in 0..count * pixel_bytes {
+        let before: u8 = at.checked_sub(pixel_bytes).map_or(0, |before| list[before]);
+        let difference = values.get(at).map_or(0, |byte| byte.wrapping_sub(before).into());
+        let class = symbols.symbol(contexts::listed_byte(at % pixel_bytes), DIFFERENCES.of(difference));
+        list.push(before.wrapping_add(DIFFERENCES.code_member(symbols, class, 255, difference)? as u8));
+    }
+    Some((list, Numbering { followers: vec![[NONE; 2]; count], known: 1 }))
+}
+
+impl Numbering {
+    /// The colour of an edge that has this value to its left.
+    #[inline(always)]
+    pub fn colour(&self, value: u16) -> Colour {
+        if self.followers.is_empty() {
+            [Colour::Background, Colour::Ink][usize::from(value & 1)]
+        } else {
+            Colour::Label
+        }
+    }
+
+    /// Whether every listed value has appeared.
+    pub fn is_complete(&self) -> bool {
+        usize::from(self.known) == self.followers.len()
+    }
+
+    /// Codes the value of a new run to the right of `current`. `nearby` are three values of the runs around it.
+    #[inline(always)]
+    pub fn code<C: Symbols>(
+        &mut self,
+        symbols: &mut C,
+        current: u16,
+        nearby: [u16; 3],
+        is_split: bool,
+        value: u16,
+    ) -> Option<u16> {
+        let Some(&followers) = self.followers.get(usize::from(current)) else { return Some(current ^ 1) };
+        let candidates = [nearby[0], nearby[1], nearby[2], followers[0], followers[1]];
+        let mut useful = 0;
+        for (i, &candidate) in candidates.iter().enumerate() {
+            let is_ruled_out = (candidate == NONE) | (candidate == current);
+            let is_useless = candidates[..i].iter().fold(is_ruled_out, |is, &earlier| is | (earlier == candidate));
+            useful |= usize::from(!is_useless) << i;
+        }
+        let symbol = match candidates.iter().position(|&candidate| candidate == value) {
+            _ if C::DECODES => 0,
+            Some(rank) => rank,
+            None if value == self.known => NEXT,
+            None => LATER.min(CANDIDATES + usize::from(value)),
+        };
+        let situation = contexts::Naming { current, above: nearby[0], followers, useful, is_split };
+        let symbol = symbols.symbol(contexts::value(situation, self.known, self.is_complete()), symbol);
+        let value = match symbol {
+            LATER => symbols.within(FIRST_LATER.into(), i32::from(self.known) - 1, value.into())? as u16,
+            NEXT if self.is_complete() => return None,
+            NEXT => {
+                self.known += 1;
+                self.known - 1
+            }
+            _ => candidates.get(symbol).copied().unwrap_or(symbol.wrapping_sub(CANDIDATES) as u16),
+        };
+        if value != followers[0] {
+            self.followers[usize::from(current)] = [value, followers[0]];
+        }
+        (value < self.known && value != current).then_some(value)
+    }
+}

@@ -1,0 +1,195 @@
+//! Fits the trained scores and the prefix codes of the coding that follows edges.
+//!
+//! Only addition, multiplication, division and square roots of floats are used, which every platform rounds alike.
+
+use fearless_simd::Simd;
+use fearless_simd::prelude::*;
+use rayon::prelude::*;
+
+use super::prefix::{self, Counts};
+use super::views;
+use crate::coding::Stored;
+use crate::coding::edges::{
+    self, Context, Modelled, PREFIX_CONTEXTS, SURE_SCORE, Source, Symbols, TRAINED_ROWS, TRAINED_STEP,
+};
+use crate::coding::model::Coder;
+use crate::raster::Raster;
+use crate::raster::runs::{Labels, Runs};
+use crate::raster::tile::Tile;
+use crate::simd::vectorized;
+
+/// The edges to take from one image, in as many views as that needs.
+const ENOUGH_EDGES: usize = 300_000;
+/// The first pass fits the trained scores alone. Each later one fits them to what the learned scores leave over.
+const PASSES: usize = 6;
+const STEP: f32 = 0.025;
+/// Steadies the first steps of a score that is seldom seen.
+const FIRST_SQUARES: f32 = 4.0;
+/// The weight of the scores taken one by one, beside the length of the code.
+const EACH_SCORE: f32 = 0.5;
+/// Bounds the step for a symbol that was thought impossible.
+const STRONGEST_PULL: f32 = 8.0;
+const DECAY: f32 = 0.002;
+
+const LEARNED_STEP: i16 = 256;
+
+/// Scores as shares of the one that means certainty.
+type Row = [f32; 16];
+
+enum Example {
+    TwoValued(Runs),
+    Labels(Labels),
+}
+
+impl Example {
+    fn source(&self) -> Source<'_> {
+        match self {
+            Self::TwoValued(runs) => Source::two_valued(runs),
+            Self::Labels(labels) => Source::labels(labels),
+        }
+    }
+}
+
+fn examples(image: &Raster) -> Vec<Example> {
+    let (mut examples, mut edges) = (Vec::new(), 0);
+    views::sample(image, |tile| {
+        let example = match tile {
+            Stored::Dense(Tile::TwoValued(tile)) => Example::TwoValued(Runs::of_bitmap(&tile.ink)),
+            Stored::Labels(labels) => Example::Labels(labels.clone()),
+            Stored::Dense(_) | Stored::TwoValued(..) => return true,
+        };
+        edges += example.source().runs.edges();
+        examples.push(example);
+        edges < ENOUGH_EDGES
+    });
+    examples
+}
+
+/// One symbol, with all that the model knew.
+#[derive(Clone, Copy)]
+struct Event {
+    trained: [u16; 4],
+    trained_count: u8,
+    symbol: u8,
+    /// The sum of the learned scores, in steps of [`LEARNED_STEP`].
+    learned: [i8; 16],
+}
+
+/// A range coder that writes nothing.
+struct Discard;
+
+impl Coder for Discard {
+    const DECODES: bool = false;
+
+    fn code(&mut self, _: u32, bit: bool) -> bool {
+        bit
+    }
+}
+
+struct Recorder<'a, S: Simd> {
+    model: Modelled<'a, S, Discard>,
+    events: Vec<Event>,
+}
+
+impl<S: Simd> Symbols for Recorder<'_, S> {
+    const DECODES: bool = false;
+
+    #[inline(always)]
+    fn symbol<const T: usize, const L: usize>(&mut self, context: Context<T, L>, symbol: usize) -> usize {
+        let learned = self.model.learned_scores(context.learned).to_array();
+        self.events.push(Event {
+            trained: std::array::from_fn(|i| context.trained[i % T] as u16),
+            trained_count: T as u8,
+            symbol: symbol as u8,
+            learned: learned.map(|score| (score / LEARNED_STEP) as i8),
+        });
+        self.model.symbol(context, symbol)
+    }
+
+    fn uniform(&mut self, _: u32, number: u32) -> u32 {
+        number
+    }
+}
+
+pub(super) fn fit_scores(images: &[Raster]) -> Option<Vec<u8>> {
+    let examples: Vec<_> = images.par_iter().flat_map_iter(examples).collect();
+    examples.first()?;
+    let (mut rows, mut squares) = (vec![[0.0; 16]; TRAINED_ROWS], vec![[FIRST_SQUARES; 16]; TRAINED_ROWS]);
+    let mut dice = fastrand::Rng::with_seed(1);
+    for pass in 0..PASSES {
+        let trained = rounded(&rows);
+        let trained = trained.first_chunk()?;
+        let record = |example: &Example| {
+            vectorized!(simd => {
+                let model = Modelled::new(simd, Discard, trained, example.source().learning());
+                let mut recorder = Recorder { model, events: Vec::new() };
+                edges::code(&mut recorder, example.source());
+                recorder.events
+            })
+        };
+        let mut events: Vec<_> = examples.par_iter().flat_map_iter(record).collect();
+        dice.shuffle(&mut events);
+        events.iter().for_each(|event| learn(&mut rows, &mut squares, event, pass > 0));
+    }
+    Some(rounded(&rows).as_flattened().iter().map(|&score| score as u8).collect())
+}
+
+fn rounded(rows: &[Row]) -> Vec<[i8; 16]> {
+    rows.iter()
+        .map(|row| row.map(|score| (score * f32::from(SURE_SCORE) / f32::from(TRAINED_STEP)).round() as i8))
+        .collect()
+}
+
+/// One step of AdaGrad.
+fn learn(rows: &mut [Row], squares: &mut [Row], event: &Event, uses_learned: bool) {
+    let used = || event.trained[..usize::from(event.trained_count)].iter().map(|&row| usize::from(row));
+    let unit = if uses_learned { f32::from(LEARNED_STEP) / f32::from(SURE_SCORE) } else { 0.0 };
+    let learned = event.learned.map(|score| f32::from(score) * unit);
+    let sums = used().fold(learned, |sums, row| std::array::from_fn(|i| sums[i] + rows[row][i]));
+    let doubts = sums.map(|sum| (1.0 - sum.abs()).max(0.0));
+    let mut up_to: Row = std::array::from_fn(|i| {
+        let tail = doubts[i] * doubts[i] * doubts[i] * doubts[i] / 2.0;
+        if sums[i] < 0.0 { tail } else { 1.0 - tail }
+    });
+    up_to[15] = 1.0;
+    // The code's length depends on only two of the scores. Each other is fitted as a question of its own.
+    let symbol = usize::from(event.symbol);
+    let mut errors: Row = std::array::from_fn(|i| EACH_SCORE * (up_to[i] - f32::from(i >= symbol)));
+    let before = (0..symbol).max_by(|&a, &b| up_to[a].total_cmp(&up_to[b]));
+    let probability = (up_to[symbol] - before.map_or(0.0, |before| up_to[before])).max(0.0) + 1.0 / 2048.0;
+    let pull = |i: usize| (doubts[i] * doubts[i] * doubts[i] / 4.0 / probability).min(STRONGEST_PULL);
+    errors[symbol] -= pull(symbol);
+    before.into_iter().for_each(|before| errors[before] += pull(before));
+    for row in used() {
+        for ((score, squares), error) in rows[row].iter_mut().zip(&mut squares[row]).zip(errors) {
+            *squares += error * error;
+            *score = (*score - STEP / squares.sqrt() * (error + DECAY * *score)).clamp(-0.99, 0.99);
+        }
+    }
+}
+
+struct Counter(Counts);
+
+impl Symbols for Counter {
+    const DECODES: bool = false;
+
+    fn symbol<const T: usize, const L: usize>(&mut self, context: Context<T, L>, symbol: usize) -> usize {
+        self.0[context.prefix_code][symbol] += 1;
+        symbol
+    }
+
+    fn uniform(&mut self, _: u32, number: u32) -> u32 {
+        number
+    }
+}
+
+pub(super) fn fit_prefix_codes(images: &[Raster]) -> Option<Vec<u8>> {
+    let count = |image| {
+        let mut counter = Counter(vec![vec![0; 16]; PREFIX_CONTEXTS]);
+        for example in examples(image).iter().filter(|example| matches!(example, Example::Labels(_))) {
+            edges::code(&mut counter, example.source());
+        }
+        counter.0
+    };
+    prefix::fit(&images.par_iter().map(count).collect::<Vec<_>>(), |_, _| true)
+}
