@@ -81,7 +81,7 @@ impl Step {
 
     /// For quadrants of `side` pixels of a cell, which are shifted right.
     const fn in_cell(side: u32) -> Self {
-        let first = (!(0xff >> side) & 0xff) * 0x0101_0101_0101_0101 & !(u64::MAX >> (8 * side));
+        let first = ((!(0xff >> side) & 0xff) * 0x0101_0101_0101_0101) & !(u64::MAX >> (8 * side));
         Self::new([first, first >> side, first >> (8 * side), first >> (9 * side)], [0, side, 8 * side, 9 * side])
     }
 }

@@ -43,7 +43,7 @@ pub(in crate::coding) struct Learning {
 impl Learning {
     pub fn new(edges: usize, is_two_valued: bool) -> Self {
         let calm = [16_000, 50_000].into_iter().filter(|&many| !is_two_valued && edges > many).count() as u32;
-        Self { doublings: (edges >> FEWEST_ROWS_LOG2).max(1).ilog2().min(MOST_DOUBLINGS), calm }
+        Self { doublings: ((edges / 2) >> FEWEST_ROWS_LOG2).max(1).ilog2().min(MOST_DOUBLINGS), calm }
     }
 }
 
