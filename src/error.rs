@@ -2,12 +2,13 @@
 
 use std::fmt::{self, Display};
 use std::io;
+use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
+
+use crate::note::{Note, Remedy};
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
-
-const AFTER_DAMAGE: &str = "restore it from a copy, or save what is left with `qtc decode --partial`";
 
 /// Who or what caused an [`Error`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -32,17 +33,24 @@ pub struct Error(Box<Details>);
 #[derive(Debug)]
 struct Details {
     kind: ErrorKind,
-    message: String,
+    note: Note,
     path: Option<PathBuf>,
-    io_kind: Option<io::ErrorKind>,
-    os_error: Option<i32>,
+    /// It is only ever read, so a panic cannot leave it half changed.
+    source: Option<AssertUnwindSafe<io::Error>>,
 }
 
 impl Error {
     /// An error with a message that gives the cause and the way out.
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Display) -> Self {
-        Self(Box::new(Details { kind, message: message.to_string(), path: None, io_kind: None, os_error: None }))
+        Self(Box::new(Details { kind, note: Note::new(message), path: None, source: None }))
+    }
+
+    /// Adds a way out, as an alternative to those before it.
+    #[must_use]
+    pub fn or(mut self, remedy: impl Into<Remedy>) -> Self {
+        self.0.note = self.0.note.or(remedy);
+        self
     }
 
     pub(crate) fn malformed(message: impl Display) -> Self {
@@ -51,12 +59,8 @@ impl Error {
 
     /// A `.qt` file that contradicts itself.
     pub(crate) fn damaged(cause: impl Display) -> Self {
-        Self::malformed(format_args!("the file is damaged or cut short ({cause}); {AFTER_DAMAGE}"))
-    }
-
-    /// Whether [`Error::damaged`] made this.
-    pub(crate) fn is_damage(&self) -> bool {
-        self.0.message.ends_with(AFTER_DAMAGE)
+        let error = Self::malformed(format_args!("the file is damaged or cut short ({cause})"));
+        error.or("restore it from a copy").or(Remedy::Salvage)
     }
 
     /// A `.qt` file that uses a value which this version reserves.
@@ -97,12 +101,18 @@ impl Error {
 
     /// How reading or writing failed, for an [`ErrorKind::Io`].
     pub fn io_kind(&self) -> Option<io::ErrorKind> {
-        self.0.io_kind
+        self.0.source.as_ref().filter(|_| self.0.kind == ErrorKind::Io).map(|source| source.kind())
     }
 
     /// The operating system's number for the failure (`errno`), where it gave one.
     pub fn raw_os_error(&self) -> Option<i32> {
-        self.0.os_error
+        let mut causes = std::iter::successors(std::error::Error::source(self), |cause| cause.source());
+        causes.find_map(|cause| cause.downcast_ref::<io::Error>()?.raw_os_error())
+    }
+
+    /// The cause and the ways out, without the file's name, for a front end to put in its own words.
+    pub fn note(&self) -> &Note {
+        &self.0.note
     }
 
     /// The file at fault, where known.
@@ -116,21 +126,23 @@ impl Display for Error {
         if let Some(path) = self.path() {
             write!(f, "{}: ", path.display())?;
         }
-        f.write_str(&self.0.message)
+        self.0.note.fmt(f)
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source.as_ref().map(|source| &source.0 as _)
+    }
+}
 
 impl From<io::Error> for Error {
     fn from(cause: io::Error) -> Self {
-        if cause.kind() == io::ErrorKind::UnexpectedEof {
-            return Self::malformed("the file is cut short; restore it from a copy");
-        }
-        let mut error = Self::new(ErrorKind::Io, &cause);
-        error.0.io_kind = Some(cause.kind());
-        let mut causes = std::iter::successors(Some(&cause as &dyn std::error::Error), |cause| cause.source());
-        error.0.os_error = causes.find_map(|cause| cause.downcast_ref::<io::Error>()?.raw_os_error());
+        let mut error = match cause.kind() {
+            io::ErrorKind::UnexpectedEof => Self::malformed("the file is cut short; restore it from a copy"),
+            _ => Self::new(ErrorKind::Io, &cause),
+        };
+        error.0.source = Some(AssertUnwindSafe(cause));
         error
     }
 }

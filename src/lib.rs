@@ -20,9 +20,10 @@
 //! # Conventions
 //!
 //! - A pixel is a column and a row, `(x, y)`, from 0 at the top left. A point of the plane or of space is an array.
-//! - Whatever can grow far beyond its input takes [`Limits`], as its last argument or in its options. A [`Decoder`]
-//!   keeps those that it was opened with.
-//! - Bad input is an [`Error`]. The few functions that panic on a caller's mistake say so.
+//! - Reading a file takes [`Limits`], and so do most calls whose result can grow far beyond their input, as the last
+//!   argument or in the options. A [`Decoder`] keeps those that it was opened with. [`Mask::edges`], the shorthands such
+//!   as [`Mask::dilate`], and the calls that build a mask from a function take none.
+//! - Bad input is an [`Error`], whose [`Note`] has the ways out as [`Remedy`] values. The few functions that panic on a caller's mistake say so.
 //! - Three other crates show here: `bitvec` for rows of bits, `image` for its own traits and `DynamicImage`, and
 //!   `rayon`, whose current pool does the work.
 
@@ -33,9 +34,13 @@ mod error;
 pub mod formats;
 mod geometry;
 mod mask;
+mod note;
+mod ops;
+mod partial;
 mod raster;
 mod simd;
 pub mod spatial;
+mod threads;
 mod tree;
 
 #[cfg(doctest)]
@@ -53,15 +58,17 @@ pub use coding::Effort;
 #[cfg(feature = "train")]
 #[doc(hidden)]
 pub use coding::train;
-pub use container::{
-    CombineOptions, Combined, Decoder, Encoder, MaskForm, Options, Report, Salvage, Statistics, View, ViewReader,
-    combine, decode, encode, invert, vote,
-};
+pub use container::{Decoder, decode};
 pub use error::{Error, ErrorKind, Result};
 pub use geometry::{Block, Direction, Polygon, Rect, Size, Transform, morton_decode, morton_encode};
 pub use mask::{Foreground, Mask, Overlap, Rle, SetOperation};
+pub use note::{Note, Remedy};
+pub use ops::{
+    CombineOptions, Combined, Encoder, MaskForm, Options, Report, Statistics, combine, encode, invert, vote,
+};
+pub use partial::{Salvage, View, ViewReader};
 pub use raster::{
-    Colour, Epsg, Extra, Georeferencing, ImageInfo, Limits, Metadata, Pixel, PixelFormat, Raster, Resolution,
+    Colour, Epsg, Extra, Georeferencing, ImageInfo, Limits, Metadata, Number, Pixel, PixelFormat, Raster, Resolution,
     ResolutionUnit, Sample, SampleKind, SampleType,
 };
 pub use tree::{Criterion, Leaf, Loss, Quadtree, Resampling};

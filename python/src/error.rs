@@ -4,23 +4,28 @@ use std::io;
 
 use pyo3::PyErr;
 use pyo3::exceptions::{PyOSError, PyValueError};
-use qtc::ErrorKind;
+use qtc::{ErrorKind, Remedy};
 
 /// An exception. It is a type of ours so that `?` can convert errors of the library.
 pub struct Failure(PyErr);
 
 pub type Result<T> = std::result::Result<T, Failure>;
 
-/// The library's messages name the command's flags; these are the keywords that do the same here.
-const KEYWORDS: [(&str, &str); 3] =
-    [("--max-bytes (Limits::max_bytes)", "max_bytes"), ("--max-bytes", "max_bytes"), ("--frame", "frame")];
+/// A remedy in terms of this package's keywords, where it has one for it.
+fn word(remedy: &Remedy) -> Option<String> {
+    Some(match remedy {
+        Remedy::RaiseMaxBytes => "raise the limit with max_bytes".into(),
+        Remedy::ChooseFrame { last: None } => "choose one with frame=, counting from 0".into(),
+        Remedy::ChooseFrame { last: Some(last) } => format!("the last one is frame={last}"),
+        Remedy::Salvage => "read what is left with the command `qtc decode --partial`".into(),
+        _ => return None,
+    })
+}
 
 impl From<qtc::Error> for Failure {
     fn from(error: qtc::Error) -> Self {
-        let text = error.to_string();
         let file = error.path().map_or(String::new(), |path| format!("{}: ", path.display()));
-        let cause = text.strip_prefix(&file).unwrap_or(&text).to_owned();
-        let cause = KEYWORDS.iter().fold(cause, |cause, (flag, keyword)| cause.replace(flag, keyword));
+        let cause = error.note().worded(word);
         Self(match (error.raw_os_error(), error.io_kind()) {
             (Some(number), _) => {
                 let cause = cause.replace(&format!(" (os error {number})"), "");

@@ -60,9 +60,8 @@ fn read_array<'py>(
     let (size, layout) = (decoder.info().size, layout_of(decoder.info()));
     let (bytes, most) = (u128::from(size.area()) * decoder.info().format.pixel_bytes() as u128, limits.max_bytes);
     if bytes > most.into() {
-        let message =
-            format!("the image would take {bytes} bytes of memory, over the limit of {most}; raise it with max_bytes");
-        return Err(qtc::Error::new(ErrorKind::Limit, message).into());
+        let message = format!("the image would take {bytes} bytes of memory, over the limit of {most}");
+        return Err(qtc::Error::new(ErrorKind::Limit, message).or(qtc::Remedy::RaiseMaxBytes).into());
     }
     // NumPy neither clears this memory nor leaves it in small pages, and either would take longer than the decoding.
     let array = EMPTY.import(py, "numpy", "empty")?.call1((bytes, dtype::<u8>(py)))?;
@@ -189,26 +188,18 @@ pub fn read(py: Python<'_>, path: PathBuf, frame: Option<u32>, reading: Reading)
 fn read_file(path: &Path, frame: Option<u32>, reading: &Reading) -> qtc::Result<(Raster, Vec<String>)> {
     let (mut file, limits) = (File::open(path)?, limits(reading.max_bytes));
     if Format::detect(&mut file)? == Format::Qt && frame.unwrap_or(0) == 0 {
-        return Ok((read_qt(file, limits, reading.view())?, Vec::new()));
+        return Ok((read_qt(Decoder::with_limits(file, limits)?, reading.view())?, Vec::new()));
     }
-    file.rewind()?;
     let options = frame.into_iter().fold(ReadOptions::default().limits(limits), ReadOptions::frame);
-    let mut reader = Reader::new(file, &options)?;
+    let reader = Reader::new(file, &options)?;
     let warnings = reader.warnings().to_vec();
     if reading.view().is_none() {
         return Ok((reader.read_raster()?, warnings));
     }
-    // Windows and levels are made from a quadtree, which also spares holding the whole image.
-    let mut coded = Vec::new();
-    let mut encoder = Encoder::new(&mut coded, reader.info(), &Options::default().effort(Effort::Fast).limits(limits))?;
-    encoder.write_rows_from(|rows| reader.read_rows(rows))?;
-    encoder.finish()?;
-    Ok((read_qt(Cursor::new(coded), limits, reading.view())?, warnings))
+    Ok((read_qt(reader.into_decoder()?, reading.view())?, warnings))
 }
 
-fn read_qt(mut file: impl Read + Seek, limits: Limits, view: Option<View>) -> qtc::Result<Raster> {
-    file.rewind()?;
-    let mut decoder = Decoder::with_limits(file, limits)?;
+fn read_qt(mut decoder: Decoder<File>, view: Option<View>) -> qtc::Result<Raster> {
     match view {
         Some(view) => decoder.read_view(&view),
         None => decoder.read_raster(),

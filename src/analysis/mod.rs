@@ -8,6 +8,7 @@ mod morphology;
 mod outline;
 mod path;
 mod rasterize;
+mod rasters;
 mod render;
 mod select;
 

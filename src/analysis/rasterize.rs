@@ -34,11 +34,11 @@ impl Mask {
     /// If no image has that size, a point is over 10^150 pixels away, or the mask would pass the memory limit.
     pub fn from_polygons(size: Size, polygons: &[Polygon], transform: &Transform, limits: Limits) -> Result<Self> {
         let above_root = size.check()?.root().side_log2().max(BRICK_LOG2) as usize + 1;
-        let mut levels = vec![Crossings::default(); above_root];
-        levels.push(Crossings::of(polygons, transform)?);
+        let mut tiers = vec![Crossings::default(); above_root];
+        tiers.push(Crossings::of(polygons, transform)?);
         let mut bricks = 0;
         Self::build(size, |block, rows| {
-            let (below, above) = levels.split_at_mut(block.side_log2() as usize + 1);
+            let (below, above) = tiers.split_at_mut(block.side_log2() as usize + 1);
             let here = &mut below[block.side_log2() as usize];
             let area = Rect::from(block).intersection(size.into()).unwrap_or(block.into());
             let content = here.narrow(&above[0], area);

@@ -59,7 +59,9 @@ fn predict(tile: Tile, allowance: &Allowance, effort: Effort) -> (Option<Vec<u8>
     let Tile::Many(pixels) = &tile else { return (None, tile) };
     let (bytes, decoded) = match effort {
         Effort::Best => continuous::encode_within::<Rich>(pixels, allowance, vec![Coding::RichContinuous as u8]),
-        _ => continuous::encode_within::<Lean>(pixels, allowance, vec![Coding::LeanContinuous as u8]),
+        Effort::Fast | Effort::Balanced => {
+            continuous::encode_within::<Lean>(pixels, allowance, vec![Coding::LeanContinuous as u8])
+        }
     };
     let decoded = Tile::from_pixels(decoded);
     let is_worthwhile = matches!(decoded, Tile::Many(_)) && bytes.len() <= pixels.bytes.len();

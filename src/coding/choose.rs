@@ -106,13 +106,15 @@ fn encode_with(model: Model, pixels: &Pixels, effort: Effort) -> Vec<u8> {
         (Model::Discrete, Effort::Best) => {
             discrete::encode::<discrete::Rich>(pixels, Kind::of(pixels), head(Coding::RichDiscrete))
         }
-        (Model::Discrete, _) => {
+        (Model::Discrete, Effort::Fast | Effort::Balanced) => {
             discrete::encode::<discrete::Lean>(pixels, Kind::of(pixels), head(Coding::LeanDiscrete))
         }
         (Model::Continuous, Effort::Best) => {
             continuous::encode::<continuous::Rich>(pixels, head(Coding::RichContinuous))
         }
-        (Model::Continuous, _) => continuous::encode::<continuous::Lean>(pixels, head(Coding::LeanContinuous)),
+        (Model::Continuous, Effort::Fast | Effort::Balanced) => {
+            continuous::encode::<continuous::Lean>(pixels, head(Coding::LeanContinuous))
+        }
     }
 }
 

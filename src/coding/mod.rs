@@ -87,10 +87,19 @@ impl Coding {
     ];
 
     fn is_two_valued(self) -> bool {
-        matches!(
-            self,
-            Self::RawBits | Self::PackedBits | Self::LeanBits | Self::RichBits | Self::LinearBits | Self::EdgeBits
-        )
+        match self {
+            Self::RawBits | Self::PackedBits | Self::LeanBits | Self::RichBits | Self::LinearBits | Self::EdgeBits => {
+                true
+            }
+            Self::RawValues
+            | Self::PackedValues
+            | Self::LeanDiscrete
+            | Self::RichDiscrete
+            | Self::LeanContinuous
+            | Self::RichContinuous
+            | Self::QuickEdgeValues
+            | Self::EdgeValues => false,
+        }
     }
 }
 
@@ -137,10 +146,7 @@ pub(crate) enum Coded {
 }
 
 pub(crate) fn encode_tile(tile: &Tile, format: PixelFormat, effort: Effort) -> Coded {
-    match tile {
-        Tile::Many(pixels) => encode_stored(&Stored::cut(&pixels.window()), format, effort),
-        _ => encode_stored(&Stored::Dense(tile.clone()), format, effort),
-    }
+    encode_stored(&Stored::of_tile(tile.clone()), format, effort)
 }
 
 /// Codes a tile that is two-valued, or that [`Stored::cut`] gave.
@@ -207,7 +213,18 @@ pub(crate) fn relabel(
     values: &[Pixel; 2],
 ) -> Result<Option<Vec<u8>>> {
     let Parts { coding, payload, .. } = Parts::read(bytes, from)?;
-    let is_current = matches!(coding, Coding::LinearBits | Coding::EdgeBits | Coding::RichBits);
+    let is_current = match coding {
+        Coding::LinearBits | Coding::EdgeBits | Coding::RichBits => true,
+        Coding::RawBits | Coding::PackedBits | Coding::LeanBits => false,
+        Coding::RawValues
+        | Coding::PackedValues
+        | Coding::LeanDiscrete
+        | Coding::RichDiscrete
+        | Coding::LeanContinuous
+        | Coding::RichContinuous
+        | Coding::QuickEdgeValues
+        | Coding::EdgeValues => false,
+    };
     Ok(is_current.then(|| [&two_valued_head(coding, values, to), payload].concat()))
 }
 

@@ -29,6 +29,26 @@ impl Stored {
         few.unwrap_or_else(|| Self::Dense(Tile::Many(window.to_pixels())))
     }
 
+    /// A tile in the form that the encoder starts from.
+    pub fn of_tile(tile: Tile) -> Self {
+        let labels = if let Tile::Many(pixels) = &tile { Labels::find(&pixels.window()) } else { None };
+        labels.map_or(Self::Dense(tile), Self::Labels)
+    }
+
+    /// About how much memory the tile takes, which grows with its detail.
+    pub fn memory_bytes(&self) -> usize {
+        match self {
+            Self::Dense(Tile::Uniform(value)) => value.as_bytes().len(),
+            Self::Dense(Tile::TwoValued(TwoValued { ink: bits, .. })) | Self::TwoValued(_, Bits::Bitmap(bits)) => {
+                bits.memory_bytes()
+            }
+            Self::Dense(Tile::Many(pixels)) => pixels.bytes.len(),
+            Self::TwoValued(_, Bits::Runs(runs)) => runs.memory_bytes(),
+            Self::TwoValued(_, Bits::Tree(mask)) => mask.cell_bytes(),
+            Self::Labels(labels) => labels.values.len() + labels.runs.memory_bytes(),
+        }
+    }
+
     pub fn into_tile(self) -> Tile {
         match self {
             Self::Dense(tile) => tile,

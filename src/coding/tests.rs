@@ -12,10 +12,10 @@ fn tile_of(size: Size, mut value: impl FnMut(u32, u32) -> u8) -> Tile {
     Tile::from_pixels(Pixels { size, format: GREY, bytes })
 }
 
-/// Rings with a few stray pixels, in `levels` values.
-fn rings(size: Size, levels: u32) -> Tile {
-    let mut dice = fastrand::Rng::with_seed(levels.into());
-    tile_of(size, |x, y| (((x * x + y * y) / 700 + u32::from(dice.u8(..50) == 0)) % levels) as u8)
+/// Rings with a few stray pixels, in `values` values.
+fn rings(size: Size, values: u32) -> Tile {
+    let mut dice = fastrand::Rng::with_seed(values.into());
+    tile_of(size, |x, y| (((x * x + y * y) / 700 + u32::from(dice.u8(..50) == 0)) % values) as u8)
 }
 
 fn bytes_of(tile: &Tile, effort: Effort) -> Vec<u8> {
@@ -28,7 +28,7 @@ fn bytes_of(tile: &Tile, effort: Effort) -> Vec<u8> {
 #[test]
 fn every_instruction_set_gives_the_same_bytes() {
     let size = Size::new(150, 70);
-    for (tile, effort) in [2, 5, 256].into_iter().flat_map(|levels| EFFORTS.map(|effort| (rings(size, levels), effort)))
+    for (tile, effort) in [2, 5, 256].into_iter().flat_map(|values| EFFORTS.map(|effort| (rings(size, values), effort)))
     {
         let best = bytes_of(&tile, effort);
         BASELINE_ONLY.set(true);
@@ -51,6 +51,23 @@ fn every_instruction_set_spells_and_copies_colours_alike() {
     assert_eq!(encode(), best);
     assert_eq!(discrete::decode::<discrete::Lean>(&best, size, format).unwrap(), pixels);
     BASELINE_ONLY.set(false);
+}
+
+#[test]
+fn every_instruction_set_combines_and_counts_masks_alike() {
+    let a = Mask::from_fn(700, 300, |x, y| (x * x + 3 * y * y) % 5000 < 2100);
+    let b = Mask::from_fn(700, 300, |x, y| (x + 2 * y) % 190 < 70);
+    let answers = || {
+        let file =
+            crate::Decoder::<std::io::Empty>::from_mask(&a, Default::default()).unwrap().statistics(None).unwrap();
+        (&a | &b, &a ^ &b, a.intersection_area(&b).unwrap(), a.overlap(&b).unwrap(), file.leaves, file.area)
+    };
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    one_thread.install(|| {
+        let best = answers();
+        BASELINE_ONLY.set(true);
+        assert_eq!(answers(), best);
+    });
 }
 
 #[test]
@@ -111,14 +128,14 @@ const SHAPES: [Shape; 10] = [
     |_, _, noise| noise,
 ];
 
-/// Each shape in each awkward size, as one byte a pixel and reduced to `levels` values.
-fn troublesome(levels: u32) -> impl Iterator<Item = (String, Pixels)> {
+/// Each shape in each awkward size, as one byte a pixel and reduced to `values` values.
+fn troublesome(values: u32) -> impl Iterator<Item = (String, Pixels)> {
     let sizes = [(1, 2), (3, 1), (1024, 1), (1, 1024), (8, 8), (9, 17), (63, 65), (129, 64), (513, 41), (1024, 33)];
     sizes.into_iter().flat_map(move |(width, height)| {
         (0..).zip(SHAPES).map(move |(number, shape)| {
             let (size, mut dice) = (Size::new(width, height), fastrand::Rng::with_seed(number));
             let bytes =
-                (0..width * height).map(|at| (shape([at % width, at / width], size, dice.u32(..)) % levels) as u8);
+                (0..width * height).map(|at| (shape([at % width, at / width], size, dice.u32(..)) % values) as u8);
             (format!("shape {number} at {size}"), Pixels { size, format: GREY, bytes: bytes.collect() })
         })
     })
@@ -193,8 +210,8 @@ fn labels_of_any_width_follow_edges_and_cost_about_what_bytes_do() {
 #[test]
 fn a_damaged_stream_of_edges_or_patterns_gives_an_error_or_a_sound_tile() {
     let (size, mut errors) = (Size::new(77, 45), 0);
-    for (levels, effort) in [2, 5].into_iter().flat_map(|levels| [(levels, Effort::Fast), (levels, Effort::Balanced)]) {
-        let bytes = bytes_of(&tile_of(size, |x, y| ((x * x + y * y) / 1100 % levels) as u8), effort);
+    for (values, effort) in [2, 5].into_iter().flat_map(|values| [(values, Effort::Fast), (values, Effort::Balanced)]) {
+        let bytes = bytes_of(&tile_of(size, |x, y| ((x * x + y * y) / 1100 % values) as u8), effort);
         assert!(bytes[0] >= Coding::LinearBits as u8);
         for bit in 24..8 * bytes.len() {
             let mut damaged = bytes.clone();

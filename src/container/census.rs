@@ -12,7 +12,7 @@ const MOST_VALUES: usize = 3;
 
 /// An image's values in order of their bytes, or `None` once there are too many for a mask.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Census(Option<Vec<Pixel>>);
+pub(crate) struct Census(Option<Vec<Pixel>>);
 
 impl Census {
     pub const TOO_MANY: Self = Self(None);

@@ -4,7 +4,7 @@
 use miniz_oxide::deflate::compress_to_vec;
 use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_with_limit};
 
-use super::header::{code_of, value_of};
+use super::codes::{code_of, value_of};
 use crate::coding::bytes::{Fields, put_counted, put_varint};
 use crate::error::{Error, Result};
 use crate::raster::{Extra, Georeferencing, Limits, Metadata, PixelFormat, Resolution, ResolutionUnit};
@@ -141,14 +141,14 @@ fn text(bytes: &[u8]) -> Result<String> {
 
 /// A plane for each channel, of differences from the entry before, so that ramps and padding deflate to nothing.
 fn write_palette(palette: &[[u16; 4]]) -> Vec<u8> {
-    let is_deep = palette.as_flattened().iter().any(|level| level % 257 != 0);
+    let is_deep = palette.as_flattened().iter().any(|intensity| intensity % 257 != 0);
     let has_alpha = palette.iter().any(|entry| entry[3] != u16::MAX);
     let mut out = vec![u8::from(is_deep) * PALETTE_IS_DEEP + u8::from(has_alpha) * PALETTE_HAS_ALPHA];
     for channel in 0..3 + usize::from(has_alpha) {
         let mut previous = 0;
-        for level in palette.iter().map(|entry| if is_deep { entry[channel] } else { entry[channel] / 257 }) {
-            out.extend(&level.wrapping_sub(previous).to_le_bytes()[..1 + usize::from(is_deep)]);
-            previous = level;
+        for intensity in palette.iter().map(|entry| if is_deep { entry[channel] } else { entry[channel] / 257 }) {
+            out.extend(&intensity.wrapping_sub(previous).to_le_bytes()[..1 + usize::from(is_deep)]);
+            previous = intensity;
         }
     }
     out
@@ -163,10 +163,11 @@ fn read_palette(body: &mut Fields<'_>) -> Result<Vec<[u16; 4]>> {
     let channels = 3 + usize::from(flags & PALETTE_HAS_ALPHA != 0);
     let mut palette = vec![[u16::MAX; 4]; body.0.len() / channels / (1 + usize::from(is_deep))];
     for channel in 0..channels {
-        let mut level = 0u16;
+        let mut intensity = 0u16;
         for entry in &mut palette {
-            level = level.wrapping_add(if is_deep { u16::from_le_bytes(body.array()?) } else { body.byte()?.into() });
-            entry[channel] = if is_deep { level } else { level % 256 * 257 };
+            intensity =
+                intensity.wrapping_add(if is_deep { u16::from_le_bytes(body.array()?) } else { body.byte()?.into() });
+            entry[channel] = if is_deep { intensity } else { intensity % 256 * 257 };
         }
     }
     Ok(palette)

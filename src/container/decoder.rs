@@ -1,25 +1,33 @@
-//! From a file to rows, a batch of bands at a time.
-
-pub(super) mod pull;
+//! An open file: its layout, its tiles one at a time, and the whole image.
 
 use std::fmt;
-use std::io::{Read, Seek};
+use std::fs::File;
+use std::io::{Cursor, Read, Seek};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use self::pull::Pass;
-use super::index::Record;
-use super::on_all_cores;
-use super::reader::{Layout, Source};
-use crate::coding::{Coded, Effort, Stored};
+use super::held::{Held, Holder};
+use super::index::{Entry, Record};
+use super::reader::{Layout, Part, Source};
+use super::strip::{self, Strip};
+use crate::coding::{Effort, Stored};
 use crate::error::{Error, Result};
 use crate::geometry::Block;
 use crate::raster::tile::TILE_SIDE;
-use crate::raster::{ImageInfo, Limits, PixelFormat, Raster, SampleType, zeroed};
+use crate::raster::{ImageInfo, Limits, Pixel, PixelFormat, Raster, SampleType, zeroed};
+use crate::threads::on_all_cores;
 
 /// Reads a `.qt` file. Opening it reads the header and the index; tiles are read when asked for.
 ///
-/// Tiles are decoded on the current `rayon` pool.
+/// Tiles are decoded on the current `rayon` pool. Everything that works from a file is a method of this type:
+///
+/// | job | methods | source |
+/// | --- | --- | --- |
+/// | opening | [`open`](Self::open), [`new`](Self::new), [`from_raster`](Self::from_raster), [`from_rows`](Self::from_rows) | `container` |
+/// | the whole image | [`read_raster`](Self::read_raster), [`read_into`](Self::read_into), [`for_each_strip`](Self::for_each_strip) | `container` |
+/// | a part | [`read_view`](Self::read_view), [`read_window`](Self::read_window), [`read_pixel`](Self::read_pixel) | `partial` |
+/// | the tree | [`read_mask`](Self::read_mask), [`statistics`](Self::statistics), [`for_each_leaf`](Self::for_each_leaf), [`verify`](Self::verify) | `ops` |
+/// | analysis | [`select`](Self::select), [`compare_labels`](Self::compare_labels), [`edges`](Self::edges), [`render`](Self::render) | `analysis` |
 ///
 /// ```
 /// # let info = qtc::ImageInfo::new(8, 2, qtc::PixelFormat::BILEVEL);
@@ -30,13 +38,41 @@ use crate::raster::{ImageInfo, Limits, PixelFormat, Raster, SampleType, zeroed};
 /// # Ok::<(), qtc::Error>(())
 /// ```
 pub struct Decoder<R> {
-    pub(super) source: Source<R>,
-    pub(super) layout: Layout,
-    pub(super) name: Option<PathBuf>,
+    tiles: Tiles<R>,
+    pub(crate) layout: Layout,
+    pub(crate) name: Option<PathBuf>,
 }
 
-/// The leaves of the index across one band of tiles. A mixed one holds its whole record, not yet checked.
-type Band<T> = Vec<(Block, T)>;
+/// Where the mixed tiles are.
+enum Tiles<R> {
+    InFile(Source<R>),
+    Held(Held),
+}
+
+/// The image in the bytes of a `.qt` file.
+///
+/// # Errors
+/// If the bytes are damaged or not a `.qt` file, or the image is larger than the default [`Limits`].
+pub fn decode(bytes: &[u8]) -> Result<Raster> {
+    Decoder::new(Cursor::new(bytes))?.read_raster()
+}
+
+impl Decoder<File> {
+    /// Opens the file at `path`, under the default [`Limits`].
+    ///
+    /// ```
+    /// let decoder = qtc::Decoder::open("fixtures/golden/terapixel.qt")?;
+    /// assert_eq!(decoder.info().size.area(), 1 << 40);
+    /// # Ok::<(), qtc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If it cannot be read, and as for [`Decoder::new`]. This and later errors name the file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let opened = File::open(&path).map_err(Error::from).and_then(Self::new);
+        Ok(opened.map_err(|error| error.in_file(&path))?.named(path))
+    }
+}
 
 impl<R: Read + Seek> Decoder<R> {
     /// Opens the file that runs from the reader's position to its end, under the default [`Limits`].
@@ -54,7 +90,46 @@ impl<R: Read + Seek> Decoder<R> {
     pub fn with_limits(reader: R, limits: Limits) -> Result<Self> {
         let mut source = Source::new(reader)?;
         let layout = Layout::read(&mut source, limits)?;
-        Ok(Self { source, layout, name: None })
+        Ok(Self::from_source(source, layout))
+    }
+
+    pub(crate) fn from_source(source: Source<R>, layout: Layout) -> Self {
+        Self { tiles: Tiles::InFile(source), layout, name: None }
+    }
+
+    /// Treats an image in memory as a file, without encoding it. Nothing is ever read from an `R`, so any will do, such
+    /// as [`Empty`](std::io::Empty).
+    ///
+    /// # Errors
+    /// If the raster's metadata does not suit its pixels.
+    pub fn from_raster(raster: &Raster, limits: Limits) -> Result<Self> {
+        let mut holder = Holder::new(raster.info(), limits, usize::MAX)?;
+        holder.push_rows(0, raster.as_bytes())?;
+        Ok(Self::from_holder(holder))
+    }
+
+    /// Like [`Decoder::from_raster`], for an image of any size. `read` must fill each buffer with the next whole rows.
+    ///
+    /// Memory holds one strip of 1024 rows and 8 MiB of tiles. Further tiles wait in a temporary file.
+    ///
+    /// # Errors
+    /// Those of `read`; and if a strip is over the limits, a sample is too large for its depth, or the temporary file
+    /// cannot be written.
+    pub fn from_rows(info: &ImageInfo, limits: Limits, mut read: impl FnMut(&mut [u8]) -> Result<()>) -> Result<Self> {
+        let (mut holder, height) = (Holder::new(info, limits, Holder::STREAMING_BYTES)?, info.size.height);
+        let mut rows =
+            zeroed(limits.check_bytes("a strip of rows", height.min(TILE_SIDE).into(), info.row_bytes())?)?;
+        for top in (0..height).step_by(TILE_SIDE as usize) {
+            rows.truncate((height - top).min(TILE_SIDE) as usize * info.row_bytes());
+            read(&mut rows)?;
+            holder.push_rows(top, &rows)?;
+        }
+        Ok(Self::from_holder(holder))
+    }
+
+    pub(crate) fn from_holder(holder: Holder) -> Self {
+        let (layout, held) = holder.into_parts();
+        Self { tiles: Tiles::Held(held), layout, name: None }
     }
 
     /// Names the file in later errors.
@@ -68,7 +143,7 @@ impl<R: Read + Seek> Decoder<R> {
         &self.layout.info
     }
 
-    /// The effort that the file was written with.
+    /// The effort that the file was written with; [`Effort::Fast`] for an image that is not from a `.qt` file.
     pub fn effort(&self) -> Effort {
         self.layout.effort
     }
@@ -127,50 +202,40 @@ impl<R: Read + Seek> Decoder<R> {
         if rows.len() != wanted {
             return Err(Error::invalid(format!("the image takes {wanted} bytes, and the buffer has {}", rows.len())));
         }
-        let bands = self.read_bands(0..size.height)?;
-        let layout = &self.layout;
-        let work = bands.into_iter().zip(rows.chunks_mut(row_bytes.saturating_mul(TILE_SIDE as usize)));
-        let done = on_all_cores(work.collect(), |(band, out)| {
-            let (band, strip_rows) = (decode_band(layout, band)?, strip_rows(row_bytes));
-            for (top, strip) in (0..).step_by(strip_rows).zip(out.chunks_mut(strip_rows * row_bytes)) {
-                paint(format, size.width, &band, top, strip);
-            }
-            Ok(())
-        });
-        done.into_iter().collect()
+        let (strips, layout) = (self.read_strips(0..size.height)?, &self.layout);
+        paint_strips(layout, format, strips, rows)
     }
 
-    /// Decodes the image from top to bottom, and hands it to `take` some whole rows at a time.
-    ///
-    /// Memory holds one band of tiles, or a few megabytes.
-    ///
-    /// # Errors
-    /// If a tile is damaged, the image is over the limits, or `take` fails.
-    pub fn for_each_band(&mut self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        let (height, row_bytes) = (self.info().size.height as usize, self.info().row_bytes());
-        let mut pass = Pass::start(self).map_err(|error| self.blame(error))?;
-        let strip_rows = strip_rows(row_bytes).min(height);
-        let mut strip = zeroed(strip_rows * row_bytes).map_err(|error| self.blame(error))?;
-        for top in (0..height).step_by(strip_rows) {
-            let rows = &mut strip[..strip_rows.min(height - top) * row_bytes];
-            pass.read(self, rows).map_err(|error| self.blame(error))?;
-            take(rows)?;
+    /// The value of a block of tiles that reaches into the image, if it is uniform.
+    pub(crate) fn uniform_pixel(&self, block: Block) -> Option<&Pixel> {
+        self.layout.index.uniform_value(block)
+    }
+
+    pub(crate) fn limits(&self) -> Limits {
+        self.layout.limits
+    }
+
+    /// The leaf of the index in which `block` lies.
+    pub(crate) fn read_part(&mut self, block: Block) -> Result<Part> {
+        match self.layout.index.leaf_at(block.x(), block.y()).1 {
+            Entry::Uniform(value) => Ok(Part::Uniform(self.layout.index.values[value as usize].clone())),
+            Entry::Mixed(record) => self.read_record(record),
         }
-        Ok(())
     }
 
-    /// Checks every checksum, and that every tile and preview decodes. The cost follows the mixed tiles, not the area.
-    ///
-    /// # Errors
-    /// Names the first damaged tile.
-    pub fn verify(&mut self) -> Result<()> {
-        self.verify_sections().map_err(|error| self.blame(error))?;
-        self.map_mixed_tiles(|_, _| ()).map(drop)
+    /// A mixed tile's record, or a section.
+    pub(crate) fn read_record(&mut self, record: Record) -> Result<Part> {
+        let part = match &mut self.tiles {
+            Tiles::InFile(source) => source.read_record(record, &self.layout.limits).map(Part::Record),
+            Tiles::Held(held) => held.read(record),
+        };
+        part.map_err(|error| self.blame(error))
     }
 
-    /// The bytes of a mixed tile's record, not yet checked.
-    pub(super) fn read_record(&mut self, record: Record) -> Result<Vec<u8>> {
-        self.source.read_record(record, &self.layout.limits).map_err(|error| self.blame(error))
+    /// The pixels of a mixed tile, or the value of a block in a uniform leaf of the index.
+    pub(crate) fn read_tile(&mut self, block: Block) -> Result<Stored> {
+        let part = self.read_part(block)?;
+        self.layout.decode_part(block, part).map_err(|error| self.blame(error))
     }
 
     /// Names this file in an error.
@@ -181,12 +246,12 @@ impl<R: Read + Seek> Decoder<R> {
         }
     }
 
-    fn read_bands(&mut self, rows: Range<u32>) -> Result<Vec<Band<Coded>>> {
-        let read_band = |y| {
+    pub(super) fn read_strips(&mut self, rows: Range<u32>) -> Result<Vec<Strip<Part>>> {
+        let read_strip = |y| {
             let leaves: Vec<_> = self.layout.index.leaves_across(y, self.layout.info.size.width).collect();
             leaves.into_iter().map(|(block, _)| Ok((block, self.read_part(block)?))).collect()
         };
-        rows.step_by(TILE_SIDE as usize).map(read_band).collect()
+        rows.step_by(TILE_SIDE as usize).map(read_strip).collect()
     }
 }
 
@@ -196,25 +261,17 @@ impl<R> fmt::Debug for Decoder<R> {
     }
 }
 
-/// Rows are painted and handed on in strips that stay in the processor's cache.
-fn strip_rows(row_bytes: usize) -> usize {
-    const STRIP_BYTES: usize = 128 << 10;
-    (STRIP_BYTES / row_bytes).clamp(1, TILE_SIDE as usize)
-}
-
-fn decode_band(layout: &Layout, band: Band<Coded>) -> Result<Band<Stored>> {
-    let decode = |(block, coded)| Ok((block, layout.decode_part(block, coded)?.ready_to_paint()));
-    on_all_cores(band, decode).into_iter().collect()
-}
-
-/// Fills `out` with whole rows of a band, from its row `top` down.
-fn paint(format: PixelFormat, width: u32, band: &Band<Stored>, top: u32, out: &mut [u8]) {
-    let row_bytes = format.row_bytes(width);
-    for (block, tile) in band {
-        let columns = format.row_bytes(block.x())..format.row_bytes(width.min(block.x() + block.side()));
-        tile.paint(format, top, out, row_bytes, columns);
-    }
-    if format.is_one_bit() {
-        out.chunks_exact_mut(row_bytes).for_each(|row| row[row_bytes - 1] &= u8::MAX << (width.wrapping_neg() % 8));
-    }
+/// Decodes all of an image's strips into `rows`, on all cores.
+fn paint_strips(layout: &Layout, format: PixelFormat, strips: Vec<Strip<Part>>, rows: &mut [u8]) -> Result<()> {
+    let width = layout.info.size.width;
+    let (row_bytes, step) = (format.row_bytes(width), strip::cached_rows(format.row_bytes(width)));
+    let work = strips.into_iter().zip(rows.chunks_mut(row_bytes.saturating_mul(TILE_SIDE as usize)));
+    let done = on_all_cores(work.collect(), |(strip, out)| {
+        let strip = strip::decode(layout, strip)?;
+        for (top, rows) in (0..).step_by(step).zip(out.chunks_mut(step * row_bytes)) {
+            strip::paint(format, width, &strip, top, rows);
+        }
+        Ok(())
+    });
+    done.into_iter().collect()
 }

@@ -1,11 +1,13 @@
 //! The start of a file: magic, version, form, size and the section of metadata chunks.
 
 use super::chunks;
+use super::codes::{code_of, value_of};
 use super::index::is_one_tile;
 use crate::coding::Effort;
 use crate::coding::bytes::{Fields, put_counted, put_varint};
 use crate::error::{Error, Result};
 use crate::geometry::Size;
+use crate::note::Remedy;
 use crate::raster::{Colour, ImageInfo, PixelFormat, SampleKind, SampleType};
 
 /// The high first byte keeps a file from passing for text.
@@ -69,7 +71,7 @@ pub(super) fn read(fields: &mut Fields<'_>) -> Result<Fixed> {
         return Err(Error::malformed("the file is empty; restore it from a copy"));
     }
     if !fields.0.iter().zip(MAGIC).all(|(&found, wanted)| found == wanted) {
-        return Err(Error::malformed("this is not a .qt file, or its first bytes are damaged; `qtc encode` makes one"));
+        return Err(Error::malformed("this is not a .qt file, or its first bytes are damaged").or(Remedy::Encode));
     }
     let [.., version, form] = fields.array::<5>()?;
     if version != VERSION {
@@ -97,12 +99,4 @@ fn read_format(fields: &mut Fields<'_>) -> Result<PixelFormat> {
         .map_err(|_| Error::too_new(format_args!("{bits}-bit samples of this kind")))?;
     let colour = value_of(&COLOURS, model & !HAS_ALPHA, "colour model")?;
     PixelFormat::new(sample, colour, fields.number()?, model & HAS_ALPHA != 0).map_err(Error::damaged)
-}
-
-pub(super) fn code_of<T: PartialEq>(list: &[T], value: T) -> u8 {
-    list.iter().take_while(|listed| **listed != value).count() as u8
-}
-
-pub(super) fn value_of<T: Copy>(list: &[T], code: u8, field: &str) -> Result<T> {
-    list.get(usize::from(code)).copied().ok_or_else(|| Error::too_new(format_args!("{field} {code}")))
 }

@@ -14,7 +14,7 @@ use crate::raster::tile::TILE_LOG2;
 use crate::raster::{Limits, Pixel, PixelFormat};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Entry {
+pub(crate) enum Entry {
     /// A position in [`Index::values`].
     Uniform(u32),
     Mixed(Record),
@@ -22,32 +22,66 @@ pub(super) enum Entry {
 
 /// Where a mixed tile's record lies in the file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Record {
+pub(crate) struct Record {
     pub offset: u64,
     pub length: u64,
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Index {
+pub(crate) struct Index {
     /// In Morton order, covering the image. No block is smaller than a tile, so the only one may be larger than the root.
     pub leaves: Vec<(Block, Entry)>,
     /// The first is always the pixel of zeros.
     pub values: Vec<Pixel>,
+    /// The position of each value, while the index is being built.
+    positions: FxHashMap<Pixel, u32>,
 }
 
 /// The block that the top tree starts from.
-pub(super) fn top_block(size: Size) -> Block {
+pub(crate) fn top_block(size: Size) -> Block {
     Block::at(0, 0, size.root().side_log2().max(TILE_LOG2))
 }
 
-pub(super) fn is_one_tile(size: Size) -> bool {
+pub(crate) fn is_one_tile(size: Size) -> bool {
     top_block(size).side_log2() == TILE_LOG2
 }
 
 impl Index {
     /// No leaves yet.
     pub fn new(format: PixelFormat) -> Self {
-        Self { leaves: Vec::new(), values: vec![format.zero()] }
+        Self { leaves: Vec::new(), values: vec![format.zero()], positions: FxHashMap::default() }
+    }
+
+    /// The position of a value, which is added if it is new.
+    pub fn position_of(&mut self, value: Pixel) -> u32 {
+        if value == self.values[0] {
+            return 0;
+        }
+        *self.positions.entry(value).or_insert_with_key(|value| {
+            self.values.push(value.clone());
+            self.values.len() as u32 - 1
+        })
+    }
+
+    /// Sorts leaves that were added in any order, and merges those of equal value. `size` is the image's.
+    pub fn settle(&mut self, size: Size) {
+        self.leaves.sort_unstable_by_key(|(block, _)| block.morton());
+        let (mut merged, mut pending) = (Vec::new(), vec![(top_block(size), &self.leaves[..])]);
+        while let Some((block, mut leaves)) = pending.pop() {
+            let first = leaves[0].1;
+            let is_uniform = matches!(first, Entry::Uniform(_)) && leaves.iter().all(|(_, entry)| *entry == first);
+            if is_uniform || block.side_log2() == TILE_LOG2 {
+                merged.push((block, first));
+                continue;
+            }
+            for part in block.quadrants_within(size).rev() {
+                let (before, within) =
+                    leaves.split_at(leaves.partition_point(|(leaf, _)| leaf.morton() < part.morton()));
+                pending.push((part, within));
+                leaves = before;
+            }
+        }
+        self.leaves = merged;
     }
 
     /// The leaf that holds a pixel of the image.
@@ -101,13 +135,15 @@ impl Index {
         leaves
     }
 
-    /// Writes the tree, merging leaves of equal value. `size` is the image's.
+    /// Writes the tree of an index that is settled.
     pub fn write(&self, size: Size, out: &mut Vec<u8>) {
         let mut numbers = FxHashMap::from_iter([(0, 0)]);
-        let mut pending = vec![(top_block(size), &self.leaves[..])];
-        while let Some((block, mut leaves)) = pending.pop() {
-            match leaves[0].1 {
-                Entry::Uniform(value) if leaves.iter().all(|(_, entry)| *entry == Entry::Uniform(value)) => {
+        for &(block, entry) in &self.leaves {
+            // A leaf comes straight after the splits of all larger blocks that start at its corner.
+            let largest_log2 = (block.x() | block.y()).trailing_zeros().min(top_block(size).side_log2());
+            out.extend((block.side_log2()..largest_log2).map(|_| 0));
+            match entry {
+                Entry::Uniform(value) => {
                     let next = numbers.len() as u64;
                     let number = *numbers.entry(value).or_insert(next);
                     put_varint(out, number << 1 | 1);
@@ -115,16 +151,7 @@ impl Index {
                         out.extend_from_slice(self.values[value as usize].as_bytes());
                     }
                 }
-                Entry::Mixed(record) if block.side_log2() == TILE_LOG2 => put_varint(out, record.length << 1),
-                _ => {
-                    out.push(0);
-                    for part in block.quadrants_within(size).rev() {
-                        let (before, within) =
-                            leaves.split_at(leaves.partition_point(|(leaf, _)| leaf.morton() < part.morton()));
-                        pending.push((part, within));
-                        leaves = before;
-                    }
-                }
+                Entry::Mixed(record) => put_varint(out, record.length << 1),
             }
         }
     }

@@ -8,21 +8,20 @@ use crc32fast::Hasher;
 
 use super::census::Census;
 use super::index::{Entry, Index, Record, top_block};
-use super::previews::Preview;
 use super::sections::{self, Section};
 use super::{chunks, header};
 use crate::coding::bytes::Fields;
 use crate::coding::{self, Effort, Stored};
 use crate::error::{Error, Result};
 use crate::geometry::{Block, Size};
-use crate::raster::tile::TILE_LOG2;
+use crate::raster::tile::Tile;
 use crate::raster::{ImageInfo, Limits, Pixel, zeroed};
 
-pub(super) const CHECKSUM_BYTES: usize = 4;
-pub(super) const MOST_VARINT_BYTES: usize = 10;
+pub(crate) const CHECKSUM_BYTES: usize = 4;
+pub(crate) const MOST_VARINT_BYTES: usize = 10;
 
 /// The bytes of a file, from where the reader stood when it was opened.
-pub(super) struct Source<R> {
+pub(crate) struct Source<R> {
     reader: R,
     start: u64,
     length: u64,
@@ -56,8 +55,28 @@ impl<R: Read + Seek> Source<R> {
     }
 }
 
+/// A leaf of the index, read and not yet decoded.
+pub(crate) enum Part {
+    Uniform(Pixel),
+    /// A mixed tile's record, not yet checked.
+    Record(Vec<u8>),
+    /// A mixed tile that was never in a file, as bytes or as it is.
+    Coded(Vec<u8>),
+    Decoded(Stored),
+}
+
+impl Part {
+    pub fn memory_bytes(&self) -> usize {
+        match self {
+            Self::Uniform(_) => 0,
+            Self::Record(bytes) | Self::Coded(bytes) => bytes.len(),
+            Self::Decoded(tile) => tile.memory_bytes(),
+        }
+    }
+}
+
 /// All that a file says apart from its mixed tiles, checked. Threads share it while they decode.
-pub(super) struct Layout {
+pub(crate) struct Layout {
     pub info: ImageInfo,
     pub effort: Effort,
     pub index: Index,
@@ -65,15 +84,13 @@ pub(super) struct Layout {
     pub limits: Limits,
     pub sections: Vec<Section>,
     pub records_start: u64,
-    /// In a salvaged file, the entry of the leaves that are lost, and the preview that views show there.
-    pub stand_in: Option<(Entry, Preview)>,
     header_checksum: Hasher,
     /// Whether the file is just a header and one tile, with no record around it and no index.
     is_bare: bool,
 }
 
 /// The header, which no checksum has vouched for yet.
-pub(super) struct Head {
+pub(crate) struct Head {
     fixed: header::Fixed,
     chunks: Vec<u8>,
     checksum: Hasher,
@@ -109,7 +126,6 @@ impl Head {
             limits,
             records_start: sections.last().map_or(self.length, |last| last.place.offset + last.place.length),
             sections,
-            stand_in: None,
             header_checksum: self.checksum,
             is_bare,
         })
@@ -117,6 +133,12 @@ impl Head {
 }
 
 impl Layout {
+    /// The layout of tiles that are not in a file.
+    pub fn without_file(info: ImageInfo, index: Index, census: Census, limits: Limits) -> Self {
+        let (effort, sections, header_checksum) = (Effort::Fast, Vec::new(), Hasher::new());
+        Self { info, effort, index, census, limits, sections, records_start: 0, header_checksum, is_bare: false }
+    }
+
     pub fn read<R: Read + Seek>(source: &mut Source<R>, limits: Limits) -> Result<Self> {
         let head = Head::read(source, &limits)?;
         let header::Fixed { size, format, is_bare, .. } = head.fixed;
@@ -169,17 +191,28 @@ impl Layout {
         Ok(body.0)
     }
 
-    /// The background and ink of the tile in a record, without decoding it; `None` if it has more values.
-    pub fn two_values(&self, block: Block, record: &[u8]) -> Result<Option<[Pixel; 2]>> {
-        coding::two_values(self.tile_bytes(block, record)?, self.info.format)
+    /// The bytes of a part, checked, if it is a coded tile.
+    pub fn coded_bytes<'a>(&self, block: Block, part: &'a Part) -> Result<Option<&'a [u8]>> {
+        match part {
+            Part::Record(record) => self.tile_bytes(block, record).map(Some),
+            Part::Coded(bytes) => Ok(Some(bytes)),
+            Part::Uniform(_) | Part::Decoded(_) => Ok(None),
+        }
     }
 
-    /// Checks and decodes the record of the mixed tile at `block`.
-    pub fn decode_record(&self, block: Block, record: &[u8]) -> Result<Stored> {
-        debug_assert_eq!(block.side_log2(), TILE_LOG2);
-        let size = self.extent(block);
-        self.limits.check_bytes("a tile", size.height.into(), self.info.format.row_bytes(size.width))?;
-        coding::decode_tile(self.tile_bytes(block, record)?, size, self.info.format)
+    /// Checks and decodes the part at `block`.
+    pub fn decode_part(&self, block: Block, part: Part) -> Result<Stored> {
+        let decode = |bytes: &[u8]| {
+            let size = self.extent(block);
+            self.limits.check_bytes("a tile", size.height.into(), self.info.format.row_bytes(size.width))?;
+            coding::decode_tile(bytes, size, self.info.format)
+        };
+        match part {
+            Part::Uniform(value) => Ok(Stored::Dense(Tile::Uniform(value))),
+            Part::Record(record) => decode(self.tile_bytes(block, &record)?),
+            Part::Coded(bytes) => decode(&bytes),
+            Part::Decoded(tile) => Ok(tile),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The list of the sections that lie between the header and the records. A reader steps over a kind that it does not know.
 
-use super::header::{code_of, value_of};
+use super::codes::{code_of, value_of};
 use super::index::Record;
 use crate::coding::bytes::{Fields, put_counted, put_varint};
 use crate::error::{Error, Result};
@@ -13,21 +13,21 @@ const REQUIRED: u64 = 1;
 const RESAMPLINGS: [Resampling; 2] = [Resampling::Mean, Resampling::Majority];
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Section {
+pub(crate) struct Section {
     /// With its checksum.
     pub place: Record,
     /// The level and its rule, if the section is a preview.
     pub preview: Option<(u32, Resampling)>,
 }
 
-pub(super) fn list_preview(list: &mut Vec<u8>, level: u32, resampling: Resampling, length: u64) {
+pub(crate) fn list_preview(list: &mut Vec<u8>, level: u32, resampling: Resampling, length: u64) {
     put_varint(list, PREVIEW << 1);
     put_counted(list, &[level as u8, code_of(&RESAMPLINGS, resampling)]);
     put_varint(list, length);
 }
 
 /// The sections in `list`, of which the first starts at `offset`.
-pub(super) fn read(mut list: Fields<'_>, mut offset: u64, limits: &Limits) -> Result<Vec<Section>> {
+pub(crate) fn read(mut list: Fields<'_>, mut offset: u64, limits: &Limits) -> Result<Vec<Section>> {
     limits.check_bytes("the list of sections", list.0.len() as u64, size_of::<Section>())?;
     let mut sections = Vec::new();
     while !list.0.is_empty() {

@@ -2,22 +2,20 @@
 //!
 //! The bytes depend on what each tile holds, not on how uniform ones were grouped when they were pushed.
 
-use std::io::{Seek, Write};
+use std::io::Write;
 
 use crc32fast::Hasher;
-use rustc_hash::FxHashMap;
-use tempfile::SpooledTempFile;
 
 use super::census::Census;
+use super::header;
 use super::index::{Entry, Index, Record, is_one_tile, top_block};
-use super::previews::write_progressive;
-use super::{Decoder, Options, header};
 use crate::coding::bytes::put_varint;
-use crate::coding::{Coded, Effort};
+use crate::coding::{self, Coded, Effort, Stored};
 use crate::error::Result;
 use crate::geometry::{Block, Size};
 use crate::raster::tile::TILE_LOG2;
-use crate::raster::{ImageInfo, Limits, Pixel, PixelFormat};
+use crate::raster::{ImageInfo, Pixel, PixelFormat};
+use crate::threads::{on_all_cores, tiles_per_batch};
 
 /// Tiles in raster order that are uniform, with another value than the last uniform tile above each.
 ///
@@ -28,8 +26,9 @@ struct Fill {
     value: u32,
 }
 
-pub(super) struct FileWriter<W> {
-    out: W,
+/// The caller keeps the output, and passes the same one to every call.
+pub(crate) struct FileWriter {
+    effort: Effort,
     size: Size,
     format: PixelFormat,
     /// Bytes not yet passed on. At first the header, so that a small file is one write.
@@ -37,7 +36,6 @@ pub(super) struct FileWriter<W> {
     written_bytes: u64,
     header_checksum: Hasher,
     index: Index,
-    value_numbers: FxHashMap<Pixel, u32>,
     /// For each column of tiles, the value of its last uniform tile.
     above: Vec<u32>,
     fills: Vec<Fill>,
@@ -46,45 +44,34 @@ pub(super) struct FileWriter<W> {
     /// The tile of an image that has only one, held until the census shows whether it needs an index.
     lone_tile: Option<Vec<u8>>,
     may_be_bare: bool,
-    /// Takes the place of `out` for a progressive file, whose previews can only be made from all the tiles.
-    spool: Option<(SpooledTempFile, Limits)>,
 }
 
-impl<W: Write> FileWriter<W> {
+impl FileWriter {
     const FLUSH_BYTES: usize = 64 << 10;
-    const SPOOL_MEMORY_BYTES: usize = 8 << 20;
 
-    pub fn new(out: W, info: &ImageInfo, effort: Effort) -> Result<Self> {
-        Self::with_sections(out, info, effort, &[], &[])
-    }
-
-    /// A file with the effort that `options` have, and previews if they ask for them.
-    pub fn with_options(out: W, info: &ImageInfo, options: &Options) -> Result<Self> {
-        let spool = options.is_progressive.then(|| (SpooledTempFile::new(Self::SPOOL_MEMORY_BYTES), options.limits));
-        Ok(Self { spool, ..Self::new(out, info, options.effort)? })
+    pub fn new(info: &ImageInfo, effort: Effort) -> Result<Self> {
+        Self::with_sections(info, effort, &[], &[])
     }
 
     /// A file that starts with `sections`, which `list` describes.
-    pub fn with_sections(out: W, info: &ImageInfo, effort: Effort, list: &[u8], sections: &[Vec<u8>]) -> Result<Self> {
+    pub fn with_sections(info: &ImageInfo, effort: Effort, list: &[u8], sections: &[Vec<u8>]) -> Result<Self> {
         info.check()?;
         let buffer = header::write(info, effort, list);
         let mut header_checksum = Hasher::new();
         header_checksum.update(&buffer);
         let mut writer = Self {
-            out,
+            effort,
             size: info.size,
             format: info.format,
             buffer,
             written_bytes: 0,
             header_checksum,
             index: Index::new(info.format),
-            value_numbers: FxHashMap::from_iter([(info.format.zero(), 0)]),
             above: vec![0; info.size.in_blocks(TILE_LOG2).width as usize],
             fills: Vec::new(),
             position: 0,
             lone_tile: None,
             may_be_bare: is_one_tile(info.size) && sections.is_empty(),
-            spool: None,
         };
         for section in sections {
             let start = writer.buffer.len();
@@ -97,15 +84,37 @@ impl<W: Write> FileWriter<W> {
     /// Adds a mixed tile, or a uniform block of one tile or more.
     ///
     /// Blocks come in raster order of their top left corners, and together cover the image once.
-    pub fn push(&mut self, block: Block, coded: Coded) -> Result<()> {
+    pub fn push(&mut self, block: Block, coded: Coded, out: &mut dyn Write) -> Result<()> {
         match coded {
             Coded::Uniform(value) => self.push_uniform(block, value),
             Coded::Mixed(tile) if self.may_be_bare => self.lone_tile = Some(tile),
             Coded::Mixed(tile) => {
                 self.push_record(block, &tile);
                 if self.buffer.len() >= Self::FLUSH_BYTES {
-                    self.flush()?;
+                    self.flush(out)?;
                 }
+            }
+        }
+        Ok(())
+    }
+
+    /// Codes and adds what `tile_at` gives for each block, on all cores, and counts their values into `census`.
+    pub fn push_tiles(
+        &mut self,
+        info: &ImageInfo,
+        blocks: &[Block],
+        tile_at: &(dyn Fn(Block) -> Stored + Sync),
+        census: &mut Census,
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        for batch in blocks.chunks(tiles_per_batch()) {
+            let code = |block| {
+                let tile = tile_at(block);
+                (block, Census::of_stored(&tile, info), coding::encode_stored(&tile, info.format, self.effort))
+            };
+            for (block, values, coded) in on_all_cores(batch.to_vec(), code) {
+                census.absorb(values, info);
+                self.push(block, coded, out)?;
             }
         }
         Ok(())
@@ -116,10 +125,7 @@ impl<W: Write> FileWriter<W> {
     }
 
     fn push_uniform(&mut self, block: Block, value: Pixel) {
-        let value = *self.value_numbers.entry(value).or_insert_with_key(|value| {
-            self.index.values.push(value.clone());
-            self.index.values.len() as u32 - 1
-        });
+        let value = self.index.position_of(value);
         self.index.leaves.push((block, Entry::Uniform(value)));
         let first = self.raster_position(block);
         let columns =
@@ -161,18 +167,15 @@ impl<W: Write> FileWriter<W> {
         self.buffer.extend(checksum.finalize().to_le_bytes());
     }
 
-    fn flush(&mut self) -> Result<()> {
-        match &mut self.spool {
-            Some((spool, _)) => spool.write_all(&self.buffer)?,
-            None => self.out.write_all(&self.buffer)?,
-        }
+    fn flush(&mut self, out: &mut dyn Write) -> Result<()> {
+        out.write_all(&self.buffer)?;
         self.written_bytes += self.buffer.len() as u64;
         self.buffer.clear();
         Ok(())
     }
 
     /// Ends the file, and gives its length.
-    pub fn finish(mut self, census: &Census) -> Result<u64> {
+    pub fn finish(mut self, census: &Census, out: &mut dyn Write) -> Result<u64> {
         // A lone tile's coding says by itself that it has two values, and which, or that it has too many for a mask.
         let tile_says_all = census.values().is_none_or(|values| values.len() == 2);
         match self.lone_tile.take() {
@@ -187,12 +190,8 @@ impl<W: Write> FileWriter<W> {
             }
             None => self.push_index(census),
         }
-        self.flush()?;
-        if let Some((mut spool, limits)) = self.spool {
-            spool.rewind()?;
-            return write_progressive(Decoder::with_limits(spool, limits)?, &mut self.out);
-        }
-        self.out.flush()?;
+        self.flush(out)?;
+        out.flush()?;
         Ok(self.written_bytes)
     }
 
@@ -201,7 +200,7 @@ impl<W: Write> FileWriter<W> {
         // Where a record's length would be, zero says that there are no more.
         self.buffer.push(0);
         census.write(self.format, &mut self.buffer);
-        self.index.leaves.sort_unstable_by_key(|(block, _)| block.morton());
+        self.index.settle(self.size);
         self.index.write(self.size, &mut self.buffer);
         // Backwards, so that a reader can find the index from the end of the file.
         let end = self.buffer.len();

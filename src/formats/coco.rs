@@ -1,18 +1,20 @@
 //! One COCO run-length object as an image file. Runs go down and rows across, so a packed tree stands between them.
 
-use std::io::{BufReader, Read, Seek, Write};
+use std::io::{Read, Seek, Write};
 
 use tempfile::SpooledTempFile;
 
 use super::json::{self, Json};
-use super::reader::{Input, Opened};
-use super::writer::{RowSink, Started};
+use super::sink::{RowSink, Started};
+use super::source::{Input, Opened};
 use super::{ReadOptions, qt};
 use crate::coding::Effort;
-use crate::container::{Decoder, Options};
+use crate::container::Decoder;
 use crate::error::{Error, Result};
 use crate::geometry::Size;
 use crate::mask::Rle;
+use crate::note::Remedy;
+use crate::ops::Options;
 use crate::raster::{ImageInfo, Limits, Metadata};
 
 /// The packed tree moves from memory to a temporary file at this length.
@@ -46,7 +48,7 @@ impl Rle {
                  \"segmentation\" by itself",
             ),
             _ if ["features", "geometry", "coordinates"].iter().any(|&key| object.contains_key(key)) => {
-                refuse("this is GeoJSON, not an image; make a mask of it with `qtc rasterize`")
+                Err(Error::unsupported("this is GeoJSON, not an image").or(Remedy::Rasterize))
             }
             _ => refuse("this JSON is not a COCO run-length object; give one with \"size\" and \"counts\""),
         }
@@ -80,11 +82,9 @@ fn packed() -> Options {
     Options::default().effort(Effort::Fast)
 }
 
-pub(super) fn open(input: Input, options: &ReadOptions) -> Result<Opened> {
-    let mut spool = SpooledTempFile::new(SPOOL_MEMORY_BYTES);
-    Rle::read_json(input, options.limits)?.to_mask(options.limits)?.write(&mut spool, &packed())?;
-    spool.rewind()?;
-    qt::open(BufReader::new(Box::new(spool)), options)
+pub(super) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
+    let mask = Rle::read_json(input, options.limits)?.to_mask(options.limits)?;
+    qt::rows_of(Decoder::from_mask(&mask, options.limits)?, options)
 }
 
 struct Sink {

@@ -17,7 +17,7 @@ pub(super) struct Conversion {
     key: Option<Pixel>,
     /// Full intensity and full opacity, after any palette.
     full: u64,
-    /// For 1-bit output, the level that has stood for white so far: `full`, or 1 in a mask of zeros and ones.
+    /// For 1-bit output, the intensity that has stood for white so far: `full`, or 1 in a mask of zeros and ones.
     white: Option<u64>,
 }
 
@@ -48,7 +48,7 @@ pub(super) fn expanded(info: &ImageInfo) -> Result<PixelFormat> {
     }
     let palette = &info.metadata.palette;
     let alpha = info.format.has_alpha() || palette.iter().any(|colour| colour[3] != u16::MAX);
-    let is_deep = palette.as_flattened().iter().any(|level| level % 257 != 0)
+    let is_deep = palette.as_flattened().iter().any(|intensity| intensity % 257 != 0)
         || (info.format.has_alpha() && info.format.sample().bits() > 8);
     let sample = if is_deep { SampleType::U16 } else { SampleType::U8 };
     PixelFormat::new(sample, Colour::Rgb, 3 + usize::from(alpha), alpha)
@@ -62,10 +62,10 @@ pub(super) fn narrow_palette(
     warnings: &mut Vec<String>,
 ) -> Vec<[u8; 4]> {
     let palette = &palette[..palette.len().min(1 << index.bits())];
-    if palette.as_flattened().iter().any(|level| level % 257 != 0) {
+    if palette.as_flattened().iter().any(|intensity| intensity % 257 != 0) {
         warnings.push(format!("{file_format} cannot hold 16-bit palette colours, so they are rounded to 8 bits"));
     }
-    palette.iter().map(|colour| colour.map(|level| ((u32::from(level) + 128) / 257) as u8)).collect()
+    palette.iter().map(|colour| colour.map(|intensity| ((u32::from(intensity) + 128) / 257) as u8)).collect()
 }
 
 /// The sample that means full intensity once any palette is expanded.
@@ -86,7 +86,7 @@ impl Conversion {
             return Err(cannot_hold(file_format, from, ".pam or .qt"));
         }
         let full = full_intensity(info)?;
-        let scale = |level: u16| u64::from(level) * full / u64::from(u16::MAX);
+        let scale = |intensity: u16| u64::from(intensity) * full / u64::from(u16::MAX);
         let palette = info.metadata.palette.iter().map(|colour| colour.map(scale)).collect();
         let is_keyed = to.has_alpha() && !from.has_alpha() && !from.is_one_bit() && from.colour() != Colour::Palette;
         let key = info.metadata.transparent.clone().filter(|_| is_keyed);

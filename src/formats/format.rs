@@ -1,14 +1,11 @@
-//! The file formats, and how each is known: by its first bytes going in, by its extension going out.
+//! The file formats, their names and their extensions.
 
 use std::fmt;
-use std::io::{Read, Seek};
 use std::path::Path;
 use std::str::FromStr;
 
-use super::picture::tga;
-use super::{json, npy};
-use crate::container::MAGIC;
 use crate::error::{Error, Result};
+use crate::note::Remedy;
 
 /// A file format. Parse one from an extension, in either case: `"png".parse()`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -72,41 +69,6 @@ pub(super) const WRITABLE: &str =
     ".qt, .png, .tif, .pbm, .pgm, .ppm, .pam, .pnm, .npy, .json, .gif, .bmp, .webp, .tga or .qoi";
 
 impl Format {
-    /// The format of a file, from its first bytes. The input is left at its start.
-    ///
-    /// # Errors
-    /// If reading fails, or the file is empty or of no format that qtc reads.
-    pub fn detect(input: &mut (impl Read + Seek + ?Sized)) -> Result<Self> {
-        let mut start = Vec::with_capacity(json::START_BYTES);
-        input.rewind()?;
-        input.take(json::START_BYTES as u64).read_to_end(&mut start)?;
-        input.seek_relative(-(start.len() as i64))?;
-        Ok(match start[..] {
-            [] => return Err(Error::malformed("the file is empty; check the step that wrote it")),
-            _ if start.starts_with(&MAGIC[..]) => Self::Qt,
-            [0x89, b'P', b'N', b'G', ..] => Self::Png,
-            [b'P', b'1' | b'4', ..] => Self::Pbm,
-            [b'P', b'2' | b'5', ..] => Self::Pgm,
-            [b'P', b'3' | b'6', ..] => Self::Ppm,
-            [b'P', b'7', ..] => Self::Pam,
-            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Self::Tiff,
-            [b'G', b'I', b'F', b'8', ..] => Self::Gif,
-            [b'B', b'M', ..] => Self::Bmp,
-            [0xff, 0xd8, 0xff, ..] => Self::Jpeg,
-            [b'R', b'I', b'F', b'F', _, _, _, _, b'W', b'E', b'B', b'P', ..] => Self::WebP,
-            [b'q', b'o', b'i', b'f', ..] => Self::Qoi,
-            _ if start.starts_with(npy::MAGIC) => Self::Npy,
-            _ if json::is_start(&start) => Self::Coco,
-            _ if tga::is_header(&start) => Self::Tga,
-            _ => {
-                return Err(Error::malformed(
-                    "this is not a .qt, PNG, Netpbm, TIFF, NumPy, COCO, GIF, BMP, WebP, TGA, QOI or JPEG file, or \
-                     its start is damaged; convert it to one of those, or restore it from a copy",
-                ));
-            }
-        })
-    }
-
     /// The format that a path's extension names.
     ///
     /// # Errors
@@ -137,9 +99,7 @@ impl Format {
 
     /// The error for a file whose decoder ran into `Limits::max_bytes`.
     pub(super) fn over_limit(self) -> Error {
-        Error::limit(format!(
-            "the {self} file needs more memory than the limit allows; raise it with --max-bytes (Limits::max_bytes)"
-        ))
+        Error::limit(format!("the {self} file needs more memory than the limit allows")).or(Remedy::RaiseMaxBytes)
     }
 }
 

@@ -10,8 +10,9 @@ use image::{ColorType, DynamicImage, ExtendedColorType, ImageDecoder, ImageEncod
 use super::convert::{Conversion, expanded, full_intensity, plain_colour};
 use super::packing::native_to_little_endian;
 use super::{Format, exif, whole};
-use crate::container::{Decoder, MAGIC, Options, encode};
+use crate::container::{Decoder, MAGIC};
 use crate::error::{Error, ErrorKind, Result};
+use crate::ops::{Options, encode};
 use crate::raster::{Colour, ImageInfo, Limits, Metadata, PixelFormat, Raster, SampleKind, SampleType, zeroed};
 
 const COLOUR_TYPES: [ColorType; 10] = {
@@ -64,11 +65,11 @@ impl Showing {
             (SampleKind::Float, 32, Some(_)) => (SampleType::F32, Colour::Rgb),
             _ => return Err(refuse()),
         };
-        let is_level = sample != SampleType::F32;
-        let alpha = shown.has_alpha() || (is_level && source.metadata.transparent.is_some());
+        let is_intensity = sample != SampleType::F32;
+        let alpha = shown.has_alpha() || (is_intensity && source.metadata.transparent.is_some());
         let format = PixelFormat::new(sample, colour, colour.bands() + usize::from(alpha), alpha)?;
         let colour_type = COLOUR_TYPES.into_iter().find(|&kind| whole::pixel_format(kind).ok() == Some(format));
-        let full = Some(full_intensity(&source)?).filter(|&full| is_level && full != sample.bit_mask());
+        let full = Some(full_intensity(&source)?).filter(|&full| is_intensity && full != sample.bit_mask());
         let conversion = Conversion::new(Format::Qt, &source, format)?;
         Ok(Self { colour_type: colour_type.ok_or_else(refuse)?, sample, conversion, full })
     }

@@ -7,7 +7,7 @@ use image::codecs::jpeg::JpegDecoder;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::reader::{Input, Opened};
+use super::source::{Input, Opened};
 use super::{Format, ReadOptions, whole};
 use crate::error::Result;
 use crate::raster::{Resolution, ResolutionUnit, zeroed};
@@ -26,7 +26,7 @@ struct Survey {
     end: usize,
 }
 
-pub(super) fn open(input: Input, options: &ReadOptions) -> Result<Opened> {
+pub(super) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
     options.choose_frame(1)?;
     let file = whole::read_file(input, options)?;
     let survey = survey(&file).ok_or_else(|| Format::Jpeg.damaged("the image does not end"))?;

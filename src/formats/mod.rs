@@ -8,13 +8,14 @@
 //!
 //! let mut reader = Reader::open("fixtures/labels.png", &ReadOptions::default())?;
 //! let mut writer = Writer::new(Vec::new(), Format::Ppm, reader.info())?;
-//! reader.for_each_band(|rows| writer.write_rows(rows))?;
+//! reader.for_each_strip(|rows| writer.write_rows(rows))?;
 //! assert!(writer.finish()?.starts_with(b"P6"));
 //! # Ok::<(), qtc::Error>(())
 //! ```
 
 mod coco;
 mod convert;
+mod detect;
 mod exif;
 mod format;
 mod geojson;
@@ -24,6 +25,7 @@ mod json;
 mod netpbm;
 mod npy;
 mod obj;
+mod options;
 mod output;
 mod packing;
 mod picture;
@@ -32,6 +34,8 @@ mod qt;
 mod reader;
 mod reduce;
 mod rows;
+mod sink;
+mod source;
 mod svg;
 mod text;
 mod tiff;
@@ -41,6 +45,7 @@ mod writer;
 pub use format::Format;
 pub use geojson::{GeoJson, GeoJsonWriter};
 pub use interop::{QtDecoder, QtEncoder, register_image_hooks};
+pub use options::ReadOptions;
 pub use output::OutputFile;
-pub use reader::{ReadOptions, Reader};
+pub use reader::{BorrowingReader, Reader};
 pub use writer::Writer;

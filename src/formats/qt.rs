@@ -3,19 +3,24 @@
 use std::io::{Read, Seek, Write};
 
 use super::ReadOptions;
-use super::reader::{Input, Opened, RowSource};
-use super::writer::{Outbox, Relay, RowSink, Started, relay};
-use crate::container::{Decoder, Encoder, Options, Rows, ViewReader};
+use super::sink::{Outbox, Relay, RowSink, Started, relay};
+use super::source::{Input, Opened, RowSource};
+use crate::container::{Decoder, Rows};
 use crate::error::Result;
+use crate::ops::{Encoder, Options};
+use crate::partial::ViewReader;
 use crate::raster::{ImageInfo, Metadata};
 
-pub(super) fn open(input: Input, options: &ReadOptions) -> Result<Opened> {
-    let decoder = Decoder::with_limits(input, options.limits)?;
+pub(super) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
+    rows_of(Decoder::with_limits(input, options.limits)?, options)
+}
+
+pub(super) fn rows_of<'a>(decoder: Decoder<Input<'a>>, options: &ReadOptions) -> Result<Opened<'a>> {
     options.choose_frame(1)?;
     Ok(Opened::new(decoder.info().clone(), Rows::new(decoder)?))
 }
 
-impl RowSource for Rows<Input> {
+impl RowSource for Rows<Input<'_>> {
     fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
         self.read(rows)
     }

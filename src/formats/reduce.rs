@@ -2,13 +2,15 @@
 
 use super::convert::{expanded, full_intensity, plain_colour};
 use super::packing::unpack;
-use super::reader::{Opened, RUN_BYTES, RowSource};
+use super::rows::RUN_BYTES;
+use super::source::{Opened, RowSource};
 use crate::error::{Error, Result};
+use crate::note::Remedy;
 use crate::raster::{Colour, ImageInfo, Limits, Metadata, PixelFormat, SampleKind, zeroed};
 
 /// Rows of one band, each sample a function of one pixel of another source.
-struct Reduced<F> {
-    source: Box<dyn RowSource>,
+struct Reduced<'a, F> {
+    source: Box<dyn RowSource + 'a>,
     from: PixelFormat,
     to: PixelFormat,
     width: u32,
@@ -23,12 +25,12 @@ struct Reduced<F> {
 }
 
 /// One band as grey. The bands of a palette image are those of its colours.
-pub(super) fn channel(mut opened: Opened, band: u32, limits: &Limits) -> Result<Opened> {
+pub(super) fn channel<'a>(mut opened: Opened<'a>, band: u32, limits: &Limits) -> Result<Opened<'a>> {
     let (info, band) = (&opened.info, band as usize);
     let (from, shown) = (info.format, expanded(info)?);
     if band >= shown.bands() {
-        let last = shown.bands() - 1;
-        return Err(Error::invalid(format!("a {from} image has no channel {band}; the last one is --channel {last}")));
+        let remedy = Remedy::ChooseBand { last: shown.bands() as u32 - 1 };
+        return Err(Error::invalid(format!("a {from} image has no band {band}")).or(remedy));
     }
     if shown.bands() == 1 {
         opened.info.format = PixelFormat::grey(from.sample());
@@ -40,12 +42,16 @@ pub(super) fn channel(mut opened: Opened, band: u32, limits: &Limits) -> Result<
             opened.warnings.push("the nodata value is a palette index, so one channel cannot keep it".into());
         }
         let (palette, full) = (info.metadata.palette.clone(), shown.sample().bit_mask());
-        let level = move |pixel: &[u8]| {
-            let level = u64::from(palette.get(sample.load(pixel) as usize)?[band]) * full / u64::from(u16::MAX);
+        let intensity = move |pixel: &[u8]| {
+            let intensity = u64::from(palette.get(sample.load(pixel) as usize)?[band]) * full / u64::from(u16::MAX);
             let is_scaled = band == 3 && from.has_alpha();
-            Some(if is_scaled { level * sample.load(&pixel[sample.bytes()..]) / sample.bit_mask() } else { level })
+            Some(if is_scaled {
+                intensity * sample.load(&pixel[sample.bytes()..]) / sample.bit_mask()
+            } else {
+                intensity
+            })
         };
-        return reduced(opened, to, metadata, level, limits);
+        return reduced(opened, to, metadata, intensity, limits);
     }
     metadata.max_value = info.metadata.max_value;
     if !from.has_alpha() || band + 1 < from.bands() {
@@ -55,12 +61,13 @@ pub(super) fn channel(mut opened: Opened, band: u32, limits: &Limits) -> Result<
 }
 
 /// A 1-bit mask of the pixels that are brighter than `threshold`, and neither transparent nor nodata.
-pub(super) fn binarize(opened: Opened, threshold: Option<f64>, limits: &Limits) -> Result<Opened> {
+pub(super) fn binarize<'a>(opened: Opened<'a>, threshold: Option<f64>, limits: &Limits) -> Result<Opened<'a>> {
     let info = &opened.info;
     let (from, sample) = (info.format, info.format.sample());
     let colour = plain_colour(from).unwrap_or(from.colour());
     if colour == Colour::None || (colour == Colour::Palette && plain_colour(from).is_none()) {
-        return Err(Error::invalid(format!("a {from} image has no brightness; choose a band with --channel N")));
+        return Err(Error::invalid(format!("a {from} image has no brightness"))
+            .or(Remedy::ChooseBand { last: from.bands() as u32 - 1 }));
     }
     let full = match sample.kind() {
         SampleKind::Unsigned => full_intensity(info)? as f64,
@@ -69,24 +76,27 @@ pub(super) fn binarize(opened: Opened, threshold: Option<f64>, limits: &Limits) 
     };
     let threshold = threshold.unwrap_or(full / 2.0);
     if threshold.is_nan() {
-        return Err(Error::invalid("the threshold of --binarize is not a number; give one, or leave it out"));
+        return Err(Error::invalid("the threshold for binarizing is not a number; give one, or leave it out"));
     }
     let (nodata, Metadata { palette, transparent, .. }) = (info.stored_nodata(), info.metadata.clone());
     let is_set = move |pixel: &[u8]| {
         let stored = |band: usize| sample.load(&pixel[band * sample.bytes()..]);
-        let level = |band: usize| sample.value(stored(band)).to_f64();
-        let is_hidden = (from.has_alpha() && level(from.bands() - 1) <= 0.0)
+        let intensity = |band: usize| sample.value(stored(band)).to_f64();
+        let is_hidden = (from.has_alpha() && intensity(from.bands() - 1) <= 0.0)
             || transparent.as_ref().is_some_and(|key| key.as_bytes() == pixel)
             || nodata.is_some_and(|nodata| (0..colour.bands()).all(|band| stored(band) == nodata));
         let is_bright = !is_hidden
             && match colour {
                 Colour::Palette => {
                     let &[red, green, blue, alpha] = palette.get(stored(0) as usize)?;
-                    alpha != 0 && luma([red, green, blue].map(|level| f64::from(level) * full / 65535.0)) > threshold
+                    alpha != 0
+                        && luma([red, green, blue].map(|intensity| f64::from(intensity) * full / 65535.0)) > threshold
                 }
-                Colour::Rgb => luma([0, 1, 2].map(level)) > threshold,
-                Colour::Cmyk => luma([0, 1, 2].map(|ink| (full - level(ink)) * (full - level(3)) / full)) > threshold,
-                _ => level(0) > threshold,
+                Colour::Rgb => luma([0, 1, 2].map(intensity)) > threshold,
+                Colour::Cmyk => {
+                    luma([0, 1, 2].map(|ink| (full - intensity(ink)) * (full - intensity(3)) / full)) > threshold
+                }
+                _ => intensity(0) > threshold,
             };
         Some(u64::from(is_bright))
     };
@@ -94,28 +104,28 @@ pub(super) fn binarize(opened: Opened, threshold: Option<f64>, limits: &Limits) 
     reduced(opened, PixelFormat::BILEVEL, metadata, is_set, limits)
 }
 
-/// Rec. 601, with whole weights so that the luma of a grey is exactly its level.
+/// Rec. 601, with whole weights so that the luma of a grey is exactly its intensity.
 fn luma([red, green, blue]: [f64; 3]) -> f64 {
     (299.0 * red + 587.0 * green + 114.0 * blue) / 1000.0
 }
 
-fn reduced(
-    Opened { info, source, warnings }: Opened,
+fn reduced<'a>(
+    Opened { info, source, warnings }: Opened<'a>,
     to: PixelFormat,
     metadata: Metadata,
     reduce: impl Fn(&[u8]) -> Option<u64> + Send + 'static,
     limits: &Limits,
-) -> Result<Opened> {
+) -> Result<Opened<'a>> {
     let (from, width) = (info.format, info.size.width);
     let run_rows = (RUN_BYTES / info.row_bytes()).clamp(1, info.size.height as usize);
-    let run = zeroed(limits.check_bytes("a band of rows", run_rows as u64, info.row_bytes())?)?;
+    let run = zeroed(limits.check_bytes("a strip of rows", run_rows as u64, info.row_bytes())?)?;
     let unpacked = zeroed(if from.is_one_bit() { limits.check_bytes("a row", width.into(), 1)? } else { 0 })?;
     let table = (0..=u8::MAX).filter(|_| from.pixel_bytes() == 1).map(|byte| reduce(&[byte])).collect();
     let source = Box::new(Reduced { source, from, to, width, reduce, table, run, unpacked });
     Ok(Opened { info: ImageInfo { format: to, metadata, ..info }, source, warnings })
 }
 
-impl<F: Fn(&[u8]) -> Option<u64> + Send> RowSource for Reduced<F> {
+impl<F: Fn(&[u8]) -> Option<u64> + Send> RowSource for Reduced<'_, F> {
     fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
         let (from_bytes, to_bytes) = (self.from.row_bytes(self.width), self.to.row_bytes(self.width));
         for rows in rows.chunks_mut(self.run.len() / from_bytes * to_bytes) {
@@ -131,7 +141,7 @@ impl<F: Fn(&[u8]) -> Option<u64> + Send> RowSource for Reduced<F> {
                     false => store(row.iter().map(|&byte| self.table[usize::from(byte)]), self.to, out),
                 };
                 stored.ok_or_else(|| {
-                    Error::malformed("an index has no colour in the palette; leave out --channel and --binarize")
+                    Error::malformed("an index has no colour in the palette").or(Remedy::ReadUnchanged)
                 })?;
             }
         }

@@ -1,7 +1,12 @@
 //! How far a reader or a writer has come. After a failure nobody knows, so it goes no further.
 
+use std::path::Path;
+
 use crate::error::{Error, Result};
 use crate::raster::ImageInfo;
+
+/// Rows are handed on in runs of at most this length: few system calls, and still in the cache.
+pub(super) const RUN_BYTES: usize = 256 << 10;
 
 pub(super) struct RowCount {
     pub row_bytes: usize,
@@ -33,5 +38,12 @@ impl RowCount {
 
     pub fn check_unbroken(&self) -> Result<()> {
         if self.is_broken { Err(Error::after_failure()) } else { Ok(()) }
+    }
+}
+
+pub(super) fn name_error(error: Error, path: Option<&Path>) -> Error {
+    match path {
+        Some(path) => error.in_file(path),
+        None => error,
     }
 }

@@ -5,7 +5,7 @@ use std::io::{Cursor, Read, Seek, SeekFrom};
 use image::{ColorType, Frame, Frames, ImageDecoder, ImageError, ImageResult};
 
 use super::packing::native_to_little_endian;
-use super::reader::{Input, Opened, RowSource};
+use super::source::{Input, Opened, RowSource};
 use super::{Format, ReadOptions, exif, png};
 use crate::error::{Error, Result};
 use crate::raster::{Colour, ImageInfo, Metadata, PixelFormat, Raster, SampleKind, SampleType, zeroed};
@@ -16,7 +16,7 @@ impl RowSource for Cursor<Vec<u8>> {
     }
 }
 
-pub(super) fn from_rows(info: ImageInfo, rows: Vec<u8>) -> Result<Opened> {
+pub(super) fn from_rows(info: ImageInfo, rows: Vec<u8>) -> Result<Opened<'static>> {
     let raster = Raster::new(info, rows)?;
     Ok(Opened::new(raster.info().clone(), Cursor::new(raster.into_bytes())))
 }
@@ -30,7 +30,12 @@ pub(super) fn read_file(mut input: Input, options: &ReadOptions) -> Result<Vec<u
 }
 
 /// The chosen frame of an animation.
-pub(super) fn open_frame(format: Format, frames: Frames, metadata: Metadata, options: &ReadOptions) -> Result<Opened> {
+pub(super) fn open_frame(
+    format: Format,
+    frames: Frames,
+    metadata: Metadata,
+    options: &ReadOptions,
+) -> Result<Opened<'static>> {
     let (mut count, mut last) = (0, None);
     for frame in frames.take(options.frames_to_count()) {
         (count, last) = (count + 1, Some(frame.map_err(|error| translate(format, error))?));
@@ -40,7 +45,7 @@ pub(super) fn open_frame(format: Format, frames: Frames, metadata: Metadata, opt
 }
 
 /// A frame of an animation as a viewer shows it, with alpha only if it needs it.
-pub(super) fn from_frame(frame: Frame, metadata: Metadata) -> Result<Opened> {
+pub(super) fn from_frame(frame: Frame, metadata: Metadata) -> Result<Opened<'static>> {
     let (width, height) = frame.buffer().dimensions();
     let mut rows = frame.into_buffer().into_raw();
     let alpha = rows.chunks_exact(4).any(|pixel| pixel[3] != u8::MAX);
@@ -54,7 +59,11 @@ pub(super) fn from_frame(frame: Frame, metadata: Metadata) -> Result<Opened> {
 }
 
 /// The image of a format that has only one.
-pub(super) fn open(format: Format, decoder: ImageResult<impl ImageDecoder>, options: &ReadOptions) -> Result<Opened> {
+pub(super) fn open(
+    format: Format,
+    decoder: ImageResult<impl ImageDecoder>,
+    options: &ReadOptions,
+) -> Result<Opened<'static>> {
     decode(format, decoder, options).and_then(|(info, rows)| from_rows(info, rows))
 }
 

@@ -1,38 +1,17 @@
 //! The front over every format's writer.
 
 use std::fmt;
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, Sender, channel};
 
 use super::format::WRITABLE;
 use super::picture::{bmp, gif, qoi, tga, webp};
-use super::reader::{RUN_BYTES, name_error};
-use super::rows::RowCount;
+use super::rows::{RUN_BYTES, RowCount, name_error};
+use super::sink::{RowSink, Started};
 use super::{Format, OutputFile, coco, netpbm, npy, png, qt, tiff};
-use crate::container::Options;
 use crate::error::{Error, Result};
+use crate::ops::Options;
 use crate::raster::{ImageInfo, Metadata, PixelFormat, Raster};
-
-/// One format's way of storing rows.
-pub(super) trait RowSink: Send {
-    /// Stores the next whole rows, which are at most `RUN_BYTES` long unless they are one row.
-    fn write_rows(&mut self, rows: &[u8], out: &mut dyn Write) -> Result<()>;
-
-    /// Writes what follows the last row.
-    fn finish(self: Box<Self>, _out: &mut dyn Write) -> Result<()> {
-        Ok(())
-    }
-}
-
-/// A file that is ready for its rows.
-pub(super) struct Started {
-    pub sink: Box<dyn RowSink>,
-    /// The metadata that the format has no place for.
-    pub dropped: Metadata,
-    /// Any other way in which the file differs from the image.
-    pub warnings: Vec<String>,
-}
 
 /// Writes an image file, from top to bottom, in memory that grows with the width alone. GIF, BMP, WebP, TGA and
 /// QOI are the exceptions: they are held whole, up to 2 GiB, until [`Writer::finish`].
@@ -168,33 +147,4 @@ fn name_fields(metadata: &Metadata) -> Vec<&str> {
         (!extras.is_empty(), "text and other records"),
     ];
     fields.into_iter().filter_map(|(present, name)| present.then_some(name)).collect()
-}
-
-/// A writer for an encoder that must own one. It cannot fail, so an encoder that ends its file in `drop` hides no
-/// error; the [`Outbox`] passes the bytes on.
-pub(super) struct Relay(Sender<Vec<u8>>);
-
-pub(super) struct Outbox(Receiver<Vec<u8>>);
-
-pub(super) fn relay() -> (Relay, Outbox) {
-    let (sender, receiver) = channel();
-    (Relay(sender), Outbox(receiver))
-}
-
-impl Write for Relay {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        // The outbox is gone only when the file has been abandoned.
-        self.0.send(bytes.to_vec()).ok();
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-impl Outbox {
-    pub fn deliver(&self, out: &mut dyn Write) -> Result<()> {
-        Ok(out.write_all(&self.0.try_iter().collect::<Vec<_>>().concat())?)
-    }
 }

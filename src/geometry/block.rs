@@ -86,3 +86,20 @@ impl Block {
         ((x ^ self.x) | (y ^ self.y)) >> self.side_log2 == 0
     }
 }
+
+impl Size {
+    /// The root of the quadtree: the smallest 2^k square that holds an image of this size.
+    ///
+    /// A side over [`Size::MAX_SIDE`] counts as that, since no block is larger.
+    pub fn root(self) -> Block {
+        let longest = self.width.max(self.height).clamp(1, Self::MAX_SIDE);
+        Block::at(0, 0, u32::BITS - (longest - 1).leading_zeros())
+    }
+
+    /// The size of the part of `block` inside the image, if there is one.
+    #[inline]
+    pub fn clip(self, block: Block) -> Option<Size> {
+        (block.x() < self.width && block.y() < self.height)
+            .then(|| Size::new(block.side().min(self.width - block.x()), block.side().min(self.height - block.y())))
+    }
+}

@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::Block;
 use crate::error::{Error, Result};
 
 /// A width and a height, in pixels.
@@ -26,21 +25,6 @@ impl Size {
     /// The number of pixels.
     pub const fn area(self) -> u64 {
         self.width as u64 * self.height as u64
-    }
-
-    /// The root of the quadtree: the smallest 2^k square that holds an image of this size.
-    ///
-    /// A side over [`Size::MAX_SIDE`] counts as that, since no block is larger.
-    pub fn root(self) -> Block {
-        let longest = self.width.max(self.height).clamp(1, Self::MAX_SIDE);
-        Block::at(0, 0, u32::BITS - (longest - 1).leading_zeros())
-    }
-
-    /// The size of the part of `block` inside the image, if there is one.
-    #[inline]
-    pub fn clip(self, block: Block) -> Option<Size> {
-        (block.x() < self.width && block.y() < self.height)
-            .then(|| Size::new(block.side().min(self.width - block.x()), block.side().min(self.height - block.y())))
     }
 
     /// How many blocks of side 2^`side_log2` it takes to cover the image, across and down.

@@ -1,12 +1,11 @@
 //! Set operations: 64 children at a time, descending only where the answer may be mixed.
 
-use multiversion::multiversion;
-
 use super::Mask;
 use super::node::{Cell, Node, each_bit};
 use crate::error::{Error, Result};
 use crate::geometry::Size;
 use crate::raster::bitmap::fill_word;
+use crate::simd::vectorized;
 
 /// A way to combine masks. With more than two, it is applied from left to right.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -99,14 +98,14 @@ impl Mask {
 
     pub(crate) fn combine(&self, operation: SetOperation, other: &Self) -> Result<Self> {
         check_same_size(self.size, other.size)?;
-        let levels = self.levels.iter().zip(&other.levels).map(|(a, b)| Vec::with_capacity(a.len() + b.len()));
+        let tiers = self.tiers.iter().zip(&other.tiers).map(|(a, b)| Vec::with_capacity(a.len() + b.len()));
         let cells = Vec::with_capacity(self.cells.len() + other.cells.len());
-        let mut out = Self { size: self.size, root: Node::default(), levels: levels.collect(), cells };
-        out.root = combine_nodes(operation, [self, other], self.levels.len(), [self.root, other.root], &mut out);
+        let mut out = Self { size: self.size, root: Node::default(), tiers: tiers.collect(), cells };
+        out.root = combine_nodes(operation, [self, other], self.tiers.len(), [self.root, other.root], &mut out);
         // Reserving for the worst case saves growing, but a small result should not keep that much.
         if out.cells.capacity() > 4 * out.cells.len() + SPARE_CELLS {
             out.cells.shrink_to_fit();
-            out.levels.iter_mut().for_each(Vec::shrink_to_fit);
+            out.tiers.iter_mut().for_each(Vec::shrink_to_fit);
         }
         Ok(out)
     }
@@ -122,38 +121,39 @@ pub(super) fn check_same_size(a: Size, b: Size) -> Result<()> {
     Ok(())
 }
 
-/// One child of each of two nodes above the lowest level. At least one is mixed, and lends the other its outline.
+/// One child of each of two nodes above the lowest tier. At least one is mixed, and lends the other its outline.
 #[inline(always)]
-pub(super) fn child_pair(masks: [&Mask; 2], level: usize, nodes: [Node; 2], bit: u64) -> [Node; 2] {
-    let stored = |i: usize| (nodes[i].mixed() & bit != 0).then(|| masks[i].levels[level - 1][nodes[i].index(bit)]);
+pub(super) fn child_pair(masks: [&Mask; 2], tier: usize, nodes: [Node; 2], bit: u64) -> [Node; 2] {
+    let stored = |i: usize| (nodes[i].mixed() & bit != 0).then(|| masks[i].tiers[tier - 1][nodes[i].index(bit)]);
     let (a, b) = (stored(0), stored(1));
     let uniform = |i: usize| Node::uniform(a.or(b).map_or(0, Node::inside), nodes[i].any_set & bit != 0);
     [a.unwrap_or_else(|| uniform(0)), b.unwrap_or_else(|| uniform(1))]
 }
 
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt"))]
-fn combine_nodes(operation: SetOperation, masks: [&Mask; 2], level: usize, nodes: [Node; 2], out: &mut Mask) -> Node {
-    if level == 0 {
-        return combine_bricks(operation, masks, nodes, &mut out.cells);
-    }
-    let (any_set, any_clear) = operation.possible(nodes[0], nodes[1]);
-    let mut node = Node { any_set, any_clear, ..Node::after(&out.levels[level - 1]) };
-    for bit in each_bit(node.mixed()) {
-        let pair = child_pair(masks, level, nodes, bit);
-        // A copy of the inner loop for each operation keeps the choice out of it.
-        let child = match (level, operation) {
-            (1, SetOperation::Union) => combine_bricks(SetOperation::Union, masks, pair, &mut out.cells),
-            (1, SetOperation::Intersection) => combine_bricks(SetOperation::Intersection, masks, pair, &mut out.cells),
-            (1, _) => combine_bricks(operation, masks, pair, &mut out.cells),
-            _ => combine_nodes(operation, masks, level - 1, pair, out),
-        };
-        if child.is_mixed() {
-            out.levels[level - 1].push(child);
-        } else {
-            node.mark(bit, child.any_set != 0, child.any_clear != 0);
+fn combine_nodes(operation: SetOperation, masks: [&Mask; 2], tier: usize, nodes: [Node; 2], out: &mut Mask) -> Node {
+    vectorized!(_simd => {
+        if tier == 0 {
+            return combine_bricks(operation, masks, nodes, &mut out.cells);
         }
-    }
-    node
+        let (any_set, any_clear) = operation.possible(nodes[0], nodes[1]);
+        let mut node = Node { any_set, any_clear, ..Node::after(&out.tiers[tier - 1]) };
+        for bit in each_bit(node.mixed()) {
+            let pair = child_pair(masks, tier, nodes, bit);
+            // A copy of the inner loop for each operation keeps the choice out of it.
+            let child = match (tier, operation) {
+                (1, SetOperation::Union) => combine_bricks(SetOperation::Union, masks, pair, &mut out.cells),
+                (1, SetOperation::Intersection) => combine_bricks(SetOperation::Intersection, masks, pair, &mut out.cells),
+                (1, _) => combine_bricks(operation, masks, pair, &mut out.cells),
+                _ => combine_nodes(operation, masks, tier - 1, pair, out),
+            };
+            if child.is_mixed() {
+                out.tiers[tier - 1].push(child);
+            } else {
+                node.mark(bit, child.any_set != 0, child.any_clear != 0);
+            }
+        }
+        node
+    })
 }
 
 #[inline(always)]

@@ -35,23 +35,23 @@ impl Mask {
 
     /// The smallest rectangle around the set pixels, or `None` if there are none. Costs at most the leaves.
     pub fn bounding_box(&self) -> Option<Rect> {
-        let (level, mut bounds) = (self.levels.len(), None);
-        self.widen(&mut bounds, level, self.root, Block::at(0, 0, node_log2(level)));
+        let (tier, mut bounds) = (self.tiers.len(), None);
+        self.widen(&mut bounds, tier, self.root, Block::at(0, 0, node_log2(tier)));
         bounds
     }
 
-    fn widen(&self, bounds: &mut Option<Rect>, level: usize, node: Node, block: Block) {
+    fn widen(&self, bounds: &mut Option<Rect>, tier: usize, node: Node, block: Block) {
         for bit in each_bit(node.any_set) {
             let child = child_block(block, bit);
             let Some(mut part) = Rect::from(child).intersection(self.size.into()) else { continue };
             if bounds.is_some_and(|known| known.hull(part) == known) {
                 continue;
             }
-            if node.mixed() & bit != 0 && level > 0 {
-                self.widen(bounds, level - 1, self.levels[level - 1][node.index(bit)], child);
+            if node.mixed() & bit != 0 && tier > 0 {
+                self.widen(bounds, tier - 1, self.tiers[tier - 1][node.index(bit)], child);
                 continue;
             }
-            if level == 0 {
+            if tier == 0 {
                 let cell = node.cell(&self.cells, bit) & cell_bits(child, self.size);
                 let columns = cell.to_be_bytes().into_iter().fold(0, |all, row| all | row);
                 let (left, top) = (columns.leading_zeros(), cell.leading_zeros() / 8);

@@ -5,7 +5,7 @@ use std::convert::Infallible;
 use smallvec::smallvec;
 
 use super::Mask;
-use super::node::{Node, STEP_LOG2, child_bits, each_bit, node_log2, root_level};
+use super::node::{Node, STEP_LOG2, child_bits, each_bit, node_log2, root_tier};
 use crate::geometry::{Block, Size, morton_encode};
 use crate::raster::bitmap::{BRICK_LOG2, BrickRows, fill_word, leading_ones, transpose_bytes};
 
@@ -67,13 +67,13 @@ impl Mask {
     ) -> Result<Self, E> {
         assert!(size.width.max(size.height) <= Size::MAX_SIDE, "a mask's side may be at most 2^30, and this is {size}");
         let root_log2 = size.root().side_log2().max(BRICK_LOG2);
-        let root_level = root_level(size);
-        let mask = Self { size, root: Node::default(), levels: smallvec![Vec::new(); root_level], cells: Vec::new() };
+        let root_tier = root_tier(size);
+        let mask = Self { size, root: Node::default(), tiers: smallvec![Vec::new(); root_tier], cells: Vec::new() };
         let mut builder = Builder { mask, classify, rows: [0; _] };
         if size.area() > 0 {
             let block = Block::at(0, 0, root_log2);
             let content = builder.classify(block)?;
-            builder.mask.root = builder.node(root_level, block, content)?;
+            builder.mask.root = builder.node(root_tier, block, content)?;
         }
         Ok(builder.mask)
     }
@@ -90,11 +90,11 @@ impl<E, F: FnMut(Block, &mut BrickRows) -> Result<Content, E>> Builder<F> {
         (self.classify)(block, &mut self.rows)
     }
 
-    /// The node of `block`, which is smaller than its level's side only at the root.
-    fn node(&mut self, level: usize, block: Block, content: Content) -> Result<Node, E> {
-        if level > 0 {
-            let mut node = Node::after(&self.mask.levels[level - 1]);
-            self.fill(&mut node, level, block, content)?;
+    /// The node of `block`, which is smaller than its tier's side only at the root.
+    fn node(&mut self, tier: usize, block: Block, content: Content) -> Result<Node, E> {
+        if tier > 0 {
+            let mut node = Node::after(&self.mask.tiers[tier - 1]);
+            self.fill(&mut node, tier, block, content)?;
             return Ok(node);
         }
         if let Content::Uniform(value) = content {
@@ -104,22 +104,22 @@ impl<E, F: FnMut(Block, &mut BrickRows) -> Result<Content, E>> Builder<F> {
     }
 
     /// Adds the children of `node` that lie in `block`.
-    fn fill(&mut self, node: &mut Node, level: usize, block: Block, content: Content) -> Result<(), E> {
-        let (size, child_log2) = (self.mask.size, node_log2(level - 1));
+    fn fill(&mut self, node: &mut Node, tier: usize, block: Block, content: Content) -> Result<(), E> {
+        let (size, child_log2) = (self.mask.size, node_log2(tier - 1));
         let is_child = block.side_log2() == child_log2;
         match content {
             Content::Uniform(value) if is_child || size.clip(block) == Some(Size::new(block.side(), block.side())) => {
                 node.mark(child_bits(block, child_log2), value, !value);
             }
             Content::Detailed if is_child => {
-                let child = self.node(level - 1, block, content)?;
+                let child = self.node(tier - 1, block, content)?;
                 node.mark(child_bits(block, child_log2), child.any_set != 0, child.any_clear != 0);
-                self.mask.levels[level - 1].extend(child.is_mixed().then_some(child));
+                self.mask.tiers[tier - 1].extend(child.is_mixed().then_some(child));
             }
             _ => {
                 for part in block.quadrants_within(size) {
                     let content = if content == Content::Detailed { self.classify(part)? } else { content };
-                    self.fill(node, level, part, content)?;
+                    self.fill(node, tier, part, content)?;
                 }
             }
         }

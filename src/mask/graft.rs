@@ -3,13 +3,13 @@
 use smallvec::smallvec;
 
 use super::Mask;
-use super::node::{Node, child_bits, child_block, children_inside, each_bit, node_log2, root_level};
+use super::node::{Node, child_bits, child_block, children_inside, each_bit, node_log2, root_tier};
 use crate::error::Result;
 use crate::geometry::{Block, Size, morton_decode};
 use crate::raster::tile::{TILE_LOG2, TILE_SIDE};
 
-/// A node of this level spans 4 x 4 tiles, and a tile is 2 x 2 of its children.
-const TILE_LEVEL: usize = 2;
+/// A node of this tier spans 4 x 4 tiles, and a tile is 2 x 2 of its children.
+const TILE_TIER: usize = 2;
 
 impl Mask {
     /// Builds a mask tile by tile, in Morton order. `uniform` may settle a block of tiles; `tile` gets the place and
@@ -23,9 +23,9 @@ impl Mask {
             let place = Block::at(0, 0, TILE_LOG2);
             return uniform(place).map_or_else(|| tile(place, size), |value| Ok(Self::filled(size, value)));
         }
-        let level = root_level(size);
-        let mut mask = Self { size, root: Node::default(), levels: smallvec![Vec::new(); level], cells: Vec::new() };
-        mask.root = mask.graft_node(level, Block::at(0, 0, node_log2(level)), &mut uniform, &mut tile)?;
+        let tier = root_tier(size);
+        let mut mask = Self { size, root: Node::default(), tiers: smallvec![Vec::new(); tier], cells: Vec::new() };
+        mask.root = mask.graft_node(tier, Block::at(0, 0, node_log2(tier)), &mut uniform, &mut tile)?;
         Ok(mask)
     }
 
@@ -36,17 +36,17 @@ impl Mask {
 
     fn graft_node(
         &mut self,
-        level: usize,
+        tier: usize,
         block: Block,
         uniform: &mut dyn FnMut(Block) -> Option<bool>,
         tile: &mut dyn FnMut(Block, Size) -> Result<Self>,
     ) -> Result<Node> {
-        let (mut node, inside) = (Node::after(&self.levels[level - 1]), children_inside(block, self.size));
-        if level == TILE_LEVEL {
+        let (mut node, inside) = (Node::after(&self.tiers[tier - 1]), children_inside(block, self.size));
+        if tier == TILE_TIER {
             for (column, row) in (0..16).map(morton_decode) {
                 let place = Block::at(block.x() + column * TILE_SIDE, block.y() + row * TILE_SIDE, TILE_LOG2);
                 let Some(extent) = self.size.clip(place) else { continue };
-                let bits = child_bits(place, node_log2(TILE_LEVEL - 1));
+                let bits = child_bits(place, node_log2(TILE_TIER - 1));
                 if let Some(value) = uniform(place) {
                     node.mark(bits & inside, value, !value);
                     continue;
@@ -63,23 +63,23 @@ impl Mask {
                 node.mark(bit, value, !value);
                 continue;
             }
-            let child = self.graft_node(level - 1, block, uniform, tile)?;
+            let child = self.graft_node(tier - 1, block, uniform, tile)?;
             node.mark(bit, child.any_set != 0, child.any_clear != 0);
-            self.levels[level - 1].extend(child.is_mixed().then_some(child));
+            self.tiers[tier - 1].extend(child.is_mixed().then_some(child));
         }
         Ok(node)
     }
 
-    /// Adds all that lies under the root of a tile's mask, and gives that root as a node of [`TILE_LEVEL`].
+    /// Adds all that lies under the root of a tile's mask, and gives that root as a node of [`TILE_TIER`].
     fn append(&mut self, mut tile: Self) -> Node {
-        while tile.levels.len() < TILE_LEVEL {
+        while tile.tiers.len() < TILE_TIER {
             let child = std::mem::take(&mut tile.root);
             tile.root.mark(1, child.any_set != 0, child.any_clear != 0);
-            tile.levels.push(Vec::from_iter(child.is_mixed().then_some(child)));
+            tile.tiers.push(Vec::from_iter(child.is_mixed().then_some(child)));
         }
-        let offsets = [Node::after(&self.cells).first, Node::after(&self.levels[0]).first];
-        for ((level, nodes), offset) in self.levels.iter_mut().zip(tile.levels).zip(offsets) {
-            level.extend(nodes.into_iter().map(|node| Node { first: node.first + offset, ..node }));
+        let offsets = [Node::after(&self.cells).first, Node::after(&self.tiers[0]).first];
+        for ((tier, nodes), offset) in self.tiers.iter_mut().zip(tile.tiers).zip(offsets) {
+            tier.extend(nodes.into_iter().map(|node| Node { first: node.first + offset, ..node }));
         }
         self.cells.extend(tile.cells);
         tile.root

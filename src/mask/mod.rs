@@ -1,7 +1,7 @@
 //! The binary region quadtree in memory, its set operations, and which of an image's values count as set.
 //!
-//! A node has 64 children, three quadtree levels below it, and the lowest nodes' children are cells of 8 x 8 pixels.
-//! Only mixed children are stored, level by level in Morton order, so equal masks have equal fields.
+//! A node has 64 children, three quadtree tiers below it, and the lowest nodes' children are cells of 8 x 8 pixels.
+//! Only mixed children are stored, tier by tier in Morton order, so equal masks have equal fields.
 
 mod algebra;
 mod bounds;
@@ -11,6 +11,7 @@ mod convert;
 mod foreground;
 mod graft;
 mod maker;
+mod naming;
 mod neighbours;
 mod node;
 mod operators;
@@ -28,9 +29,10 @@ use smallvec::SmallVec;
 pub use algebra::SetOperation;
 pub(crate) use build::Content;
 pub use foreground::Foreground;
+pub(crate) use naming::is_nodata;
 use node::{Cell, Node};
 pub use overlap::Overlap;
-pub(crate) use polarity::{Polarity, ValueSet, is_nodata};
+pub(crate) use polarity::{Polarity, ValueSet};
 pub use rle::Rle;
 pub(crate) use vote::Quorum;
 
@@ -49,15 +51,23 @@ use crate::geometry::Size;
 /// # Ok::<(), qtc::Error>(())
 /// ```
 ///
-/// The methods return an error for masks of different sizes. The operators `|`, `&`, `-` and `^` panic there, as
-/// indexing does.
+/// The methods return an error for masks of different sizes. The operators `|`, `&`, `-` and `^` and their
+/// assignments panic there, as indexing does.
+///
+/// | job | methods | source |
+/// | --- | --- | --- |
+/// | making one | [`from_fn`](Self::from_fn), [`from_raster`](Self::from_raster), [`from_rect`](Self::from_rect), [`from_byte_rows`](Self::from_byte_rows) | `mask` |
+/// | sets | [`union`](Self::union), [`intersection`](Self::intersection), [`vote`](Self::vote), [`is_subset`](Self::is_subset) | `mask` |
+/// | measures | [`area`](Self::area), [`overlap`](Self::overlap), [`bounding_box`](Self::bounding_box), [`leaves`](Self::leaves) | `mask` |
+/// | files | [`to_bytes`](Self::to_bytes), [`from_bytes`](Self::from_bytes), [`write`](Self::write) | `ops` |
+/// | shapes | [`morph`](Self::morph), [`components`](Self::components), [`outline`](Self::outline), [`from_polygons`](Self::from_polygons), [`path`](Self::path) | `analysis` |
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Mask {
     size: Size,
-    /// The only node that may be uniform. Its level is `levels.len()`.
+    /// The only node that may be uniform. Its tier is `tiers.len()`.
     root: Node,
     /// The mixed nodes below the root, from those of one brick upwards.
-    levels: SmallVec<[Vec<Node>; 2]>,
+    tiers: SmallVec<[Vec<Node>; 2]>,
     cells: Vec<Cell>,
 }
 

@@ -8,7 +8,7 @@ use crate::raster::bitmap::{BRICK_LOG2, fill_word, leading_ones};
 /// Bits outside the image repeat the nearest pixel inside, so that set operations need no geometry.
 pub(super) type Cell = u64;
 
-/// The quadtree levels in a node, and in a cell.
+/// The quadtree tiers in a node, and in a cell.
 pub(super) const STEP_LOG2: u32 = 3;
 
 /// A bit for each child, by Morton code. A mixed child is in both words, and one outside the image in neither.
@@ -16,7 +16,7 @@ pub(super) const STEP_LOG2: u32 = 3;
 pub(super) struct Node {
     pub any_set: u64,
     pub any_clear: u64,
-    /// Where the mixed children start in the level below.
+    /// Where the mixed children start in the tier below.
     pub first: u32,
 }
 
@@ -61,13 +61,13 @@ impl Node {
         self.any_clear = self.any_clear & !bits | bits & fill_word(any_clear);
     }
 
-    /// Where the mixed child with this bit is in the level below.
+    /// Where the mixed child with this bit is in the tier below.
     #[inline(always)]
     pub fn index(self, bit: u64) -> usize {
         self.first as usize + (self.mixed() & (bit - 1)).count_ones() as usize
     }
 
-    /// The mixed children, out of the level below.
+    /// The mixed children, out of the tier below.
     #[inline(always)]
     pub fn children<T>(self, below: &[T]) -> &[T] {
         &below[self.first as usize..][..self.mixed().count_ones() as usize]
@@ -91,10 +91,10 @@ pub(super) fn each_bit(mut word: u64) -> impl Iterator<Item = u64> {
     })
 }
 
-/// The side of the nodes of a level, as a power of two.
+/// The side of the nodes of a tier, as a power of two.
 #[inline(always)]
-pub(super) const fn node_log2(level: usize) -> u32 {
-    BRICK_LOG2 + STEP_LOG2 * level as u32
+pub(super) const fn node_log2(tier: usize) -> u32 {
+    BRICK_LOG2 + STEP_LOG2 * tier as u32
 }
 
 /// The child of a node's block that has this bit.
@@ -129,7 +129,7 @@ pub(super) fn children_inside(block: Block, size: Size) -> u64 {
     (0..height).fold(0, |bits, row| bits | top_row << morton_encode(0, row))
 }
 
-/// The level of the root of a mask of `size`.
-pub(super) fn root_level(size: Size) -> usize {
+/// The tier of the root of a mask of `size`.
+pub(super) fn root_tier(size: Size) -> usize {
     size.root().side_log2().saturating_sub(BRICK_LOG2).div_ceil(STEP_LOG2) as usize
 }

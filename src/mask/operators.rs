@@ -1,6 +1,6 @@
 //! The set operations as operators.
 
-use std::ops::{BitAnd, BitOr, BitXor, Not, Sub};
+use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Not, Sub, SubAssign};
 
 use super::Mask;
 
@@ -32,12 +32,29 @@ operator!(BitAnd, bitand, intersection);
 operator!(Sub, sub, difference);
 operator!(BitXor, bitxor, symmetric_difference);
 
+macro_rules! assignment {
+    ($operator:ident, $function:ident, $symbol:tt, $($right:ty),*) => {$(
+        impl $operator<$right> for Mask {
+            /// Panics if the sizes differ.
+            #[track_caller]
+            fn $function(&mut self, other: $right) {
+                *self = &*self $symbol other;
+            }
+        }
+    )*};
+}
+
+assignment!(BitOrAssign, bitor_assign, |, Mask, &Mask);
+assignment!(BitAndAssign, bitand_assign, &, Mask, &Mask);
+assignment!(SubAssign, sub_assign, -, Mask, &Mask);
+assignment!(BitXorAssign, bitxor_assign, ^, Mask, &Mask);
+
 impl Not for Mask {
     type Output = Mask;
 
     /// Like [`Mask::complement`], in place.
     fn not(mut self) -> Mask {
-        for node in self.levels.iter_mut().flatten().chain([&mut self.root]) {
+        for node in self.tiers.iter_mut().flatten().chain([&mut self.root]) {
             std::mem::swap(&mut node.any_set, &mut node.any_clear);
         }
         self.cells.iter_mut().for_each(|cell| *cell = !*cell);

@@ -1,4 +1,4 @@
-//! The mask of a mixed tile as a linear quadtree: a *pattern* for each mixed block, level by level in Morton order.
+//! The mask of a mixed tile as a linear quadtree: a *pattern* for each mixed block, tier by tier in Morton order.
 //!
 //! That is the order in which a [`Mask`] keeps its nodes, so they are read and written in place. A pattern has a digit
 //! in base 3 for each quadrant, the first lowest: 0 clear, 1 set, 2 mixed. A quadrant outside the tile repeats the digit
@@ -7,7 +7,7 @@
 use smallvec::smallvec;
 
 use super::Mask;
-use super::node::{Cell, Node, STEP_LOG2, cell_bits, child_block, children_inside, each_bit, node_log2, root_level};
+use super::node::{Cell, Node, STEP_LOG2, cell_bits, child_block, children_inside, each_bit, node_log2, root_tier};
 use crate::geometry::{Block, Size};
 use crate::raster::bitmap::fill_word;
 
@@ -42,7 +42,7 @@ struct Meaning {
     mixed_count: usize,
 }
 
-/// One of the three quadtree levels in a node or a cell.
+/// One of the three quadtree tiers in a node or a cell.
 struct Step {
     /// The bits of each quadrant of a block that is not shifted.
     quadrants: [u64; 4],
@@ -95,16 +95,16 @@ impl Mask {
     /// gets `None` if the patterns break the rule for what lies outside.
     #[inline(always)]
     pub(crate) fn code_patterns<C: PatternCoder>(&self, coder: &mut C) -> Option<Self> {
-        let (size, top) = (self.size, root_level(self.size));
-        let mut out = Self { size, root: Node::default(), levels: smallvec![Vec::new(); top], cells: Vec::new() };
+        let (size, top) = (self.size, root_tier(self.size));
+        let mut out = Self { size, root: Node::default(), tiers: smallvec![Vec::new(); top], cells: Vec::new() };
         let mut side_log2 = size.root().side_log2().max(STEP_LOG2 + 1);
         let (mut pending, mut blocks) = (vec![0], vec![Block::at(0, 0, node_log2(top))]);
         let mut ragged_cells = Vec::new();
-        for level in (0..=top).rev() {
-            let source = self.levels.get(level).map_or(std::slice::from_ref(&self.root), Vec::as_slice);
+        for tier in (0..=top).rev() {
+            let source = self.tiers.get(tier).map_or(std::slice::from_ref(&self.root), Vec::as_slice);
             let inside = Vec::from_iter(blocks.iter().map(|&block| children_inside(block, size)));
             let mut nodes = vec![Node::default(); blocks.len()];
-            while side_log2 > node_log2(level) - STEP_LOG2 {
+            while side_log2 > node_log2(tier) - STEP_LOG2 {
                 pending = code_in_nodes(coder, side_log2, &pending, source, &inside, &mut nodes)?;
                 side_log2 -= 1;
             }
@@ -119,13 +119,13 @@ impl Mask {
                 node.first = first;
                 first += node.mixed().count_ones();
                 let mixed = each_bit(node.mixed()).map(|bit| child_block(block, bit));
-                if level > 0 {
+                if tier > 0 {
                     children.extend(mixed);
                 } else if C::DECODES && size.clip(block) != Some(Size::new(block.side(), block.side())) {
                     ragged_cells.extend((node.first as usize..).zip(mixed));
                 }
             }
-            match out.levels.get_mut(level) {
+            match out.tiers.get_mut(tier) {
                 Some(kept) => *kept = nodes,
                 None => out.root = nodes[0],
             }

@@ -2,7 +2,9 @@
 
 use super::Foreground;
 use super::maker::Maker;
+use super::naming::{is_nodata, names};
 use crate::error::{Error, Result};
+use crate::note::{Note, Remedy};
 use crate::raster::tile::Tile;
 use crate::raster::{Colour, ImageInfo, Pixel, Sample};
 
@@ -33,11 +35,11 @@ impl ValueSet {
             return Ok(());
         }
         let (count, listed) = (self.0.len(), self.listed(info));
-        let channel = if info.format.bands() > 1 { "read one band with --channel, " } else { "" };
-        Err(Error::invalid(format!(
-            "the image has at least {count} values ({listed}), and a mask has two; {channel}round stray values with \
-             --binarize, or choose among them with `qtc select`"
-        )))
+        let mut error = Error::invalid(format!("the image has at least {count} values ({listed}), and a mask has two"));
+        if info.format.bands() > 1 {
+            error = error.or(Remedy::ChooseBand { last: info.format.bands() as u32 - 1 });
+        }
+        Err(error.or(Remedy::Binarize).or(Remedy::Select))
     }
 
     fn listed(&self, info: &ImageInfo) -> String {
@@ -105,6 +107,12 @@ impl Polarity {
         Ok(Self { values: [clear, set], new_colour: maker.new_colour, nodata_is_clear: nodata.is_some() })
     }
 
+    /// The note that the nodata of an image called `name` counts as clear, if it does.
+    pub fn nodata_note(&self, name: &str, info: &ImageInfo) -> Option<Note> {
+        let nodata = info.metadata.nodata.as_deref().filter(|_| self.nodata_is_clear)?;
+        Some(Note::new(format_args!("{name}: nodata ({}) is taken as clear", nodata.trim())))
+    }
+
     pub fn is_set(&self, value: &[u8]) -> bool {
         value == self.values[1].as_bytes()
     }
@@ -121,21 +129,21 @@ struct Shade {
 impl Shade {
     fn of(info: &ImageInfo, value: &Pixel) -> Self {
         let raw = Vec::from_iter(info.format.samples(value).map(Sample::to_f64));
-        let levels = Vec::from_iter(raw.iter().map(|sample| sample / info.full_scale().to_f64()));
+        let intensities = Vec::from_iter(raw.iter().map(|sample| sample / info.full_scale().to_f64()));
         // The weights of ITU-R BT.601.
         let luma = |[red, green, blue]: [f64; 3]| 0.299 * red + 0.587 * green + 0.114 * blue;
-        let mut opacity = if info.format.has_alpha() { levels[levels.len() - 1] } else { 1.0 };
+        let mut opacity = if info.format.has_alpha() { intensities[intensities.len() - 1] } else { 1.0 };
         let lightness = match (info.format.colour(), info.metadata.palette.get(raw[0] as usize)) {
             (Colour::Palette, Some(entry)) => {
-                let [red, green, blue, alpha] = entry.map(|level| f64::from(level) / f64::from(u16::MAX));
+                let [red, green, blue, alpha] = entry.map(|intensity| f64::from(intensity) / f64::from(u16::MAX));
                 opacity *= alpha;
                 luma([red, green, blue])
             }
-            (Colour::Grey | Colour::Palette, _) => levels[0],
-            (Colour::Rgb, _) => luma([0, 1, 2].map(|band| levels[band])),
-            (Colour::Cmyk, _) => luma([0, 1, 2].map(|band| (1.0 - levels[band]) * (1.0 - levels[3]))),
+            (Colour::Grey | Colour::Palette, _) => intensities[0],
+            (Colour::Rgb, _) => luma([0, 1, 2].map(|band| intensities[band])),
+            (Colour::Cmyk, _) => luma([0, 1, 2].map(|band| (1.0 - intensities[band]) * (1.0 - intensities[3]))),
             (Colour::None, _) => {
-                levels[..info.format.colour_bands()].iter().sum::<f64>() / info.format.value_bands() as f64
+                intensities[..info.format.colour_bands()].iter().sum::<f64>() / info.format.value_bands() as f64
             }
         };
         let is_key = info.metadata.transparent.as_ref() == Some(value);
@@ -160,20 +168,4 @@ impl Shade {
             _ => self.lightness,
         }
     }
-}
-
-pub(crate) fn is_nodata(info: &ImageInfo, value: &Pixel) -> bool {
-    info.stored_nodata().is_some_and(|nodata| names(info, &[info.format.sample().value(nodata)], value))
-}
-
-/// Whether `value` has these samples, as [`Foreground::Value`] reads them.
-fn names(info: &ImageInfo, samples: &[Sample], value: &Pixel) -> bool {
-    let sample = info.format.sample();
-    let same = |(found, wanted): (Sample, &Sample)| {
-        let both_nan = found.to_f64().is_nan() && wanted.to_f64().is_nan();
-        both_nan || sample.stored(*wanted).is_some_and(|wanted| sample.value(wanted) == found)
-    };
-    let bands = if samples.len() == 1 { info.format.value_bands() } else { samples.len() };
-    (info.format.value_bands()..=info.format.bands()).contains(&bands)
-        && info.format.samples(value).zip(samples.iter().cycle()).take(bands).all(same)
 }

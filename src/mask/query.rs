@@ -1,12 +1,11 @@
 //! Questions about a mask that build nothing.
 
-use multiversion::multiversion;
-
 use super::algebra::{check_same_size, child_pair};
 use super::node::{Node, STEP_LOG2, cell_bits, child_bits, child_block, each_bit, node_log2};
 use super::{Mask, Overlap};
 use crate::error::Result;
 use crate::geometry::{Block, Size};
+use crate::simd::vectorized;
 use crate::tree::{Leaf, balanced_leaves, walk_leaves};
 
 impl Mask {
@@ -15,7 +14,7 @@ impl Mask {
         self.size
     }
 
-    /// Whether pixel (`x`, `y`) is set; none outside the image is. Costs a step for every three levels of the tree.
+    /// Whether pixel (`x`, `y`) is set; none outside the image is. Costs a step for every three tiers of the tree.
     pub fn get(&self, x: u32, y: u32) -> bool {
         x < self.size.width && y < self.size.height && self.uniform_value(Block::at(x, y, 0)) == Some(true)
     }
@@ -23,6 +22,37 @@ impl Mask {
     /// The number of set pixels, at a cost in leaves.
     pub fn area(&self) -> u64 {
         self.common_area(self)
+    }
+
+    /// Whether no pixel is set, in constant time.
+    pub fn is_empty(&self) -> bool {
+        self.root.any_set == 0
+    }
+
+    /// Whether every pixel set here is set in `other`. Costs at most the leaves of both.
+    ///
+    /// ```
+    /// use qtc::Mask;
+    ///
+    /// let (mut all, left) = (Mask::empty(9, 9), Mask::from_fn(9, 9, |x, _| x < 4));
+    /// assert!(all.is_empty() && all.is_disjoint(&left)?);
+    /// all |= &left;
+    /// assert!(left.is_subset(&all)? && !all.is_disjoint(&left)?);
+    /// # Ok::<(), qtc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the sizes differ.
+    pub fn is_subset(&self, other: &Self) -> Result<bool> {
+        self.overlap(other).map(|overlap| overlap.intersection == overlap.truth)
+    }
+
+    /// Whether no pixel is set in both masks. Costs at most their leaves.
+    ///
+    /// # Errors
+    /// If the sizes differ.
+    pub fn is_disjoint(&self, other: &Self) -> Result<bool> {
+        self.intersection_area(other).map(|area| area == 0)
     }
 
     /// The number of pixels set in both masks, without building their intersection. Costs at most their leaves.
@@ -49,8 +79,8 @@ impl Mask {
     /// If the sizes differ.
     pub fn overlap(&self, prediction: &Self) -> Result<Overlap> {
         check_same_size(self.size, prediction.size)?;
-        let level = self.levels.len();
-        Ok(overlap([self, prediction], level, [self.root, prediction.root], Block::at(0, 0, node_log2(level))))
+        let tier = self.tiers.len();
+        Ok(overlap([self, prediction], tier, [self.root, prediction.root], Block::at(0, 0, node_log2(tier))))
     }
 
     /// Intersection over union, which is 1 for two empty masks. Costs the leaves of both.
@@ -78,16 +108,16 @@ impl Mask {
     }
 
     fn common_area(&self, other: &Self) -> u64 {
-        let level = self.levels.len();
-        common_area([self, other], level, [self.root, other.root], Block::at(0, 0, node_log2(level)))
+        let tier = self.tiers.len();
+        common_area([self, other], tier, [self.root, other.root], Block::at(0, 0, node_log2(tier)))
     }
 
     /// The lowest stored node around a block of the tree, and the bits of its children that the block touches.
     pub(super) fn locate(&self, block: Block) -> (Node, u64) {
         let mut node = self.root;
-        for (level, below) in self.levels.iter().enumerate().rev() {
-            let bits = child_bits(block, node_log2(level));
-            if block.side_log2() > node_log2(level) || node.mixed() & bits == 0 {
+        for (tier, below) in self.tiers.iter().enumerate().rev() {
+            let bits = child_bits(block, node_log2(tier));
+            if block.side_log2() > node_log2(tier) || node.mixed() & bits == 0 {
                 return (node, bits);
             }
             node = below[node.index(bits)];
@@ -95,8 +125,10 @@ impl Mask {
         (node, child_bits(block, STEP_LOG2))
     }
 
-    /// The value of a block of the tree that reaches into the image, if it is uniform.
+    /// The value of a block that reaches into the image, if it is uniform. A tile may be larger than the root.
+    #[inline]
     pub(crate) fn uniform_value(&self, block: Block) -> Option<bool> {
+        let block = Block::at(block.x(), block.y(), block.side_log2().min(node_log2(self.tiers.len())));
         let (node, bits) = self.locate(block);
         let (any_set, any_clear) = if block.side_log2() < STEP_LOG2 {
             let (cell, pixels) = (node.cell(&self.cells, bits), cell_bits(block, self.size));
@@ -108,40 +140,42 @@ impl Mask {
     }
 }
 
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt"))]
-fn common_area(masks: [&Mask; 2], level: usize, nodes: [Node; 2], block: Block) -> u64 {
-    let ([a, b], size) = (nodes, masks[0].size);
-    let (is_whole, full) = (lies_within(block, size), a.full() & b.full());
-    let mut area = children_area(block, full, size);
-    for bit in each_bit(a.any_set & b.any_set & !full) {
-        area += if level > 0 {
-            common_area(masks, level - 1, child_pair(masks, level, nodes, bit), child_block(block, bit))
-        } else {
-            let inside = if is_whole { u64::MAX } else { cell_bits(child_block(block, bit), size) };
-            (a.cell(&masks[0].cells, bit) & b.cell(&masks[1].cells, bit) & inside).count_ones().into()
-        };
-    }
-    area
+fn common_area(masks: [&Mask; 2], tier: usize, nodes: [Node; 2], block: Block) -> u64 {
+    vectorized!(_simd => {
+        let ([a, b], size) = (nodes, masks[0].size);
+        let (is_whole, full) = (lies_within(block, size), a.full() & b.full());
+        let mut area = children_area(block, full, size);
+        for bit in each_bit(a.any_set & b.any_set & !full) {
+            area += if tier > 0 {
+                common_area(masks, tier - 1, child_pair(masks, tier, nodes, bit), child_block(block, bit))
+            } else {
+                let inside = if is_whole { u64::MAX } else { cell_bits(child_block(block, bit), size) };
+                (a.cell(&masks[0].cells, bit) & b.cell(&masks[1].cells, bit) & inside).count_ones().into()
+            };
+        }
+        area
+    })
 }
 
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt"))]
-fn overlap(masks: [&Mask; 2], level: usize, nodes: [Node; 2], block: Block) -> Overlap {
-    let ([a, b], size) = (nodes, masks[0].size);
-    let (is_whole, mixed) = (lies_within(block, size), a.mixed() | b.mixed());
-    let area = |full: u64| children_area(block, full & !mixed, size);
-    let mut total =
-        Overlap { truth: area(a.full()), prediction: area(b.full()), intersection: area(a.full() & b.full()) };
-    for bit in each_bit(mixed) {
-        total.absorb(if level > 0 {
-            overlap(masks, level - 1, child_pair(masks, level, nodes, bit), child_block(block, bit))
-        } else {
-            let inside = if is_whole { u64::MAX } else { cell_bits(child_block(block, bit), size) };
-            let (a, b) = (a.cell(&masks[0].cells, bit) & inside, b.cell(&masks[1].cells, bit) & inside);
-            let area = |cell: u64| cell.count_ones().into();
-            Overlap { truth: area(a), prediction: area(b), intersection: area(a & b) }
-        });
-    }
-    total
+fn overlap(masks: [&Mask; 2], tier: usize, nodes: [Node; 2], block: Block) -> Overlap {
+    vectorized!(_simd => {
+        let ([a, b], size) = (nodes, masks[0].size);
+        let (is_whole, mixed) = (lies_within(block, size), a.mixed() | b.mixed());
+        let area = |full: u64| children_area(block, full & !mixed, size);
+        let mut total =
+            Overlap { truth: area(a.full()), prediction: area(b.full()), intersection: area(a.full() & b.full()) };
+        for bit in each_bit(mixed) {
+            total.absorb(if tier > 0 {
+                overlap(masks, tier - 1, child_pair(masks, tier, nodes, bit), child_block(block, bit))
+            } else {
+                let inside = if is_whole { u64::MAX } else { cell_bits(child_block(block, bit), size) };
+                let (a, b) = (a.cell(&masks[0].cells, bit) & inside, b.cell(&masks[1].cells, bit) & inside);
+                let area = |cell: u64| cell.count_ones().into();
+                Overlap { truth: area(a), prediction: area(b), intersection: area(a & b) }
+            });
+        }
+        total
+    })
 }
 
 #[inline(always)]

@@ -2,9 +2,8 @@
 //!
 //! A brick is mixed only if its part inside the tile holds both values, and its bits outside the tile are zero.
 
-use multiversion::multiversion;
-
 use crate::geometry::Size;
+use crate::simd::vectorized;
 
 pub(crate) const BRICK_LOG2: u32 = 6;
 pub(crate) const BRICK_SIDE: u32 = 1 << BRICK_LOG2;
@@ -50,6 +49,11 @@ impl Bitmap {
 
     pub fn size(&self) -> Size {
         self.size
+    }
+
+    /// The memory that the mixed bricks take, with the room that is kept for more.
+    pub fn memory_bytes(&self) -> usize {
+        self.mixed.capacity() * size_of::<BrickRows>()
     }
 
     /// The number of bricks across and down.
@@ -192,9 +196,10 @@ pub(crate) const fn leading_ones(count: u32) -> u64 {
     !u64::MAX.unbounded_shr(count)
 }
 
-#[multiversion(targets("x86_64+avx2+popcnt"))]
 fn count_ones(rows: &BrickRows) -> u32 {
-    rows.iter().map(|word| word.count_ones()).sum()
+    vectorized!(_simd => {
+        rows.iter().map(|word| word.count_ones()).sum()
+    })
 }
 
 /// Turns eight rows of a brick into the eight cells of 8 x 8 that they make, and back.

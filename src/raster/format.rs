@@ -50,7 +50,7 @@ impl PixelFormat {
     /// One bit a pixel; 0 is black.
     pub const BILEVEL: Self = Self::grey(SampleType::U1);
 
-    /// One band of grey levels, labels or measurements.
+    /// One band of greys, labels or measurements.
     pub const fn grey(sample: SampleType) -> Self {
         Self { sample, colour: Colour::Grey, bands: 1, alpha: false }
     }

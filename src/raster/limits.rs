@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::geometry::Size;
+use crate::note::Remedy;
 
 /// Bounds on what reading a file, or computing on one, may cost. Start from `Limits::default()` and set fields.
 ///
@@ -14,7 +15,7 @@ use crate::geometry::Size;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Limits {
-    /// The most bytes for any one thing held in memory: a decoded image, a band of rows, metadata. 2 GiB by default.
+    /// The most bytes for any one thing held in memory: a decoded image, a strip of rows, metadata. 2 GiB by default.
     pub max_bytes: u64,
     /// The most pixels to produce as dense rows, in memory or as a stream. 2^34 by default.
     pub max_pixels: u64,
@@ -31,22 +32,17 @@ impl Limits {
     pub(crate) fn check_bytes(&self, what: &str, count: u64, item_bytes: usize) -> Result<usize> {
         let bytes = u128::from(count) * item_bytes as u128;
         usize::try_from(bytes).ok().filter(|_| bytes <= self.max_bytes.into()).ok_or_else(|| {
-            Error::limit(format!(
-                "{what} would take {bytes} bytes of memory, over the limit of {}; raise it with --max-bytes \
-                 (Limits::max_bytes)",
-                self.max_bytes
-            ))
+            let most = self.max_bytes;
+            Error::limit(format!("{what} would take {bytes} bytes of memory, over the limit of {most}"))
+                .or(Remedy::RaiseMaxBytes)
         })
     }
 
     pub(crate) fn check_pixels(&self, size: Size) -> Result<()> {
         if size.area() > self.max_pixels {
-            return Err(Error::limit(format!(
-                "{size} is {} pixels, over the limit of {} for dense output; raise it with --max-pixels \
-                 (Limits::max_pixels)",
-                size.area(),
-                self.max_pixels
-            )));
+            let (area, most) = (size.area(), self.max_pixels);
+            let cause = format!("{size} is {area} pixels, over the limit of {most} for dense output");
+            return Err(Error::limit(cause).or(Remedy::RaiseMaxPixels));
         }
         Ok(())
     }

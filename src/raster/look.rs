@@ -6,13 +6,13 @@ use super::{Colour, ImageInfo, Sample, SampleKind};
 pub(crate) struct Look<'a> {
     info: &'a ImageInfo,
     nodata: Option<Sample>,
-    /// What each palette level is divided by: 257 if the palette is really of 8 bits.
+    /// What each palette intensity is divided by: 257 if the palette is really of 8 bits.
     palette_step: u16,
 }
 
 impl<'a> Look<'a> {
     pub fn new(info: &'a ImageInfo) -> Self {
-        let is_shallow = info.metadata.palette.as_flattened().iter().all(|level| level % 257 == 0);
+        let is_shallow = info.metadata.palette.as_flattened().iter().all(|intensity| intensity % 257 == 0);
         let nodata = info.stored_nodata().map(|stored| info.format.sample().value(stored));
         Self { info, nodata, palette_step: if is_shallow { 257 } else { 1 } }
     }
@@ -35,7 +35,7 @@ impl<'a> Look<'a> {
         if self.has_palette() { f64::from(u16::MAX / self.palette_step) } else { self.info.full_scale().to_f64() }
     }
 
-    /// Whether shown samples are levels from zero to [`Look::full`], and not measurements.
+    /// Whether shown samples are intensities from zero to [`Look::full`], and not measurements.
     pub fn is_unsigned(&self) -> bool {
         self.info.format.sample().kind() == SampleKind::Unsigned
     }

@@ -6,7 +6,7 @@ use super::Pixel;
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Metadata {
-    /// Red, green, blue and alpha for each index, 16 bits each; an 8-bit level `v` is `257 * v`.
+    /// Red, green, blue and alpha for each index, 16 bits each; an 8-bit intensity `v` is `257 * v`.
     pub palette: Vec<[u16; 4]>,
     /// The one pixel value that is fully transparent, in an image with no alpha band.
     pub transparent: Option<Pixel>,

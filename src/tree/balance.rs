@@ -1,4 +1,4 @@
-//! 2:1 balance: leaves that share an edge differ by at most one level.
+//! 2:1 balance: leaves that share an edge differ in side by at most a factor of two.
 
 use rustc_hash::FxHashSet;
 
@@ -39,7 +39,7 @@ impl BalancedTree {
         blocks.filter(move |&other| size.clip(other).is_some())
     }
 
-    /// Splits `block` and whatever must follow, and tells `on_split` of each new branch. Each call within is a level up.
+    /// Splits `block` and whatever must follow, and tells `on_split` of each new branch. Each call within is for a larger block.
     pub fn split(&mut self, block: Block, on_split: &mut impl FnMut(Block)) {
         if !self.branches.insert(block) {
             return;

@@ -1,12 +1,11 @@
 //! Counting a tile's leaves without listing them.
 
-use multiversion::multiversion;
-
 use super::shape::{Splits, uniform_bit};
 use super::walk_leaves;
 use crate::geometry::{Block, Size};
 use crate::raster::bitmap::{BRICK_LOG2, BRICK_SIDE, Bitmap, Brick, BrickRows, leading_ones};
 use crate::raster::tile::{KeyPlane, Tile};
+use crate::simd::vectorized;
 
 /// How many leaves there are, and how small they get.
 #[derive(Debug, Clone, Copy)]
@@ -50,33 +49,34 @@ impl LeafCount {
     }
 }
 
-/// Halves a mixed brick level by level, with each block's bit where its top left pixel's was.
-#[multiversion(targets("x86_64+avx2+popcnt"))]
+/// Halves a mixed brick tier by tier, with each block's bit where its top left pixel's was.
 fn of_brick(rows: &BrickRows, extent: Size) -> LeafCount {
-    let mut any_set = *rows;
-    let mut any_clear: BrickRows = [0; _];
-    for (clear, set) in any_clear.iter_mut().zip(rows).take(extent.height as usize) {
-        *clear = !set & leading_ones(extent.width);
-    }
-    let mut count = LeafCount::NONE;
-    for child_log2 in 0..BRICK_LOG2 {
-        let step = 1 << child_log2;
-        let corners = (u64::MAX / (u64::MAX >> (64 - 2 * step))) << (2 * step - 1);
-        let mut leaves = 0;
-        for y in 0..32 >> child_log2 {
-            let [set, clear] = [&any_set, &any_clear].map(|rows| {
-                let both_rows = rows[2 * y] | rows[2 * y + 1];
-                (both_rows | both_rows << step) & corners
-            });
-            let children_of_split = (set & clear) | (set & clear) >> step;
-            for child in [2 * y, 2 * y + 1] {
-                leaves += ((any_set[child] ^ any_clear[child]) & children_of_split).count_ones();
+    vectorized!(_simd => {
+        let mut any_set = *rows;
+        let mut any_clear: BrickRows = [0; _];
+        for (clear, set) in any_clear.iter_mut().zip(rows).take(extent.height as usize) {
+            *clear = !set & leading_ones(extent.width);
+        }
+        let mut count = LeafCount::NONE;
+        for child_log2 in 0..BRICK_LOG2 {
+            let step = 1 << child_log2;
+            let corners = (u64::MAX / (u64::MAX >> (64 - 2 * step))) << (2 * step - 1);
+            let mut leaves = 0;
+            for y in 0..32 >> child_log2 {
+                let [set, clear] = [&any_set, &any_clear].map(|rows| {
+                    let both_rows = rows[2 * y] | rows[2 * y + 1];
+                    (both_rows | both_rows << step) & corners
+                });
+                let children_of_split = (set & clear) | (set & clear) >> step;
+                for child in [2 * y, 2 * y + 1] {
+                    leaves += ((any_set[child] ^ any_clear[child]) & children_of_split).count_ones();
+                }
+                (any_set[y], any_clear[y]) = (set, clear);
             }
-            (any_set[y], any_clear[y]) = (set, clear);
+            if leaves > 0 {
+                count = count.plus(LeafCount { leaves: leaves.into(), smallest_log2: child_log2 });
+            }
         }
-        if leaves > 0 {
-            count = count.plus(LeafCount { leaves: leaves.into(), smallest_log2: child_log2 });
-        }
-    }
-    count
+        count
+    })
 }

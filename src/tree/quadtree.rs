@@ -114,7 +114,7 @@ impl Quadtree {
         self.blocks.iter().zip(values).map(|(&block, value)| Leaf { block, value })
     }
 
-    /// The leaves, split as little as it takes for those that share an edge to differ by at most one level (2:1 balance).
+    /// The leaves, split as little as it takes for those that share an edge to differ in side by at most a factor of two (2:1 balance).
     ///
     /// They come in Morton order. The tree gets at most nine times as many branches, and time and memory follow those.
     pub fn balanced_leaves(&self) -> impl Iterator<Item = Leaf> + '_ {

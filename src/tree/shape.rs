@@ -10,33 +10,33 @@ use crate::raster::tile::{KeyPlane, Pixels, Tile, TwoValued};
 pub(super) struct Splits {
     size: Size,
     /// In raster order, for sides of 2, 4, 8 and so on up to the root.
-    levels: Vec<Vec<bool>>,
+    tiers: Vec<Vec<bool>>,
 }
 
 impl Splits {
     pub fn new(plane: &KeyPlane) -> Self {
         let size = plane.size;
-        let mut levels: Vec<Vec<bool>> = Vec::new();
+        let mut tiers: Vec<Vec<bool>> = Vec::new();
         for child_log2 in 0..size.root().side_log2() {
             let (children, parents) = (size.in_blocks(child_log2), size.in_blocks(child_log2 + 1));
             let corner = |x: u32, y: u32| plane.keys[((y * size.width + x) << child_log2) as usize];
-            let mut level = vec![false; parents.area() as usize];
+            let mut tier = vec![false; parents.area() as usize];
             for y in 0..children.height {
                 for x in 0..children.width {
-                    let is_split = levels.last().is_some_and(|below| below[(y * children.width + x) as usize]);
-                    level[(y / 2 * parents.width + x / 2) as usize] |=
+                    let is_split = tiers.last().is_some_and(|below| below[(y * children.width + x) as usize]);
+                    tier[(y / 2 * parents.width + x / 2) as usize] |=
                         is_split | (corner(x, y) != corner(x & !1, y & !1));
                 }
             }
-            levels.push(level);
+            tiers.push(tier);
         }
-        Self { size, levels }
+        Self { size, tiers }
     }
 
     pub fn is_split(&self, block: Block) -> bool {
         let log2 = block.side_log2();
         let index = (block.y() >> log2) * self.size.in_blocks(log2).width + (block.x() >> log2);
-        log2 > 0 && self.levels[log2 as usize - 1][index as usize]
+        log2 > 0 && self.tiers[log2 as usize - 1][index as usize]
     }
 }
 

@@ -7,6 +7,7 @@ mod folder;
 mod folders;
 mod installing;
 mod limits;
+mod manual;
 mod masks;
 #[cfg(target_os = "linux")]
 mod mishaps;

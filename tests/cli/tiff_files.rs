@@ -297,7 +297,7 @@ fn what_cannot_be_read_is_refused_by_name() {
         (page.clone().with(259, &[50001]).file(), "WebP"),
         (page.clone().with(339, &[6]).file(), "complex"),
         (page.clone().with(257, &[1 << 30]).with(278, &[1]).file(), "1 of its 1073741824 strips"),
-        (page.with(256, &[1 << 30]).file(), "--max-pixels"),
+        (page.with(256, &[1 << 30]).file(), "Limits::max_pixels"),
         (Page::new(2, 2, 8, vec![bad_checksum]).with(259, &[8]).file(), "damaged"),
         (looped, "loop"),
     ] {

@@ -67,7 +67,7 @@ fn de_morgans_law_holds_byte_for_byte() {
 #[test]
 fn black_foregrounds_unite_ink_at_the_chosen_effort() {
     let [a, b] = [[0, 255, 255, 255], [255, 0, 255, 255]].map(|page| encoded(&row(GREY, &page), Effort::Fast));
-    assert!(union(&[&a, &b]).unwrap().1[0].contains("--foreground black"));
+    assert!(union(&[&a, &b]).unwrap().1[0].contains("black as the foreground"));
     let options = CombineOptions::default().foreground(Foreground::Black).effort(Effort::Best);
     let wanted = encoded(&row(GREY, &[0, 0, 255, 255]), Effort::Best);
     assert_eq!(combined(SetOperation::Union, &[&a, &b], &options).unwrap(), (wanted, Vec::new()));

@@ -91,5 +91,5 @@ fn too_many_components_are_refused() {
     let mut limits = Limits::default();
     limits.max_bytes = 100_000;
     let board = Mask::from_fn(256, 256, |x, y| (x + y) % 2 == 0);
-    assert_refused(board.components(Connectivity::Four, limits), &["the components", "--max-bytes"]);
+    assert_refused(board.components(Connectivity::Four, limits), &["the components", "Limits::max_bytes"]);
 }

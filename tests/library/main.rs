@@ -6,6 +6,7 @@ mod combine;
 mod compare;
 mod components;
 mod damage;
+mod everyday;
 mod golden;
 mod image_crate;
 mod interface;

@@ -100,7 +100,7 @@ fn a_plane_of_any_size_is_two_triangles_and_a_roof_is_few() {
 fn what_cannot_be_a_mesh_is_refused() {
     let limits = Limits::default();
     assert_refused(row(GREY, &[1, 2, 3]).mesh(1.0, limits), &["3 x 1", "2 x 2"]);
-    assert_refused(row(PixelFormat::rgb(SampleType::U8), &[1, 2, 3]).mesh(1.0, limits), &["--channel"]);
+    assert_refused(row(PixelFormat::rgb(SampleType::U8), &[1, 2, 3]).mesh(1.0, limits), &["one band"]);
     let rough = floats(&Flat::from_fn(Size::new(40, 40), |x, y| f64::from(x * x + y * y)));
     for max_error in [-1.0, f64::NAN, f64::INFINITY] {
         assert_refused(rough.mesh(max_error, limits), &["from 0 up"]);
@@ -108,6 +108,6 @@ fn what_cannot_be_a_mesh_is_refused() {
     for (max_bytes, what) in [(1000, "the heights"), (20_000, "the mesh")] {
         let mut limits = limits;
         limits.max_bytes = max_bytes;
-        assert_refused(rough.mesh(0.0, limits), &[what, "--max-bytes"]);
+        assert_refused(rough.mesh(0.0, limits), &[what, "Limits::max_bytes"]);
     }
 }

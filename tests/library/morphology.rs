@@ -71,5 +71,5 @@ fn a_vast_mask_costs_only_its_outline() {
 
     let mut limits = Limits::default();
     limits.max_bytes = 1 << 20;
-    assert_refused(dot.morph(Morphology::Dilate, side / 3, limits), &["the result", "--max-bytes"]);
+    assert_refused(dot.morph(Morphology::Dilate, side / 3, limits), &["the result", "Limits::max_bytes"]);
 }

@@ -85,5 +85,8 @@ fn unlike_uniform_blocks_of_a_vast_file_have_an_edge_between_them() {
 
     let mut limits = Limits::default();
     limits.max_bytes = 50_000;
-    assert_refused(Decoder::with_limits(Cursor::new(&file), limits).unwrap().edges(), &["the edges", "--max-bytes"]);
+    assert_refused(
+        Decoder::with_limits(Cursor::new(&file), limits).unwrap().edges(),
+        &["the edges", "Limits::max_bytes"],
+    );
 }

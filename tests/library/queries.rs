@@ -66,7 +66,7 @@ fn colours_are_selected_in_rgb_and_palette_images() {
         assert_eq!(selected(raster, "200..:..50:..50").unwrap(), [0, 1]);
     }
     assert_eq!(selected(&indexed, "0.5..1.5,300").unwrap(), [1]);
-    assert_refused(selected(&rgb, "255,0,0"), &["255:0:0", "--channel"]);
+    assert_refused(selected(&rgb, "255,0,0"), &["255:0:0", "one band"]);
     assert_refused(selected(&row(GREY, &[1]), "#ff0000"), &["8-bit grey"]);
     for text in ["", "1,", "3-5", "5..3", "1...5", "nan..", "#f00", "#+ff000", "1..2..3"] {
         assert!(text.parse::<Selection>().is_err(), "{text}");

@@ -34,7 +34,7 @@ fn channels_and_masks_of_rgba_match_the_flat_answer() {
         let is_set = |mask: &Raster| mask.pixel(index % width, index / width).unwrap().as_bytes() == [1];
         assert_eq!((is_set(&bright), is_set(&opaque)), (luma > 127_500 && pixel[3] > 0, pixel[3] == 255), "{pixel:?}");
     }
-    assert!(read(&image, ReadOptions::default().channel(4)).unwrap_err().to_string().contains("--channel 3"));
+    assert!(read(&image, ReadOptions::default().channel(4)).unwrap_err().to_string().contains("one band, from 0 to 3"));
 }
 
 #[test]
@@ -59,5 +59,5 @@ fn transparent_nodata_and_nan_pixels_are_clear() {
 #[test]
 fn bands_that_are_not_colours_need_a_channel() {
     let refusal = read(&row(SampleType::U8, Colour::None, 2, &[1, 2]), ReadOptions::default().binarize(None));
-    assert!(refusal.unwrap_err().to_string().contains("--channel"));
+    assert!(refusal.unwrap_err().to_string().contains("one band"));
 }

@@ -41,9 +41,9 @@ fn a_vast_mask_costs_its_runs_and_a_limit_stops_too_many() {
     assert_eq!(rle.counts(), [0, 1 << 59, 1 << 59]);
     assert_eq!(Rle::from_compressed(rle.size(), rle.to_compressed()).unwrap().to_mask(limits).unwrap(), left);
     limits.max_bytes = 1 << 20;
-    assert_refused(Mask::from_rect(side, side, Rect::new(0, 0, side, side / 2)).to_rle(limits), &["--max-bytes"]);
+    assert_refused(Mask::from_rect(side, side, Rect::new(0, 0, side, side / 2)).to_rle(limits), &["Limits::max_bytes"]);
     let column = Rle::new(rle.size(), vec![0, 1 << 30, (1 << 60) - (1 << 30)]).unwrap();
-    assert_refused(column.to_mask(limits), &["--max-bytes"]);
+    assert_refused(column.to_mask(limits), &["Limits::max_bytes"]);
 }
 
 #[test]

@@ -90,8 +90,8 @@ fn a_vast_square_costs_its_corners_and_a_limit_stops_a_long_edge() {
     assert_eq!(rasterized(size, &square), Mask::full(side, side));
     limits.max_bytes = 1 << 20;
     let triangle = Polygon::new(vec![vec![[0.0, 0.0], [1e9, 0.0], [0.0, 1e9], [0.0, 0.0]]]).unwrap();
-    assert_refused(Mask::from_polygons(size, &[triangle], &Transform::IDENTITY, limits), &["--max-bytes"]);
-    assert_refused(Mask::from_fn(200, 200, |x, y| (x + y) % 2 == 0).outline(limits), &["--max-bytes"]);
+    assert_refused(Mask::from_polygons(size, &[triangle], &Transform::IDENTITY, limits), &["Limits::max_bytes"]);
+    assert_refused(Mask::from_fn(200, 200, |x, y| (x + y) % 2 == 0).outline(limits), &["Limits::max_bytes"]);
 }
 
 #[test]

@@ -124,7 +124,7 @@ fn a_terapixel_gives_windows_and_levels() {
     let area = |view: View| Mask::from_raster(&opened(&file).read_view(&view).unwrap(), None).unwrap().area();
     assert_eq!(area(View::default().window(Rect::new((1 << 19) - 3, 900_000, 10, 10))), 30);
     assert_eq!([area(View::default().level(14)), area(View::default().level(15))], [2048, 512]);
-    assert_refused(opened(&file).read_view(&View::default().level(1)), &["--max-pixels"]);
+    assert_refused(opened(&file).read_view(&View::default().level(1)), &["Limits::max_pixels"]);
 }
 
 #[test]
@@ -135,7 +135,7 @@ fn a_window_reads_only_its_tiles() {
     file[middle] ^= 1;
     let mut decoder = Decoder::new(Cursor::new(file)).unwrap();
     assert!(decoder.read_window(Rect::new(0, 0, 1024, 40)).is_ok());
-    assert_refused(decoder.read_pixel(1024, 0), &["1024,0", "--partial"]);
+    assert_refused(decoder.read_pixel(1024, 0), &["1024,0", "salvage"]);
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::io::{Read, Seek};
 use crate::coding::Stored;
 use crate::container::Decoder;
 use crate::error::{Error, Result};
+use crate::note::Remedy;
 use crate::raster::{Colour, Look, Sample};
 use crate::tree::{Errors, Loss};
 
@@ -23,10 +24,13 @@ impl<R: Read + Seek> Decoder<R> {
         let Some(bands) = common_bands(&looks) else {
             let ([first, second], [a, b]) = (self.names_with(copy), formats);
             let [a_full, b_full] = looks.each_ref().map(Look::full);
-            return Err(Error::invalid(format!(
-                "{first} is {a} (white is {a_full}) and {second} is {b} (white is {b_full}); convert one, or compare \
-                 them with --channel, --binarize or --labels"
-            )));
+            let cause = format!("{first} is {a} (white is {a_full}) and {second} is {b} (white is {b_full})");
+            let one_band = Remedy::ChooseBand { last: looks[0].bands().min(looks[1].bands()) as u32 - 1 };
+            return Err(Error::invalid(cause)
+                .or("convert one")
+                .or(one_band)
+                .or(Remedy::Binarize)
+                .or(Remedy::CompareLabels));
         };
         let measure = |size, tiles: [Stored; 2]| {
             let mut errors = Errors::default();
@@ -64,7 +68,7 @@ fn record(errors: &mut Errors, looks: &[Look<'_>; 2], bands: usize, pixels: [&[u
         }
     }
     let [from, to] = [0, 1].map(|side| looks[side].opacity(pixels[side]) * looks[0].full());
-    let whole = |level: f64| Sample::Float(if looks[0].is_unsigned() { level.round() } else { level });
+    let whole = |intensity: f64| Sample::Float(if looks[0].is_unsigned() { intensity.round() } else { intensity });
     add(distance(whole(from), whole(to)));
 }
 

@@ -6,10 +6,13 @@ use std::ops::Range;
 
 use super::runs::RunFinder;
 use super::{Components, Part};
-use crate::container::{Options, Report, write_tiles};
+use crate::coding::Stored;
+use crate::container::census::Census;
 use crate::error::Result;
 use crate::geometry::{Block, Rect};
 use crate::mask::{Content, Mask};
+use crate::ops::{MaskForm, Options, Report, write_tiles};
+use crate::raster::ImageInfo;
 use crate::raster::bitmap::{BRICK_LOG2, leading_ones};
 use crate::raster::tile::{Pixels, Tile};
 use crate::raster::{Metadata, PixelFormat, SampleType};
@@ -40,7 +43,9 @@ impl Components {
             0x100..=0xffff => SampleType::U16,
             _ => SampleType::U32,
         });
-        write_tiles(out, &self.mask, format, metadata, options, |block| self.label_tile(block, format))
+        let info = ImageInfo { format, ..MaskForm::one_bit(metadata).info(self.mask.size()) };
+        let tile_at = |block| Stored::of_tile(self.label_tile(block, format));
+        write_tiles(&mut { out }, (&info, Census::new(format)), &self.mask, options, &tile_at)
     }
 
     /// The parts that lie in a block, or the one that it lies in.

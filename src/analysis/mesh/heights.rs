@@ -2,6 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::geometry::{Centre, Size};
+use crate::note::Remedy;
+use crate::raster::Look;
 use crate::raster::{Colour, Limits, Raster};
 
 /// Three pixels, in the order that gives a positive [`twice_area`].
@@ -26,9 +28,10 @@ impl Heights {
     pub fn new(raster: &Raster, max_error: f64, limits: Limits) -> Result<Self> {
         let (info, size, format) = (raster.info(), raster.size(), raster.format());
         if format.bands() > 1 || format.colour() == Colour::Palette {
-            return Err(Error::invalid(format!(
-                "a mesh needs one band of heights, and the image is {format}; choose a band with --channel"
-            )));
+            let remedy = Remedy::ChooseBand { last: Look::new(info).bands() as u32 - 1 };
+            return Err(
+                Error::invalid(format!("a mesh needs one band of heights, and the image is {format}")).or(remedy)
+            );
         }
         if size.width.min(size.height) < 2 {
             return Err(Error::invalid(format!(

@@ -50,7 +50,8 @@ impl Raster {
         let mut surface = Surface::new(&heights, limits);
         refine::for_each_triangle(&heights, limits, |triangle| surface.add(triangle))?;
         surface.thin();
-        Ok(surface.into_mesh())
+        let (vertices, triangles) = surface.into_vertices_and_triangles();
+        Ok(Mesh { vertices, triangles })
     }
 }
 

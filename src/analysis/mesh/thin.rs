@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Mesh;
 use super::fill::{MAX_RING, Ring, fill};
 use super::heights::{Heights, Triangle, squared_sides, twice_area};
 use crate::error::{Error, Result};
@@ -105,7 +104,7 @@ impl<'a> Surface<'a> {
         (to_first.cross(to_last) == 0).then_some(ring)
     }
 
-    pub fn into_mesh(self) -> Mesh {
+    pub fn into_vertices_and_triangles(self) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
         let (mut vertices, mut numbers) = (Vec::new(), Vec::with_capacity(self.vertices.len()));
         for Vertex { pixel, star } in &self.vertices {
             numbers.push(vertices.len() as u32);
@@ -113,6 +112,6 @@ impl<'a> Surface<'a> {
         }
         let thrice = (0..).zip(&self.vertices).flat_map(|(a, vertex)| vertex.star.iter().map(move |&[b, c]| [a, b, c]));
         let once = thrice.filter(|[a, b, c]| a < b && a < c);
-        Mesh { vertices, triangles: once.map(|corners| corners.map(|corner| numbers[corner as usize])).collect() }
+        (vertices, once.map(|corners| corners.map(|corner| numbers[corner as usize])).collect())
     }
 }

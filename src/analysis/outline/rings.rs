@@ -1,6 +1,6 @@
 //! From one label's walls to rings, and from rings to polygons.
 //!
-//! A ring has its region on its right hand: it goes up a wall that opens and down one that closes. The level stretches
+//! A ring has its region on its right hand: it goes up a wall that opens and down one that closes. The flat stretches
 //! between walls do not overlap, so in raster order the nth place where a wall ends leads to the nth where one starts.
 
 use super::walls::Wall;

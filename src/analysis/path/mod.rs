@@ -12,6 +12,7 @@ use self::slabs::Slabs;
 use crate::error::{Error, Result};
 use crate::geometry::Centre;
 use crate::mask::Mask;
+use crate::note::Remedy;
 use crate::raster::Limits;
 
 /// Straight legs between pixel centres, from [`Mask::path`].
@@ -62,14 +63,14 @@ impl Mask {
 
     fn route_end(&self, name: &str, (x, y): (u32, u32)) -> Result<Centre> {
         let size = self.size();
-        let fault = if x >= size.width || y >= size.height {
-            format!("is outside the {size} image; columns and rows count from 0")
+        let refuse = |fault: &str| Error::invalid(format!("the route's {name}, {x},{y}, {fault}"));
+        if x >= size.width || y >= size.height {
+            Err(refuse(&format!("is outside the {size} image; columns and rows count from 0")))
         } else if !self.get(x, y) {
-            "is on an obstacle; choose a set pixel, or name the free value with --foreground".into()
+            Err(refuse("is on an obstacle").or("choose a set pixel").or(Remedy::NameForeground { likely: None }))
         } else {
-            return Ok(Centre::of_pixel(x, y));
-        };
-        Err(Error::invalid(format!("the route's {name}, {x},{y}, {fault}")))
+            Ok(Centre::of_pixel(x, y))
+        }
     }
 }
 

@@ -14,7 +14,7 @@ pub(super) struct Canvas<'a> {
     scale: Scale,
     /// For each pixel of the reduced picture: red, green and blue times their share of it, and the sum of the shares.
     sums: Vec<[f32; 4]>,
-    /// The lowest and the highest level that shows.
+    /// The lowest and the highest intensity that shows.
     range: [f32; 2],
 }
 
@@ -30,16 +30,17 @@ impl<'a> Canvas<'a> {
 
     pub fn paint(&mut self, leaf: &Leaf) {
         let (pixel, size) = (leaf.value.as_bytes(), self.look.info().size);
-        let (levels, opacity) = (self.levels(pixel), self.look.opacity(pixel).clamp(0.0, 1.0) as f32);
-        if self.look.is_blank(pixel) || !(opacity > 0.0 && levels.iter().all(|level| level.is_finite())) {
+        let (intensities, opacity) = (self.intensities(pixel), self.look.opacity(pixel).clamp(0.0, 1.0) as f32);
+        if self.look.is_blank(pixel) || !(opacity > 0.0 && intensities.iter().all(|intensity| intensity.is_finite())) {
             return;
         }
-        self.range = levels.iter().fold(self.range, |[low, high], &level| [low.min(level), high.max(level)]);
+        self.range =
+            intensities.iter().fold(self.range, |[low, high], &intensity| [low.min(intensity), high.max(intensity)]);
         let rect = self.scale.reduced(leaf.block);
         let around = Block::at(leaf.block.x(), leaf.block.y(), self.scale.reduction_log2);
         let area = |block| size.clip(block).map_or(0.0, |extent| extent.area() as f32);
         let share = opacity * (area(leaf.block) / area(around)).min(1.0);
-        let addend = [levels[0], levels[1], levels[2], 1.0].map(|level| level * share);
+        let addend = [intensities[0], intensities[1], intensities[2], 1.0].map(|intensity| intensity * share);
         let width = self.scale.reduced_size().width as usize;
         for y in rect.y..rect.bottom() {
             for sums in &mut self.sums[y as usize * width + rect.x as usize..][..rect.width as usize] {
@@ -48,7 +49,7 @@ impl<'a> Canvas<'a> {
         }
     }
 
-    fn levels(&self, pixel: &[u8]) -> [f32; 3] {
+    fn intensities(&self, pixel: &[u8]) -> [f32; 3] {
         let (look, full) = (&self.look, self.look.full());
         let shown = |band| look.shown(pixel, band).to_f64();
         [0, 1, 2].map(|band| match look.info().format.colour() {
@@ -58,7 +59,7 @@ impl<'a> Canvas<'a> {
         } as f32)
     }
 
-    /// The levels to show as black and as white. Masks, ids and measurements seldom fill their type's range.
+    /// The intensities to show as black and as white. Masks, ids and measurements seldom fill their type's range.
     fn black_and_white(&self) -> [f64; 2] {
         let ([low, high], full) = (self.range.map(f64::from), self.look.full());
         let is_colour = self.look.has_palette() || (self.look.bands() >= 3 && full == 255.0);
@@ -70,8 +71,8 @@ impl<'a> Canvas<'a> {
         let colour = |sums: &[f32; 4]| {
             let share = f64::from(sums[3]);
             [0, 1, 2].map(|band| {
-                let level = ((f64::from(sums[band]) - black * share) / (white - black)).clamp(0.0, share);
-                (255.0 * level + f64::from(BACKDROP[band]) * (1.0 - share)).round() as u8
+                let intensity = ((f64::from(sums[band]) - black * share) / (white - black)).clamp(0.0, share);
+                (255.0 * intensity + f64::from(BACKDROP[band]) * (1.0 - share)).round() as u8
             })
         };
         self.sums.iter().flat_map(colour).collect()

@@ -2,6 +2,7 @@
 
 use super::selection::{Item, Selection, Test};
 use crate::error::{Error, Result};
+use crate::note::Remedy;
 use crate::raster::{Colour, ImageInfo, Look, Sample, SampleKind};
 
 pub(crate) struct Matcher<'a> {
@@ -22,9 +23,7 @@ enum Rule {
 impl<'a> Matcher<'a> {
     pub fn new(selection: &Selection, info: &'a ImageInfo) -> Result<Self> {
         let look = Look::new(info);
-        let rules = selection.0.iter().map(|(text, item)| {
-            Rule::new(item, &look).ok_or_else(|| Error::invalid(format!("{text} is not {}", expected(info))))
-        });
+        let rules = selection.0.iter().map(|(text, item)| Rule::new(item, &look).ok_or_else(|| unsuited(text, info)));
         let mut matcher = Self { rules: rules.collect::<Result<_>>()?, look, table: Vec::new() };
         if info.format.pixel_bytes() == 1 {
             matcher.table = (0..=u8::MAX).map(|byte| matcher.matches(&[byte])).collect();
@@ -62,9 +61,11 @@ impl Rule {
             Item::Nodata => return Some(Self::Blank),
             Item::Bands(tests) => tests.clone(),
             Item::Colour(_) if !matches!(format.colour(), Colour::Rgb | Colour::Palette) => return None,
-            Item::Colour(levels) => {
-                let scaled = levels.iter().map(|&level| f64::from(level) * look.full() / 255.0);
-                scaled.map(|level| Test::Equal(Sample::Float(if is_float { level } else { level.round() }))).collect()
+            Item::Colour(intensities) => {
+                let scaled = intensities.iter().map(|&intensity| f64::from(intensity) * look.full() / 255.0);
+                scaled
+                    .map(|intensity| Test::Equal(Sample::Float(if is_float { intensity } else { intensity.round() })))
+                    .collect()
             }
         };
         if look.has_palette() && tests.len() == 3 {
@@ -79,16 +80,14 @@ impl Rule {
     }
 }
 
-fn expected(info: &ImageInfo) -> String {
-    let way_out = match (info.format.colour(), info.format.value_bands()) {
-        (Colour::Palette, _) => "give indices, or colours such as 255:0:0".into(),
-        (_, 1) => "give numbers or ranges, such as 1,3..5".into(),
-        (_, bands) => {
-            format!(
-                "give each value as {bands} samples, such as 255{}, or read one band with --channel",
-                ":0".repeat(bands - 1)
-            )
-        }
-    };
-    format!("a value of this {} image; {way_out}", info.format)
+/// The error for an item of a selection that does not suit the image's bands.
+fn unsuited(text: &str, info: &ImageInfo) -> Error {
+    let error = Error::invalid(format!("{text} is not a value of this {} image", info.format));
+    match (info.format.colour(), info.format.value_bands()) {
+        (Colour::Palette, _) => error.or("give indices, or colours such as 255:0:0"),
+        (_, 1) => error.or("give numbers or ranges, such as 1,3..5"),
+        (_, bands) => error
+            .or(&*format!("give each value as {bands} samples, such as 255{}", ":0".repeat(bands - 1)))
+            .or(Remedy::ChooseBand { last: info.format.bands() as u32 - 1 }),
+    }
 }

@@ -1,12 +1,13 @@
 //! A set of values, as a user writes it.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
 use crate::raster::Sample;
 
-/// Some of an image's values, parsed from a list with commas between.
+/// Some of an image's values. Add them to `Selection::default()`, which has none, or parse a list with commas between.
 ///
 /// | item | holds |
 /// | --- | --- |
@@ -18,7 +19,7 @@ use crate::raster::Sample;
 /// | `nodata` | The image's nodata value, and NaN |
 ///
 /// For a float image, numbers are first rounded to its sample type, so `0.1` finds the 32-bit 0.1.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Selection(pub(super) Vec<(String, Item)>);
 
 #[derive(Debug, Clone, PartialEq)]
@@ -33,6 +34,52 @@ pub(super) enum Item {
 pub(super) enum Test {
     Equal(Sample),
     Within(Sample, Sample),
+}
+
+impl Selection {
+    /// Adds a sample, or a palette index.
+    #[must_use]
+    pub fn value(self, value: impl Into<Sample>) -> Self {
+        self.pixel([value])
+    }
+
+    /// Adds a pixel, with a sample for each band. Alpha may be left out.
+    #[must_use]
+    pub fn pixel(self, samples: impl IntoIterator<Item = impl Into<Sample>>) -> Self {
+        let samples = Vec::from_iter(samples.into_iter().map(Into::into));
+        let text = Vec::from_iter(samples.iter().map(Sample::to_string)).join(":");
+        self.with(text, Item::Bands(samples.into_iter().map(Test::Equal).collect()))
+    }
+
+    /// Adds a range of samples, which never holds nodata or NaN.
+    #[must_use]
+    pub fn range<T: Into<Sample>>(self, range: RangeInclusive<T>) -> Self {
+        let [low, high] = <[T; 2]>::from(range.into_inner()).map(Into::into);
+        self.with(format!("{low}..{high}"), Item::Bands(vec![Test::Within(low, high)]))
+    }
+
+    /// Adds a colour of an RGB or a palette image, from 0 to 255 in each band whatever the image's depth.
+    #[must_use]
+    pub fn colour(self, [red, green, blue]: [u8; 3]) -> Self {
+        self.with(format!("#{red:02x}{green:02x}{blue:02x}"), Item::Colour([red, green, blue]))
+    }
+
+    /// Adds the image's nodata value, and NaN.
+    #[must_use]
+    pub fn nodata(self) -> Self {
+        self.with("nodata".into(), Item::Nodata)
+    }
+
+    fn with(mut self, text: String, item: Item) -> Self {
+        self.0.push((text, item));
+        self
+    }
+}
+
+impl<T: Into<Sample>> FromIterator<T> for Selection {
+    fn from_iter<I: IntoIterator<Item = T>>(values: I) -> Self {
+        values.into_iter().fold(Self::default(), Self::value)
+    }
 }
 
 impl FromStr for Selection {

@@ -10,7 +10,7 @@ use crate::flags::Global;
 use crate::input::is_standard_stream;
 use crate::report::{self, Fields};
 
-/// Gathers a header and small tiles into one write, and lets bands of rows pass by.
+/// Gathers a header and small tiles into one write, and lets strips of rows pass by.
 const BUFFER_BYTES: usize = 32 << 10;
 
 pub struct Destination {

@@ -81,7 +81,7 @@ pub struct PixelFlags {
     #[arg(long, value_name = "BAND")]
     pub channel: Option<Channel>,
     /// Read the image as a 1-bit mask, set where it is above T [default: half of full intensity]
-    #[arg(long, value_name = "T", require_equals = true, value_parser = parse_level)]
+    #[arg(long, value_name = "T", require_equals = true, value_parser = parse_intensity)]
     pub binarize: Option<Option<f64>>,
 }
 
@@ -107,8 +107,8 @@ pub fn parse_tolerance(text: &str) -> Result<f64, &'static str> {
     tolerance.ok_or("give a number from 0 up, such as 2 or 0.5")
 }
 
-fn parse_level(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|level: &f64| level.is_finite()).ok_or("give a number, such as 128 or 0.5")
+fn parse_intensity(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or("give a number, such as 128 or 0.5")
 }
 
 fn parse_count(text: &str) -> Result<u64, &'static str> {

@@ -108,8 +108,7 @@ impl Input {
         Ok(salvage.named(self.name))
     }
 
-    /// The tree, and the effort of a `.qt` file. An ordinary image, or one whose pixels are to change, is first encoded
-    /// into a spool, the quickest way.
+    /// The tree, and the effort of a `.qt` file. An ordinary image, or one whose pixels are to change, is cut into tiles.
     pub fn into_tree(mut self, pixels: &PixelFlags, global: &Global) -> Result<(Tree, Option<Effort>)> {
         let (name, limits) = (self.name.clone(), global.limits());
         let open = || {
@@ -120,14 +119,13 @@ impl Input {
                 return Ok((tree, Some(effort)));
             }
             let effort = if is_tree { Some(Decoder::with_limits(&mut self.data, limits)?.effort()) } else { None };
-            let (mut spool, options) = (new_spool(), Options::default().effort(Effort::Fast).limits(limits));
             if self.format == Format::Coco && !pixels.change_pixels() {
-                Rle::read_json(self.data, limits)?.to_mask(limits)?.write(&mut spool, &options)?;
-            } else {
-                encode_rows(&name, &mut self.into_rows(pixels, global)?, &options, &mut spool)?;
+                return Ok((Tree::from_mask(&Rle::read_json(self.data, limits)?.to_mask(limits)?, limits)?, None));
             }
-            spool.rewind()?;
-            Ok((Tree::with_limits(Box::new(spool), limits)?, effort))
+            let mut reader = self.into_rows(pixels, global)?;
+            let (info, progress) = (reader.info().clone(), Progress::of_rows(&name, reader.info()));
+            let read = |rows: &mut [u8]| reader.read_rows(rows).map(|()| progress.advance(rows.len()));
+            Ok((Tree::from_rows(&info, limits, read)?, effort))
         };
         let (tree, effort) = open().map_err(|error: Error| error.in_file(&name))?;
         Ok((tree.named(name), effort))
@@ -163,7 +161,7 @@ pub fn encode_rows(name: &Path, reader: &mut Reader, options: &Options, out: &mu
 
 /// Reads a mask, and says what a person should know of how it was read.
 pub fn read_mask(tree: &mut Tree, foreground: Option<&Foreground>) -> Result<Mask> {
-    tree.mask_notes(foreground)?.iter().for_each(|note| report::remark("note", note));
+    report::notes(&tree.typed_mask_notes(foreground)?);
     tree.read_mask(foreground)
 }
 

@@ -61,7 +61,7 @@ impl Output {
         let warnings = self.destination.write(|out| {
             let mut writer = Writer::new(out, format, reader.info())?;
             let progress = Progress::of_rows(&name, reader.info());
-            reader.for_each_band(|rows| writer.write_rows(rows).map(|()| progress.advance(rows.len())))?;
+            reader.for_each_strip(|rows| writer.write_rows(rows).map(|()| progress.advance(rows.len())))?;
             let warnings = writer.warnings().to_vec();
             writer.finish().map(|_| warnings)
         });

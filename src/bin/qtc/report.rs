@@ -4,10 +4,10 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
-use qtc::{Error, Loss, Result, Sample, Size};
+use qtc::{Error, Loss, Note, Result, Sample, Size};
 use serde_json::{Map, Value};
 
-use crate::progress;
+use crate::{progress, remedy};
 
 /// A report's facts, each in the words that people read and under the key that programs read.
 #[derive(Debug, Default)]
@@ -110,13 +110,17 @@ pub fn on_stdout(cause: io::Error) -> Error {
     Error::from(cause).in_file("standard output")
 }
 
-pub fn remark(level: &str, text: impl Display) {
+pub fn remark(severity: &str, text: impl Display) {
     progress::suspend(|| {
         // There is nowhere left to report a failure to write to standard error.
-        io::stderr().write_all(format!("qtc: {level}: {text}\n").as_bytes()).ok();
+        io::stderr().write_all(format!("qtc: {severity}: {text}\n").as_bytes()).ok();
     });
 }
 
 pub fn warn(file: &Path, warnings: &[String]) {
     warnings.iter().for_each(|warning| remark("warning", format_args!("{}: {warning}", file.display())));
+}
+
+pub fn notes(notes: &[Note]) {
+    notes.iter().for_each(|note| remark("note", remedy::word(note)));
 }

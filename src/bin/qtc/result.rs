@@ -43,7 +43,7 @@ impl ResultFlags {
         let options = CombineOptions::default().effort(effort);
         let options = self.mask.foreground.iter().cloned().fold(options, CombineOptions::foreground);
         let combined = output.write_tree(global, |out| operate(&mut trees, &options, out))?;
-        combined.notes.iter().for_each(|note| report::remark("note", note));
+        report::notes(&combined.typed_notes);
         output.report(trees[0].info().size, Fields::default(), global)
     }
 

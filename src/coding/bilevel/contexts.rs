@@ -4,9 +4,9 @@ use std::sync::LazyLock;
 
 use fearless_simd::Simd;
 
-use super::SHARED_COUNTERS;
 use super::above::Window;
-use crate::coding::model::Input::{Bits, Level};
+use super::counters::SHARED_COUNTERS;
+use crate::coding::model::Input::{Bits, Estimate};
 use crate::coding::model::{Coder, Counters, HashedCounters, Learning, Mixer, Mixing, Network, Priors, Shape, Sum};
 
 /// The pixels that must have one colour for a pixel to be quiet: `behind` to its left, and in the nearest `rows` above,
@@ -71,7 +71,20 @@ impl Contexts for Lean {
         above: Window<'_>,
         bit: bool,
     ) -> bool {
-        // How many rows of each column from three to the left on, and how many pixels to the left.
+        // The four context templates, where ? is the pixel being coded. The small one learns quickly, the wide and the
+        // tall one follow flat and upright strokes, and the large one knows the shapes of letters.
+        //
+        //     small      wide            tall    large
+        //                                 #
+        //                                ###
+        //                                ###
+        //                                ###       #####
+        //                                ###      #######
+        //      ###           #######     ###      #######
+        //     #####          ########    ###      #######
+        //     ##?        #######?        #?      ####?
+        //
+        // Each is given as how many rows of each column it has, from three to the left on, and how many pixels to the left.
         let template = |rows, behind: u32| (above.columns(-3, rows), left as u8 & u8::MAX >> (8 - behind));
         let contexts = [
             template([0, 1, 2, 2, 2, 1, 0, 0], 2),
@@ -91,7 +104,7 @@ impl Contexts for Rich {
         mixing: Mixing::Network(Network {
             inputs: &[
                 Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits, Bits,
-                Level, Level, Level, Level,
+                Estimate, Estimate, Estimate, Estimate,
             ],
             lanes: 32,
             sets: 8,
@@ -123,6 +136,12 @@ impl Contexts for Rich {
         bit: bool,
     ) -> bool {
         const LEARNING: Learning = Learning { least_error: 4096, weight_rate: 80, row_rate: 22 };
+        // The one context that is small enough for trained counters:
+        //
+        //     #####
+        //     #####
+        //     ##?
+        //
         // The product lines up the five columns' two pixels each in its top ten bits.
         let nearest = above.columns(-2, [2, 2, 2, 2, 2, 0, 0, 0]).wrapping_mul(0x0041_0410_4000_0000) >> 54;
         let index = SHARED_COUNTERS + (nearest << 2 | left & 3) as usize;
@@ -134,15 +153,17 @@ impl Contexts for Rich {
                 ^ above.columns(1, [8, 8, 8, 7, 6, 5, 4, 0])
                 ^ left << 56,
         ];
-        let (slots, levels) = hashed.find(contexts);
+        let (slots, estimates) = hashed.find(contexts);
         let column = |offset| above.column(offset);
         let inputs = [
+            // Sixteen pixels to the left, and the far ends of the two rows above, show long flat strokes.
             left as u8,
             (left >> 8) as u8,
             above.row(-13, 1),
             above.row(6, 1),
             above.row(-13, 2),
             above.row(6, 2),
+            // A block of 11 by 8 pixels above shows the slope and the bend of an edge.
             column(-5),
             column(-4),
             column(-3),
@@ -154,11 +175,13 @@ impl Contexts for Rich {
             column(3),
             column(4),
             column(5),
-            counters.level(index),
-            levels[0],
-            levels[1],
-            levels[2],
+            // What has followed the same pixels before, in this tile.
+            counters.estimate(index),
+            estimates[0],
+            estimates[1],
+            estimates[2],
         ];
+        // West, north and north-east choose the output weights.
         let set = left as u8 & 1 | (column(0) & 1) << 1 | (column(1) & 1) << 2;
         let bit = mixer.code(coder, LEARNING, &inputs, set.into(), bit);
         counters.update(coder, index, bit);

@@ -1,4 +1,4 @@
-//! The model for two-valued tiles.
+//! The bilevel model, for two-valued tiles.
 //!
 //! In the mixed blocks, a pixel whose neighbourhood is all one colour is quiet. A run of quiet pixels is one decision,
 //! "they all have that colour", so the time goes where the edges are. Any other pixel is coded by itself, in
@@ -6,6 +6,7 @@
 
 mod above;
 mod contexts;
+mod counters;
 mod line;
 
 use std::ops::Range;
@@ -13,26 +14,15 @@ use std::ops::Range;
 use above::{Above, Window};
 use contexts::Quiet;
 pub(super) use contexts::{Contexts, Lean, Rich};
+use counters::{BREAK_COUNTERS, LEAF_COUNTERS, LENGTH_CLASSES, RUN_COUNTERS};
 use fearless_simd::Simd;
 use line::Line;
 
-use super::model::{Blocks, Coder, Counters, Priors, RangeDecoder, RangeEncoder, TREE_COUNTERS};
+use super::model::{Blocks, Coder, Counters, Priors, RangeDecoder, RangeEncoder};
 use crate::error::Result;
 use crate::geometry::{Block, Size};
 use crate::raster::bitmap::{BRICK_SIDE, Bitmap, Brick, BrickRows, fill_word, leading_ones};
 use crate::simd::vectorized;
-
-// Where each kind of decision has its counters.
-const LEAF_COUNTERS: usize = TREE_COUNTERS;
-const RUN_COUNTERS: usize = LEAF_COUNTERS + 3 * 3;
-const BREAK_COUNTERS: usize = RUN_COUNTERS + RUN_KINDS * LENGTH_CLASSES * 3 * 2;
-/// A set of contexts may add its own after these.
-const SHARED_COUNTERS: usize = BREAK_COUNTERS + RUN_KINDS * LENGTH_CLASSES * LENGTH_CLASSES;
-
-/// Each colour, in the first row, up to an edge in the rows above, or up to the end of a span.
-const RUN_KINDS: usize = 2 * 3;
-/// The bit lengths of 1 to 1024.
-const LENGTH_CLASSES: usize = 11;
 
 pub(super) fn encode<M: Contexts>(bits: &Bitmap, out: Vec<u8>) -> Vec<u8> {
     let mut encoder = RangeEncoder::new(out);
@@ -149,8 +139,12 @@ impl<M: Contexts, S: Simd> Rows<M, S> {
         mut colour: bool,
     ) {
         while x < end {
-            x += code_run(coder, &mut self.counters, line, Run { x, length: end - x, colour, ending: 0, context: 0 })
-                + 1;
+            x += code_run(
+                coder,
+                &mut self.counters,
+                line,
+                Run { x, length: end - x, colour, ending: Ending::FirstRow, context: 0 },
+            ) + 1;
             colour = !colour;
         }
     }
@@ -173,7 +167,8 @@ impl<M: Contexts, S: Simd> Rows<M, S> {
                 let is_clear_above =
                     M::LOOKS_FURTHER_UP && self.above.run_length(self.simd, x, length, rows + 2, colour) == length;
                 let context = (self.breaks[0] + self.breaks[1]).min(2) as usize * 2 + usize::from(is_clear_above);
-                let run = Run { x, length, colour, ending: 1 + usize::from(x + length == end), context };
+                let ending = if x + length == end { Ending::EndOfSpan } else { Ending::EdgeAbove };
+                let run = Run { x, length, colour, ending, context };
                 let kept = code_run(coder, &mut self.counters, line, run);
                 left = (left ^ fill_word(colour)).unbounded_shl(kept) ^ fill_word(colour);
                 x += kept;
@@ -233,13 +228,20 @@ fn is_quiet<M: Contexts>(window: Window<'_>, left: u64) -> bool {
     (left ^ colour) << (64 - behind) | (window.columns(-(behind as isize), [8; 8]) ^ colour) & above::mask(rows) == 0
 }
 
+/// What bounds a run. One that meets an edge above breaks far more often, since that edge may be coming nearer.
+#[derive(Clone, Copy)]
+enum Ending {
+    FirstRow,
+    EdgeAbove,
+    EndOfSpan,
+}
+
 /// Pixels that are expected to have one colour.
 struct Run {
     x: u32,
     length: u32,
     colour: bool,
-    /// 0 in the first row, 1 before an edge in the rows above, 2 at the end of a span.
-    ending: usize,
+    ending: Ending,
     context: usize,
 }
 
@@ -248,7 +250,7 @@ struct Run {
 fn code_run<C: Coder>(coder: &mut C, counters: &mut Counters, line: &mut Line, run: Run) -> u32 {
     let Run { x, length, colour, ending, context } = run;
     let mut kept = if C::DECODES { 0 } else { line.run_length(x, length, colour) };
-    let class = (2 * ending + usize::from(colour)) * LENGTH_CLASSES + length.ilog2() as usize;
+    let class = (2 * ending as usize + usize::from(colour)) * LENGTH_CLASSES + length.ilog2() as usize;
     if counters.code(coder, RUN_COUNTERS + class * 6 + context, kept < length) {
         // Counted from the far end, since a break is most often an edge of the row above coming nearer.
         let last = length - 1;

@@ -4,22 +4,30 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{i32x16, mask32x16};
 
-use super::band::Band;
-use super::rows::{MARGIN, Rows};
+use super::rows::{COLUMNS, MARGIN, Rows};
 
-pub(super) const COLUMNS: usize = 16;
 pub(super) type Columns = [i32; COLUMNS];
+
+/// What a band remembers of its last rows.
+pub(super) struct Planes<'a> {
+    pub integers: &'a Rows,
+    pub holes: &'a Rows,
+    pub errors: &'a Rows,
+    pub wide_errors: &'a [i32],
+    pub expected_errors: &'a [i32],
+    pub has_holes: bool,
+}
 
 pub(super) struct Ahead {
     /// North, north-west and north-east.
-    pub levels: [Columns; 3],
+    pub integers: [Columns; 3],
     pub errors: [Columns; 3],
     /// The errors above, as they count towards the expected error.
     pub expected_errors: Columns,
     pub wide_errors: Columns,
     /// How much north differs from its two neighbours.
     pub activity: Columns,
-    /// Bits 1, 2 and 4: north equals north-west, north-east, and the level above it. Bits 5 and 6: in the band before,
+    /// Bits 1, 2 and 4: north equals north-west, north-east, and the integer above it. Bits 5 and 6: in the band before,
     /// this pixel repeats west, and north.
     pub equalities: Columns,
     /// In the band before: the errors around this pixel, the one at it, and what was expected there.
@@ -30,38 +38,38 @@ pub(super) struct Ahead {
 
 impl Ahead {
     #[inline(always)]
-    pub fn of<S: Simd>(simd: S, band: &Band, before: Option<&Band>, x: usize) -> Self {
+    pub fn of<S: Simd>(simd: S, band: Planes<'_>, before: Option<Planes<'_>>, x: usize) -> Self {
         let (here, zero) = (Place { simd, x }, i32x16::splat(simd, 0));
         let (north, north_west, north_east) =
-            (here.at(&band.levels, 1, 0), here.at(&band.levels, 1, -1), here.at(&band.levels, 1, 1));
-        let errors = [here.at(&band.errors, 1, 0), here.at(&band.errors, 1, -1), here.at(&band.errors, 1, 1)];
-        let wide_errors = here.load(&band.wide_errors);
+            (here.at(band.integers, 1, 0), here.at(band.integers, 1, -1), here.at(band.integers, 1, 1));
+        let errors = [here.at(band.errors, 1, 0), here.at(band.errors, 1, -1), here.at(band.errors, 1, 1)];
+        let wide_errors = here.load(band.wide_errors);
         let nearest = errors[0].abs() * 2 + errors[1].abs() + errors[2].abs();
         let mut equalities = here.bit(north.simd_eq(north_west), 1)
             | here.bit(north.simd_eq(north_east), 2)
-            | here.bit(north.simd_eq(here.at(&band.levels, 2, 0)), 4);
+            | here.bit(north.simd_eq(here.at(band.integers, 2, 0)), 4);
         let mut earlier_errors = [[0; COLUMNS]; 3];
-        if let Some(Band { levels, errors, expected_errors, .. }) = before {
-            let (level, error) = (here.at(levels, 0, 0), here.at(errors, 0, 0));
-            equalities |=
-                here.bit(level.simd_eq(here.at(levels, 0, -1)), 5) | here.bit(level.simd_eq(here.at(levels, 1, 0)), 6);
+        if let Some(Planes { integers, errors, expected_errors, .. }) = before {
+            let (integer, error) = (here.at(integers, 0, 0), here.at(errors, 0, 0));
+            equalities |= here.bit(integer.simd_eq(here.at(integers, 0, -1)), 5)
+                | here.bit(integer.simd_eq(here.at(integers, 1, 0)), 6);
             let around = (error.abs() * 3 + here.at(errors, 0, 1).abs()) >> 2;
             earlier_errors = [around.to_array(), error.to_array(), here.load(expected_errors).to_array()];
         }
         let mut holes = zero;
-        if !band.scale.holes.is_empty() {
-            holes = here.bit(here.at(&band.holes, 2, 0).simd_gt(zero), 0);
+        if band.has_holes {
+            holes = here.bit(here.at(band.holes, 2, 0).simd_gt(zero), 0);
             for right in -2..=2 {
-                holes |= here.bit(here.at(&band.holes, 1, right).simd_gt(zero), (3 - right) as u32);
+                holes |= here.bit(here.at(band.holes, 1, right).simd_gt(zero), (3 - right) as u32);
             }
             if let Some(before) = before {
-                holes |= here.bit(here.at(&before.holes, 0, 0).simd_gt(zero), 8);
+                holes |= here.bit(here.at(before.holes, 0, 0).simd_gt(zero), 8);
             }
         }
         Self {
-            levels: [north.to_array(), north_west.to_array(), north_east.to_array()],
+            integers: [north.to_array(), north_west.to_array(), north_east.to_array()],
             errors: [errors[0].to_array(), errors[1].to_array(), errors[2].to_array()],
-            expected_errors: (nearest + here.at(&band.errors, 2, 0).abs() + wide_errors).to_array(),
+            expected_errors: (nearest + here.at(band.errors, 2, 0).abs() + wide_errors).to_array(),
             wide_errors: wide_errors.to_array(),
             activity: ((north - north_west).abs() + (north - north_east).abs()).to_array(),
             equalities: equalities.to_array(),

@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::ahead::{Ahead, COLUMNS, Columns};
+use super::ahead::{Ahead, Columns, Planes};
 use super::filter::{EARLIER_BANDS, Filter, MOST_PERIOD, Partial, Sources};
+use super::holes;
+use super::numbers::{code_bits, rarely_clamped};
 use super::profile::{MOST_FILTERS, Profile};
 use super::residual::{Context, Quantiser};
-use super::rows::{MARGIN, Rows, around, padded};
+use super::rows::{COLUMNS, MARGIN, Rows, around, padded};
 use super::scale::Scale;
-use super::{code_bits, holes, rarely_clamped};
 use crate::coding::model::{Coder, Counters};
 
 /// Errors are kept within this, so that sums of them cannot overflow.
@@ -23,10 +24,10 @@ const LEAST_REPEAT_RATE: u16 = 40_000;
 
 pub(super) struct Band {
     pub scale: Scale,
-    /// An encoder's [`Scale::levels_of_samples`], or a decoder's [`Scale::samples_of_levels`].
+    /// An encoder's [`Scale::integers_of_samples`], or a decoder's [`Scale::samples_of_integers`].
     pub lookup: Vec<u16>,
-    /// An encoder puts the source in the row to be coded. A hole is given a level like its neighbours'.
-    pub levels: Rows,
+    /// An encoder puts the source in the row to be coded. A hole is given an integer like its neighbours'.
+    pub integers: Rows,
     /// As [`Scale::hole`] numbers them.
     pub holes: Rows,
     width: usize,
@@ -46,13 +47,19 @@ pub(super) struct Band {
 }
 
 impl Band {
+    #[inline(always)]
+    fn planes(&self) -> Planes<'_> {
+        let Self { integers, holes, errors, wide_errors, expected_errors, .. } = self;
+        Planes { integers, holes, errors, wide_errors, expected_errors, has_holes: !self.scale.holes.is_empty() }
+    }
+
     pub fn new<M: Profile>(scale: Scale, lookup: Vec<u16>, earlier_bands: usize, width: usize) -> Self {
         let filter = |&design| Filter::new(design, earlier_bands.min(EARLIER_BANDS), width);
         let blended = if M::FILTERS.len() > 1 { M::FILTERS.len() } else { 0 };
         Self {
             scale,
             lookup,
-            levels: Rows::new(MOST_PERIOD + MARGIN, width),
+            integers: Rows::new(MOST_PERIOD + MARGIN, width),
             holes: Rows::new(3, width),
             width,
             errors: Rows::new(3, width),
@@ -66,9 +73,9 @@ impl Band {
         }
     }
 
-    /// Starts a row. The caller then fills in the levels and holes that it knows.
+    /// Starts a row. The caller then fills in the integers and holes that it knows.
     pub fn advance(&mut self) {
-        self.levels.advance();
+        self.integers.advance();
         for rows in [&mut self.holes, &mut self.errors, &mut self.doubts].into_iter().chain(&mut self.misses) {
             rows.advance();
             rows.0[0][MARGIN..].fill(0);
@@ -95,14 +102,14 @@ impl Band {
                 }
             }
         }
-        for rows in [&mut self.levels, &mut self.errors].into_iter().chain(&mut self.misses) {
+        for rows in [&mut self.integers, &mut self.errors].into_iter().chain(&mut self.misses) {
             rows.extend_edges(y, self.width);
         }
         for span in spans {
             self.review_errors(span.clone());
         }
         for filter in &mut self.filters {
-            filter.learn(simd, sources(&self.levels, earlier), &self.doubts, y, spans);
+            filter.learn(simd, sources(&self.integers, earlier), &self.doubts, y, spans);
         }
     }
 
@@ -139,25 +146,25 @@ impl Band {
         Range { start, end }: Range<usize>,
         tolerance: i32,
     ) {
-        let (quantiser, band_class) = (Quantiser::new(tolerance, self.scale.last_level()), earlier.len().min(2));
-        let ahead = Ahead::of(simd, self, earlier.last(), start);
+        let (quantiser, band_class) = (Quantiser::new(tolerance, self.scale.last_integer()), earlier.len().min(2));
+        let ahead = Ahead::of(simd, self.planes(), earlier.last().map(Self::planes), start);
         let mut partials: [Partial; MOST_FILTERS] = Default::default();
         for (partial, filter) in partials.iter_mut().zip(&self.filters[..M::FILTERS.len()]) {
-            *partial = filter.prepare(sources(&self.levels, earlier), start);
+            *partial = filter.prepare(sources(&self.integers, earlier), start);
         }
         let ([_, west_3, west_2, west, ..], holes) =
-            (*around(&self.levels.0[0], start), around(&self.holes.0[0], start));
+            (*around(&self.integers.0[0], start), around(&self.holes.0[0], start));
         let mut west_holes = usize::from(holes[MARGIN - 2] != 0) << 1 | usize::from(holes[MARGIN - 1] != 0);
         let (mut west, errors) = ([west, west_2, west_3], around(&self.errors.0[0], start));
         let mut west_errors = [errors[MARGIN - 1], errors[MARGIN - 2]];
         // Copies on the stack need neither a register for their address nor a test of their bounds.
-        let (mut levels, mut errors, mut expected_errors): (Columns, Columns, Columns) = Default::default();
-        levels.copy_from_slice(&self.levels.0[0][start + MARGIN..][..COLUMNS]);
+        let (mut integers, mut errors, mut expected_errors): (Columns, Columns, Columns) = Default::default();
+        integers.copy_from_slice(&self.integers.0[0][start + MARGIN..][..COLUMNS]);
         let hole_count = self.scale.holes.len() as u32;
 
         for (i, x) in (start..end).enumerate().take(COLUMNS) {
             let i = i % COLUMNS;
-            let (north, north_west) = (ahead.levels[0][i], ahead.levels[1][i]);
+            let (north, north_west) = (ahead.integers[0][i], ahead.integers[1][i]);
             if hole_count > 0 {
                 let (pattern, hole) = (ahead.holes[i] as usize | west_holes << 6, self.holes.0[0][x + MARGIN]);
                 let is_hole = holes::code_presence(coder, counters, pattern, hole != 0);
@@ -166,14 +173,14 @@ impl Band {
                     holes::code_which(coder, counters, &mut self.holes, x, hole_count, &mut self.last_hole);
                     west = [(west[0] + north + 1) >> 1, west[0], west[1]];
                     west_errors = [west_errors[0].abs(), west_errors[0]];
-                    (levels[i], errors[i], expected_errors[i]) = (west[0], west_errors[0], UNPREDICTED);
+                    (integers[i], errors[i], expected_errors[i]) = (west[0], west_errors[0], UNPREDICTED);
                     continue;
                 }
             }
 
             let mut predictions = [0; MOST_FILTERS];
             for (prediction, partial) in predictions.iter_mut().zip(&partials[..M::FILTERS.len()]) {
-                *prediction = rarely_clamped(partial.predict(i, west), 0, quantiser.last_level << 4);
+                *prediction = rarely_clamped(partial.predict(i, west), 0, quantiser.last_integer << 4);
             }
             let prediction = if M::FILTERS.len() > 1 { blend(&predictions, &self.misses, x) } else { predictions[0] };
             let expected_error =
@@ -199,10 +206,10 @@ impl Band {
                 bucket_log2,
                 repeated,
                 may_repeat: *repeat_rate > LEAST_REPEAT_RATE,
-                others: [north ^ west[0] ^ repeated, ahead.levels[2][i]],
+                others: [north ^ west[0] ^ repeated, ahead.integers[2][i]],
                 facts: pattern
                     | u8::from(prediction < 8) << 6
-                    | u8::from(prediction + 8 >= quantiser.last_level << 4) << 7,
+                    | u8::from(prediction + 8 >= quantiser.last_integer << 4) << 7,
                 errors: [west_errors[0], ahead.errors[0][i], ahead.errors[1][i], ahead.errors[2][i]],
                 wide_error: ahead.wide_errors[i] as u32 / 8,
                 activity: quantiser.in_steps(((west[0] - north_west).abs() + ahead.activity[i]) * 2) as u32,
@@ -211,26 +218,26 @@ impl Band {
                 earlier_expected_error: ahead.earlier_errors[2][i] as u32,
                 dissent,
             };
-            let mut level = M::code(mixer, coder, counters, &context, levels[i]);
+            let mut integer = M::code(mixer, coder, counters, &context, integers[i]);
             if tolerance > 0 && !self.scale.guarded.is_empty() {
-                level = step_aside(coder, &self.scale, level, levels[i]);
+                integer = step_aside(coder, &self.scale, integer, integers[i]);
             }
 
-            let repeats = level == repeated;
+            let repeats = integer == repeated;
             *repeat_rate = *repeat_rate - (*repeat_rate >> 5) + 2047 * u16::from(repeats);
             let is_predicted = !(repeats & context.may_repeat);
-            let error = quantiser.in_steps((level << 4) - prediction);
+            let error = quantiser.in_steps((integer << 4) - prediction);
             let error = rarely_clamped(error.into(), -MOST_ERROR, MOST_ERROR) * i32::from(is_predicted);
             if M::FILTERS.len() > 1 {
                 for (misses, prediction) in self.misses.iter_mut().zip(predictions) {
-                    misses.0[0][x + MARGIN] = ((level << 4) - prediction).abs().min(MOST_ERROR);
+                    misses.0[0][x + MARGIN] = ((integer << 4) - prediction).abs().min(MOST_ERROR);
                 }
             }
             expected_errors[i] = if is_predicted { expected_error as i32 + 1 } else { UNPREDICTED };
-            (levels[i], errors[i]) = (level, error);
-            (west, west_errors) = ([level, west[0], west[1]], [error, west_errors[0]]);
+            (integers[i], errors[i]) = (integer, error);
+            (west, west_errors) = ([integer, west[0], west[1]], [error, west_errors[0]]);
         }
-        self.levels.0[0][start + MARGIN..][..COLUMNS].copy_from_slice(&levels);
+        self.integers.0[0][start + MARGIN..][..COLUMNS].copy_from_slice(&integers);
         self.errors.0[0][start + MARGIN..][..COLUMNS].copy_from_slice(&errors);
         self.expected_errors[start..][..COLUMNS].copy_from_slice(&expected_errors);
     }
@@ -241,7 +248,7 @@ impl Band {
 fn sources<'a>(own: &'a Rows, earlier: &'a [Band]) -> Sources<'a> {
     let mut sources = [own; _];
     for (source, band) in sources[1..].iter_mut().zip(earlier.iter().rev()) {
-        *source = &band.levels;
+        *source = &band.integers;
     }
     sources
 }
@@ -270,14 +277,14 @@ fn blend(predictions: &[i32; MOST_FILTERS], misses: &[Rows], x: usize) -> i32 {
     ((sum + total / 2) / total) as i32
 }
 
-/// Moves a level off any guarded ones, towards its source, which is not guarded.
+/// Moves an integer off any guarded ones, towards its source, which is not guarded.
 #[inline(always)]
-fn step_aside(coder: &mut impl Coder, scale: &Scale, mut level: i32, source: i32) -> i32 {
-    if scale.guarded.contains(&level) {
-        let direction = 2 * code_bits(coder, 1, (source > level).into()) as i32 - 1;
-        while scale.guarded.contains(&level) {
-            level += direction;
+fn step_aside(coder: &mut impl Coder, scale: &Scale, mut integer: i32, source: i32) -> i32 {
+    if scale.guarded.contains(&integer) {
+        let direction = 2 * code_bits(coder, 1, (source > integer).into()) as i32 - 1;
+        while scale.guarded.contains(&integer) {
+            integer += direction;
         }
     }
-    level.clamp(0, scale.last_level())
+    integer.clamp(0, scale.last_integer())
 }

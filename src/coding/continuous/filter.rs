@@ -1,6 +1,6 @@
 //! A linear predictor whose weights are fitted, by weighted least squares, to the rows just coded.
 //!
-//! Each *strip* of columns has weights of its own, refitted every few rows. Taps are differences from the sample
+//! Each *panel* of columns has weights of its own, refitted every few rows. Taps are differences from the sample
 //! to the north in their own band, so the weights do not depend on the brightness.
 
 use std::ops::Range;
@@ -8,8 +8,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{i16x16, i32x8};
 
-use super::ahead::COLUMNS;
-use super::rows::{MARGIN, Rows};
+use super::rows::{COLUMNS, MARGIN, Rows};
 use super::solve::{MOST_TAPS, WEIGHT_LOG2, solve, triangle};
 
 /// Columns to the right and rows up, nearest first. The first [`WEST_TAPS`] are in the row being coded.
@@ -27,12 +26,12 @@ pub(super) const EARLIER_BANDS: usize = 2;
 /// The most rows between fits.
 pub(super) const MOST_PERIOD: usize = 16;
 
-/// Scaled taps are at most this, so that a lane can add the 32 products that a strip gives it between fits.
+/// Scaled taps are at most this, so that a lane can add the 32 products that a panel gives it between fits.
 const MOST_SCALED: i32 = 8000;
 /// How firmly a weight keeps its old value: about as much as ten samples of a smooth image move it.
 const INERTIA: i64 = 10_000;
 const GAIN_LOG2: u32 = 18;
-/// The vectors of sixteen samples that a strip has between fits.
+/// The vectors of sixteen samples that a panel has between fits.
 const MOST_VECTORS: usize = 16;
 
 #[derive(Debug, Clone, Copy)]
@@ -40,8 +39,8 @@ pub(in crate::coding) struct Design {
     /// The taps in the band itself, by the number of earlier bands that have taps.
     pub own_taps: [usize; EARLIER_BANDS + 1],
     pub earlier_taps: usize,
-    /// A strip is 16 or 32 columns.
-    pub strip_log2: u32,
+    /// A panel is 16 or 32 columns.
+    pub panel_log2: u32,
     /// The rows between fits: a power of two.
     pub period: usize,
     /// One row in this many is learned from.
@@ -58,10 +57,10 @@ struct Tap {
     up: usize,
 }
 
-/// The levels of the predicted band, then of those before it.
+/// The integers of the predicted band, then of those before it.
 pub(super) type Sources<'a> = [&'a Rows; EARLIER_BANDS + 1];
 
-/// Each tap of the samples that a strip learns from: of sixteen as they are, and of all once scaled.
+/// Each tap of the samples that a panel learns from: of sixteen as they are, and of all once scaled.
 struct Scratch<S: Simd> {
     differences: [[i32x8<S>; 2]; MOST_TAPS + 1],
     scaled: [[i16x16<S>; MOST_VECTORS]; MOST_TAPS + 1],
@@ -75,7 +74,7 @@ pub(super) struct Partial {
 }
 
 impl Partial {
-    /// A prediction in sixteenths of a level, given the levels to the west, nearest first.
+    /// A prediction in sixteenths of an integer, given the integers to the west, nearest first.
     #[inline(always)]
     pub fn predict(&self, column: usize, west: [i32; WEST_TAPS]) -> i64 {
         let term = |tap: usize| self.west_weights[tap] * i64::from(west[tap]);
@@ -87,9 +86,9 @@ pub(super) struct Filter {
     design: Design,
     /// The predicted sample itself is the last.
     taps: Vec<Tap>,
-    /// For each strip, a weight for each tap.
+    /// For each panel, a weight for each tap.
     weights: Vec<i32>,
-    /// For each strip, the lower triangle of the sums of products of the taps.
+    /// For each panel, the lower triangle of the sums of products of the taps.
     sums: Vec<i64>,
     unfitted_rows: usize,
 }
@@ -111,21 +110,21 @@ impl Filter {
             }
         }
         taps.push(Tap { band: 0, column: MARGIN, up: 0 });
-        let strips = width.div_ceil(1 << design.strip_log2);
-        let (weights, sums) = (weights.repeat(strips), vec![0; strips * triangle(taps.len())]);
+        let panels = width.div_ceil(1 << design.panel_log2);
+        let (weights, sums) = (weights.repeat(panels), vec![0; panels * triangle(taps.len())]);
         Self { design, taps, weights, sums, unfitted_rows: 0 }
     }
 
     #[inline(always)]
-    fn strips(&self, span: &Range<usize>) -> Range<usize> {
-        span.start >> self.design.strip_log2..span.end.div_ceil(1 << self.design.strip_log2)
+    fn panels(&self, span: &Range<usize>) -> Range<usize> {
+        span.start >> self.design.panel_log2..span.end.div_ceil(1 << self.design.panel_log2)
     }
 
     /// Adds up the taps that are known before the sixteen samples from column `x` on are coded.
     #[inline(always)]
     pub fn prepare(&self, sources: Sources<'_>, x: usize) -> Partial {
         let count = self.taps.len() - 1;
-        let weights = &self.weights[(x >> self.design.strip_log2) * count..][..count];
+        let weights = &self.weights[(x >> self.design.panel_log2) * count..][..count];
         let mut sums = [1 << (WEIGHT_LOG2 - 5); COLUMNS];
         let mut north_weights = [0; EARLIER_BANDS + 1];
         north_weights[0] = (1 << WEIGHT_LOG2) - weights[0] - weights[1] - weights[2];
@@ -139,7 +138,7 @@ impl Filter {
         Partial { sums, west_weights: [weights[0].into(), weights[1].into(), weights[2].into()] }
     }
 
-    /// Takes note of row `y`, and refits the strips in `spans` if it is time to.
+    /// Takes note of row `y`, and refits the panels in `spans` if it is time to.
     ///
     /// A sample counts in inverse proportion to the square of its doubt, and not at all if that is zero.
     #[inline(always)]
@@ -154,11 +153,11 @@ impl Filter {
             Scratch { differences: [[i32x8::splat(simd, 0); 2]; _], scaled: [[i16x16::splat(simd, 0); _]; _] };
         let mut pooled = [0; triangle(MOST_TAPS + 1)];
         for span in spans {
-            let strips = self.strips(span);
-            for strip in strips.clone() {
+            let panels = self.panels(span);
+            for panel in panels.clone() {
                 let mut vectors = 0;
                 for up in (0..rows).step_by(self.design.row_step) {
-                    for x in (strip << self.design.strip_log2..(strip + 1) << self.design.strip_log2).step_by(16) {
+                    for x in (panel << self.design.panel_log2..(panel + 1) << self.design.panel_log2).step_by(16) {
                         let doubts = &doubts.0[up][x + MARGIN..][..16];
                         if doubts != [0; 16] {
                             self.scale_taps(simd, sources, doubts, (x, up), &mut scratch, vectors);
@@ -166,7 +165,7 @@ impl Filter {
                         }
                     }
                 }
-                let (sums, scaled) = (&mut self.sums[strip * length..][..length], &mut scratch.scaled[..=count]);
+                let (sums, scaled) = (&mut self.sums[panel * length..][..length], &mut scratch.scaled[..=count]);
                 match vectors {
                     0 => {}
                     1..=2 => accumulate::<S, 2>(simd, scaled, vectors, sums, self.design.memory_log2),
@@ -174,14 +173,14 @@ impl Filter {
                     _ => accumulate::<S, MOST_VECTORS>(simd, scaled, vectors, sums, self.design.memory_log2),
                 }
             }
-            for strip in strips.clone() {
-                let of = |strip: usize| &self.sums[strip * length..][..length];
-                let (left, own) = (of(strip.max(strips.start + 1) - 1), of(strip));
-                let (right, pooled) = (of((strip + 1).min(strips.end - 1)), &mut pooled[..length]);
+            for panel in panels.clone() {
+                let of = |panel: usize| &self.sums[panel * length..][..length];
+                let (left, own) = (of(panel.max(panels.start + 1) - 1), of(panel));
+                let (right, pooled) = (of((panel + 1).min(panels.end - 1)), &mut pooled[..length]);
                 for i in 0..length {
                     pooled[i] = own[i] + ((left[i] + right[i]) >> 1);
                 }
-                solve(pooled, INERTIA, &mut self.weights[strip * count..][..count]);
+                solve(pooled, INERTIA, &mut self.weights[panel * count..][..count]);
             }
         }
     }
@@ -201,17 +200,17 @@ impl Filter {
         let mut largest = zeros;
         for (tap, difference) in self.taps.iter().zip(differences.iter_mut()) {
             let rows = &sources[tap.band].0;
-            let (levels, north) = (&rows[up + tap.up][x + tap.column..][..16], &rows[up + 1][x + MARGIN..][..16]);
+            let (integers, north) = (&rows[up + tap.up][x + tap.column..][..16], &rows[up + 1][x + MARGIN..][..16]);
             for half in 0..2 {
                 let lanes = 8 * half..8 * half + 8;
                 difference[half] =
-                    i32x8::from_slice(simd, &levels[lanes.clone()]) - i32x8::from_slice(simd, &north[lanes]);
+                    i32x8::from_slice(simd, &integers[lanes.clone()]) - i32x8::from_slice(simd, &north[lanes]);
                 largest[half] = largest[half].max(difference[half].abs());
             }
         }
         let mut gains = [largest[0].to_array(), largest[1].to_array()];
         for (gain, &doubt) in gains.as_flattened_mut().iter_mut().zip(doubts) {
-            // A doubt is in sixteenths of a level, and one of a typical size scales to about 30.
+            // A doubt is in sixteenths of an integer, and one of a typical size scales to about 30.
             let divisor = (*gain as u32).max((doubt as u32).saturating_mul(16)).max(1);
             *gain = (((MOST_SCALED as u32) << GAIN_LOG2) / divisor) as i32 * i32::from(doubt != 0);
         }
@@ -225,10 +224,10 @@ impl Filter {
 }
 
 #[inline(always)]
-fn add_products(sums: &mut [i64; 16], levels: &[i32], weight: i32) {
-    let levels = &levels[..16];
+fn add_products(sums: &mut [i64; 16], integers: &[i32], weight: i32) {
+    let integers = &integers[..16];
     for i in 0..16 {
-        sums[i] += i64::from(levels[i]) * i64::from(weight);
+        sums[i] += i64::from(integers[i]) * i64::from(weight);
     }
 }
 

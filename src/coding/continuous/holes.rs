@@ -1,13 +1,8 @@
 //! Whether a sample is a hole, and which, given the holes around it.
 
-use super::HOLE_COUNTERS;
+use super::counters::{HOLE_COUNTERS, PATTERNS};
 use super::rows::{MARGIN, Rows};
 use crate::coding::model::{Coder, Counters};
-use crate::raster::tile::TILE_LOG2;
-
-const PATTERNS: usize = 1 << 9;
-/// Each pattern of holes nearby; whether a hole is like the last; and the bit lengths of one that is not.
-pub(super) const COUNTERS: usize = PATTERNS + 1 + 2 * TILE_LOG2 as usize;
 
 /// Codes whether a sample is a hole, given the `pattern` of holes nearby.
 #[inline(always)]

@@ -1,14 +1,16 @@
 //! The model for continuous values: photographs, elevation, depth.
 //!
-//! Each band's samples become levels on a [`Scale`]. In the mixed blocks, each level is predicted from its neighbours
+//! Each band's samples become integers on a [`Scale`]. In the mixed blocks, each integer is predicted from its neighbours
 //! and the bands before it, and the residual is coded in the context of the errors nearby. With a tolerance, the
 //! residual is rounded, and later predictions start from the rounded sample, so errors never add up.
 
 mod ahead;
 mod band;
+mod counters;
 mod filter;
 mod holes;
 mod numbering;
+mod numbers;
 mod profile;
 mod residual;
 mod rows;
@@ -19,12 +21,15 @@ mod survey;
 use std::ops::Range;
 
 use band::Band;
+use counters::LEAF_COUNTERS;
 use fearless_simd::Simd;
+use numbers::code_bits;
 pub(super) use profile::{Lean, Profile, Rich};
-use rows::MARGIN;
+pub(super) use rows::BLOCK_LOG2;
+use rows::{BLOCK_SIDE, MARGIN};
 use scale::Scale;
 
-use super::model::{Blocks, Coder, Counters, Priors, RangeDecoder, RangeEncoder, TREE_COUNTERS};
+use super::model::{Blocks, Coder, Counters, Priors, RangeDecoder, RangeEncoder};
 use crate::error::Result;
 use crate::geometry::Size;
 use crate::raster::tile::{Codebook, Pixels};
@@ -32,18 +37,8 @@ use crate::raster::{Colour, Pixel, PixelFormat, zeroed};
 use crate::simd::vectorized;
 use crate::tree::Allowance;
 
-/// The tree stops at blocks of this size.
-pub(super) const BLOCK_LOG2: u32 = 5;
-const BLOCK_SIDE: usize = 1 << BLOCK_LOG2;
 /// Bands are coded this many at a time, a row of each in turn, which bounds the memory for any number of them.
 const GROUP_BANDS: usize = 16;
-
-// Where each kind of decision has its counters.
-const LEAF_COUNTERS: usize = TREE_COUNTERS;
-const TABLE_COUNTERS: usize = LEAF_COUNTERS + 3;
-const HOLE_COUNTERS: usize = TABLE_COUNTERS + scale::COUNTERS;
-const RESIDUAL_COUNTERS: usize = HOLE_COUNTERS + holes::COUNTERS;
-const COUNTERS: usize = RESIDUAL_COUNTERS + residual::COUNTERS;
 
 /// Appends a mixed tile to `out`, exactly.
 pub(super) fn encode<M: Profile>(pixels: &Pixels, out: Vec<u8>) -> Vec<u8> {
@@ -97,39 +92,6 @@ fn code_pixel<C: Coder>(coder: &mut C, codebook: &mut Codebook, format: PixelFor
     codebook.key(format.pixel_from_stored(samples).as_bytes())
 }
 
-/// Codes the lowest `count` bits of a number, each as likely one as zero.
-#[inline(always)]
-fn code_bits(coder: &mut impl Coder, count: u32, number: u64) -> u64 {
-    let (mut coded, mut left) = (0, count);
-    while left > 16 {
-        left -= 16;
-        coded = coded << 16 | u64::from(coder.code_uniform(16, u32::from((number >> left) as u16)));
-    }
-    if left == 0 { 0 } else { coded << left | u64::from(coder.code_uniform(left, number as u32 & ((1 << left) - 1))) }
-}
-
-/// About eight times the binary logarithm of a number above zero.
-#[inline(always)]
-const fn log_eighths(number: u64) -> i32 {
-    let zeros = (number | 1).leading_zeros();
-    (8 * (62 - zeros as i32)) + (number << zeros >> 60) as i32
-}
-
-/// Clamps a number that is nearly always in range. The next sample need not wait for a branch, as it must for a minimum.
-#[inline(always)]
-fn rarely_clamped(number: i64, least: i32, most: i32) -> i32 {
-    #[cold]
-    #[inline(always)]
-    fn unlikely() {}
-
-    let (least, most) = (i64::from(least), i64::from(most));
-    if number.wrapping_sub(least) as u64 <= (most - least) as u64 {
-        return number as i32;
-    }
-    unlikely();
-    number.min(most).max(least) as i32
-}
-
 /// A tile whose tree is known.
 struct TileCoder<'a> {
     source: &'a Pixels,
@@ -165,7 +127,8 @@ impl TileCoder<'_> {
                     }
                 };
                 scale.code(coder, counters, size.area());
-                let lookup = if C::DECODES { scale.samples_of_levels(size.area()) } else { scale.levels_of_samples() };
+                let lookup =
+                    if C::DECODES { scale.samples_of_integers(size.area()) } else { scale.integers_of_samples() };
                 bands.push(Band::new::<M>(scale, lookup, bands.len(), size.width as usize));
             }
             let (mut spans, mut leaves) = (Vec::new(), Vec::new());
@@ -208,10 +171,10 @@ impl TileCoder<'_> {
         let (format, columns) = (self.source.format, span.start + MARGIN..span.end + MARGIN);
         let hole = band.scale.hole(stored);
         band.holes.0[0][columns.clone()].fill(hole);
-        let [levels, above, ..] = &mut band.levels.0[..] else { return };
+        let [integers, above, ..] = &mut band.integers.0[..] else { return };
         match hole {
-            0 => levels[columns].fill((band.scale.index(stored) >> band.scale.raw_bits()) as i32),
-            _ => levels[columns.clone()].copy_from_slice(&above[columns]),
+            0 => integers[columns].fill((band.scale.index(stored) >> band.scale.raw_bits()) as i32),
+            _ => integers[columns.clone()].copy_from_slice(&above[columns]),
         }
         if C::DECODES {
             span.for_each(|x| format.sample().store(stored, &mut self.decoded[start + x * format.pixel_bytes()..]));
@@ -224,28 +187,28 @@ impl TileCoder<'_> {
     }
 
     fn load(&self, band: &mut Band, start: usize, span: Range<usize>) {
-        let (scale, levels, holes) = (&band.scale, &mut band.levels.0[0], &mut band.holes.0[0]);
+        let (scale, integers, holes) = (&band.scale, &mut band.integers.0[0], &mut band.holes.0[0]);
         for x in span {
             let stored = self.source_sample(start, x);
             holes[x + MARGIN] = scale.hole(stored);
-            levels[x + MARGIN] = match band.lookup.get(stored as usize) {
-                Some(&level) => level.into(),
+            integers[x + MARGIN] = match band.lookup.get(stored as usize) {
+                Some(&integer) => integer.into(),
                 None => (scale.index(stored) >> scale.raw_bits()) as i32,
             };
         }
     }
 
-    /// Codes the bits below the levels of a span, and writes its samples.
+    /// Codes the bits below the integers of a span, and writes its samples.
     fn store<C: Coder>(&mut self, coder: &mut C, band: &Band, start: usize, span: Range<usize>) {
         let (format, scale, raw_bits) = (self.source.format, &band.scale, band.scale.raw_bits());
         if raw_bits == 0 && self.decoded.is_empty() {
             return;
         }
-        let (levels, holes) = (&band.levels.0[0], &band.holes.0[0]);
+        let (integers, holes) = (&band.integers.0[0], &band.holes.0[0]);
         if C::DECODES && !band.lookup.is_empty() {
             let columns = span.start + MARGIN..span.end + MARGIN;
-            let samples = levels[columns.clone()].iter().zip(&holes[columns]).map(|(&level, &hole)| {
-                band.lookup[if hole == 0 { scale.holes.len() + level as usize } else { hole as usize - 1 }]
+            let samples = integers[columns.clone()].iter().zip(&holes[columns]).map(|(&integer, &hole)| {
+                band.lookup[if hole == 0 { scale.holes.len() + integer as usize } else { hole as usize - 1 }]
             });
             let stride = format.pixel_bytes();
             let row = &mut self.decoded[start + span.start * stride..];
@@ -263,10 +226,10 @@ impl TileCoder<'_> {
         }
         for x in span {
             let stored = match holes[x + MARGIN] {
-                0 if raw_bits == 0 => scale.stored(levels[x + MARGIN] as u64),
+                0 if raw_bits == 0 => scale.stored(integers[x + MARGIN] as u64),
                 0 => {
                     let index = if C::DECODES { 0 } else { scale.index(self.source_sample(start, x)) };
-                    scale.stored((levels[x + MARGIN] as u64) << raw_bits | code_bits(coder, raw_bits, index))
+                    scale.stored((integers[x + MARGIN] as u64) << raw_bits | code_bits(coder, raw_bits, index))
                 }
                 hole => scale.holes[hole as usize - 1] & format.sample().bit_mask(),
             };

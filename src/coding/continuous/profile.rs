@@ -4,10 +4,10 @@ use std::sync::LazyLock;
 
 use fearless_simd::Simd;
 
-use super::COUNTERS;
+use super::counters::COUNTERS;
 use super::filter::Design;
 use super::residual::{Context, SETS, code_sample};
-use crate::coding::model::Input::{self, Bits, Level};
+use crate::coding::model::Input::{self, Bits, Estimate};
 use crate::coding::model::{Coder, Counters, Mixer, Mixing, Network, Priors, Shape};
 
 pub(super) const MOST_FILTERS: usize = 3;
@@ -24,19 +24,19 @@ pub(in crate::coding) trait Profile {
 
     fn mixer<S: Simd>(simd: S, priors: &Priors) -> Self::Mixer<S>;
 
-    /// Codes a sample, and gives its level as a decoder has it.
+    /// Codes a sample, and gives its integer as a decoder has it.
     fn code<S: Simd>(
         mixer: &mut Self::Mixer<S>,
         coder: &mut impl Coder,
         counters: &mut Counters,
         context: &Context,
-        level: i32,
+        integer: i32,
     ) -> i32;
 }
 
 /// The first input is of facts, and the rest are quantities.
 const fn inputs<const N: usize>() -> [Input; N] {
-    let mut inputs = [Level; N];
+    let mut inputs = [Estimate; N];
     inputs[0] = Bits;
     inputs
 }
@@ -67,7 +67,7 @@ pub(in crate::coding) struct Lean;
 impl Profile for Lean {
     const SHAPE: Shape = shape(&inputs::<LEAN_INPUTS>(), 16);
     const FILTERS: &'static [Design] =
-        &[Design { own_taps: [12, 10, 10], earlier_taps: 5, strip_log2: 5, period: 16, row_step: 4, memory_log2: 1 }];
+        &[Design { own_taps: [12, 10, 10], earlier_taps: 5, panel_log2: 5, period: 16, row_step: 4, memory_log2: 1 }];
     const BUCKET_SHARE: u32 = 36;
 
     type Mixer<S: Simd> = Mixer<S, LEAN_INPUTS, 1>;
@@ -88,9 +88,9 @@ impl Profile for Lean {
         coder: &mut impl Coder,
         counters: &mut Counters,
         context: &Context,
-        level: i32,
+        integer: i32,
     ) -> i32 {
-        code_sample(mixer, &lean_inputs(context), coder, counters, context, level)
+        code_sample(mixer, &lean_inputs(context), coder, counters, context, integer)
     }
 }
 
@@ -99,9 +99,9 @@ pub(in crate::coding) struct Rich;
 impl Profile for Rich {
     const SHAPE: Shape = shape(&inputs::<RICH_INPUTS>(), 32);
     const FILTERS: &'static [Design] = &[
-        Design { own_taps: [29, 21, 17], earlier_taps: 9, strip_log2: 5, period: 4, row_step: 1, memory_log2: 3 },
-        Design { own_taps: [12, 10, 10], earlier_taps: 5, strip_log2: 4, period: 2, row_step: 1, memory_log2: 2 },
-        Design { own_taps: [6, 6, 6], earlier_taps: 3, strip_log2: 4, period: 1, row_step: 1, memory_log2: 1 },
+        Design { own_taps: [29, 21, 17], earlier_taps: 9, panel_log2: 5, period: 4, row_step: 1, memory_log2: 3 },
+        Design { own_taps: [12, 10, 10], earlier_taps: 5, panel_log2: 4, period: 2, row_step: 1, memory_log2: 2 },
+        Design { own_taps: [6, 6, 6], earlier_taps: 3, panel_log2: 4, period: 1, row_step: 1, memory_log2: 1 },
     ];
     const BUCKET_SHARE: u32 = 16;
 
@@ -123,7 +123,7 @@ impl Profile for Rich {
         coder: &mut impl Coder,
         counters: &mut Counters,
         context: &Context,
-        level: i32,
+        integer: i32,
     ) -> i32 {
         let [west, north, north_west, north_east] = context.errors;
         let [shared @ .., repeated] = lean_inputs(context);
@@ -143,6 +143,6 @@ impl Profile for Rich {
             context.place(context.others[0]),
             context.place(context.others[1]),
         ]);
-        code_sample(mixer, &inputs, coder, counters, context, level)
+        code_sample(mixer, &inputs, coder, counters, context, integer)
     }
 }

@@ -6,8 +6,8 @@
 
 use fearless_simd::Simd;
 
-use super::scale::LEVEL_BITS;
-use super::{RESIDUAL_COUNTERS, code_bits, log_eighths, rarely_clamped};
+use super::counters::{FAR_BITS, RESIDUAL_COUNTERS};
+use super::numbers::{code_bits, log_eighths, rarely_clamped};
 use crate::coding::model::{Coder, Counters, Mixer, Symbol};
 
 // The sets of weights in a bank.
@@ -25,22 +25,19 @@ const WEIGHT_RATE: i32 = 120;
 
 /// Buckets further away than this are coded by their bit length.
 const MOST_UNARY: u32 = 10;
-const FAR_BITS: u32 = LEVEL_BITS + 1;
-/// The bit lengths of a far bucket, then the half of each of seven buckets.
-pub(super) const COUNTERS: usize = FAR_BITS as usize + 7;
 
 /// How a band's residuals are rounded.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Quantiser {
     pub tolerance: i32,
-    pub last_level: i32,
+    pub last_integer: i32,
     /// One over the step, in 2^30ths.
     inverse: i64,
 }
 
 impl Quantiser {
-    pub fn new(tolerance: i32, last_level: i32) -> Self {
-        Self { tolerance, last_level, inverse: (1 << 30) / (2 * i64::from(tolerance) + 1) }
+    pub fn new(tolerance: i32, last_integer: i32) -> Self {
+        Self { tolerance, last_integer, inverse: (1 << 30) / (2 * i64::from(tolerance) + 1) }
     }
 
     #[inline(always)]
@@ -49,8 +46,8 @@ impl Quantiser {
     }
 
     #[inline(always)]
-    pub fn in_steps(self, levels: i32) -> i32 {
-        if self.tolerance == 0 { levels } else { ((i64::from(levels) * self.inverse + (1 << 29)) >> 30) as i32 }
+    pub fn in_steps(self, integers: i32) -> i32 {
+        if self.tolerance == 0 { integers } else { ((i64::from(integers) * self.inverse + (1 << 29)) >> 30) as i32 }
     }
 }
 
@@ -59,14 +56,14 @@ pub(in crate::coding) struct Context {
     pub(super) quantiser: Quantiser,
     /// 0 for the first band, 1 for the second, and 2 for the rest.
     pub(super) band_class: usize,
-    /// In sixteenths of a level.
+    /// In sixteenths of an integer.
     pub(super) prediction: i32,
     pub(super) expected_error: u32,
     pub(super) bucket_log2: u32,
     /// The neighbour that the sample is likeliest to repeat, and whether to ask.
     pub(super) repeated: i32,
     pub(super) may_repeat: bool,
-    /// Two more neighbours' levels.
+    /// Two more neighbours' integers.
     pub(super) others: [i32; 2],
     /// Which neighbours are equal, and whether the prediction is at either end of the scale.
     pub(super) facts: u8,
@@ -124,7 +121,7 @@ impl Context {
         small_log(error % 128) * 2 + 128 * self.is_lossy()
     }
 
-    /// Where the prediction lies between two levels.
+    /// Where the prediction lies between two integers.
     #[inline(always)]
     pub(super) fn fraction(&self) -> u8 {
         let kind = if self.bucket_log2 > 1 { 6 + self.is_lossy() } else { 2 * self.band_class as u8 + self.is_lossy() };
@@ -141,14 +138,14 @@ impl Context {
         ((error >> self.bucket_log2).clamp(-127, 127) + 128) as u8 & !1
     }
 
-    /// Where a level lies among the buckets.
+    /// Where an integer lies among the buckets.
     #[inline(always)]
-    pub(super) fn place(&self, level: i32) -> u8 {
-        self.offset(self.quantiser.in_steps((level - self.centre()) << 4))
+    pub(super) fn place(&self, integer: i32) -> u8 {
+        self.offset(self.quantiser.in_steps((integer - self.centre()) << 4))
     }
 }
 
-/// Codes a level to within the tolerance, and gives it as a decoder has it.
+/// Codes an integer to within the tolerance, and gives it as a decoder has it.
 #[inline(always)]
 pub(super) fn code_sample<S: Simd, C: Coder, const INPUTS: usize, const VECTORS: usize>(
     mixer: &mut Mixer<S, INPUTS, VECTORS>,
@@ -156,19 +153,19 @@ pub(super) fn code_sample<S: Simd, C: Coder, const INPUTS: usize, const VECTORS:
     coder: &mut C,
     counters: &mut Counters,
     context: &Context,
-    level: i32,
+    integer: i32,
 ) -> i32 {
     let Context { quantiser, bucket_log2, .. } = *context;
     let mut symbol = Symbol::start(mixer, WEIGHT_RATE, inputs);
     let mut bank = BANK * context.band_class;
     if context.may_repeat {
-        if symbol.code(coder, bank + REPEAT_SET, (level - context.repeated).abs() <= quantiser.tolerance) {
+        if symbol.code(coder, bank + REPEAT_SET, (integer - context.repeated).abs() <= quantiser.tolerance) {
             return context.repeated;
         }
         bank = SETS - BANK;
     }
 
-    let mut steps = if C::DECODES { 0 } else { level - context.centre() };
+    let mut steps = if C::DECODES { 0 } else { integer - context.centre() };
     if !C::DECODES && quantiser.tolerance > 0 {
         steps = (steps + quantiser.tolerance).div_euclid(quantiser.step());
     }
@@ -177,12 +174,12 @@ pub(super) fn code_sample<S: Simd, C: Coder, const INPUTS: usize, const VECTORS:
     let mut bucket = 0;
     let below_sets = bank + DISTANCE_SETS;
     let [middle, side, below, above] =
-        symbol.chances([bank + MIDDLE_SET, bank + SIDE_SET, below_sets, below_sets + SETS_A_SIDE]);
+        symbol.probabilities([bank + MIDDLE_SET, bank + SIDE_SET, below_sets, below_sets + SETS_A_SIDE]);
     if !symbol.code_with(coder, bank + MIDDLE_SET, middle, wanted == 0) {
         let is_above = symbol.code_with(coder, bank + SIDE_SET, side, wanted > 0);
         let (sets, mut distance) = (below_sets + SETS_A_SIDE * usize::from(is_above), 1);
-        let chance = std::hint::select_unpredictable(is_above, above, below);
-        let mut is_further = symbol.code_with(coder, sets, chance, wanted.unsigned_abs() > 1);
+        let probability = std::hint::select_unpredictable(is_above, above, below);
+        let mut is_further = symbol.code_with(coder, sets, probability, wanted.unsigned_abs() > 1);
         while is_further {
             distance += 1;
             if distance > MOST_UNARY {
@@ -203,5 +200,5 @@ pub(super) fn code_sample<S: Simd, C: Coder, const INPUTS: usize, const VECTORS:
         coded = (2 * bucket + i64::from(half)) << lower | code_bits(coder, lower, place as u64) as i64;
     }
     let change = (coded - i64::from(context.steps_below())).wrapping_mul(quantiser.step().into());
-    rarely_clamped(change.wrapping_add(context.centre().into()), 0, quantiser.last_level)
+    rarely_clamped(change.wrapping_add(context.centre().into()), 0, quantiser.last_integer)
 }

@@ -1,7 +1,10 @@
 //! The last few rows of something, with a margin at each side so that a neighbourhood needs no test for the edge.
 
-use super::BLOCK_SIDE;
-
+/// The tree stops at blocks of this size.
+pub(in crate::coding) const BLOCK_LOG2: u32 = 5;
+pub(super) const BLOCK_SIDE: usize = 1 << BLOCK_LOG2;
+/// How many samples are worked on in one vector.
+pub(super) const COLUMNS: usize = 16;
 pub(super) const MARGIN: usize = 4;
 
 /// The row being coded comes first, then those above it.

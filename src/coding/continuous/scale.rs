@@ -1,19 +1,16 @@
-//! How one band's samples become the small integers, *levels*, that are predicted.
+//! How one band's samples become the small integers, *integers*, that are predicted.
 //!
 //! A sample is either a *hole*, one of a list of values that say nothing about their neighbours, or has an index: its
-//! key's place in a table, or its distance from the lowest key. The index's highest bits are the level.
+//! key's place in a table, or its distance from the lowest key. The index's highest bits are the integer.
 
+use super::counters::{INTEGER_BITS, TABLE_COUNTERS};
 use super::numbering::{MOST_EXPONENT, Numbering};
-use super::{TABLE_COUNTERS, code_bits};
+use super::numbers::code_bits;
 use crate::coding::model::{Coder, Counters};
 use crate::raster::SampleType;
 
-/// With four bits of fraction, the difference of two levels still fits an `i32`.
-pub(super) const LEVEL_BITS: u32 = 26;
 /// Nodata as either zero, and the transparent key.
 const MOST_GUARDED: u32 = 3;
-/// A gap's bit length in unary, after each of four lengths of the one before.
-pub(super) const COUNTERS: usize = 4 * 8;
 
 #[derive(Debug, Clone)]
 pub(super) struct Scale {
@@ -26,9 +23,9 @@ pub(super) struct Scale {
     /// The low bits of a distance that are left out.
     pub dropped_bits: u32,
     pub last_index: u64,
-    /// How many levels a sample may move by.
+    /// How many integers a sample may move by.
     pub tolerance: i32,
-    /// Levels that no sample may move to.
+    /// Estimates that no sample may move to.
     pub guarded: Vec<i32>,
 }
 
@@ -46,13 +43,13 @@ impl Scale {
         }
     }
 
-    /// The bits of an index below its level, which are stored as they are.
+    /// The bits of an index below its integer, which are stored as they are.
     #[inline(always)]
     pub fn raw_bits(&self) -> u32 {
-        bit_length(self.last_index).saturating_sub(LEVEL_BITS)
+        bit_length(self.last_index).saturating_sub(INTEGER_BITS)
     }
 
-    pub fn last_level(&self) -> i32 {
+    pub fn last_integer(&self) -> i32 {
         (self.last_index >> self.raw_bits()) as i32
     }
 
@@ -77,21 +74,21 @@ impl Scale {
         self.numbering.stored(listed.unwrap_or(self.lowest_key.wrapping_add(index << self.dropped_bits)))
     }
 
-    /// The level of each stored sample, where a table of narrow samples would otherwise be searched; else nothing.
-    pub fn levels_of_samples(&self) -> Vec<u16> {
+    /// The integer of each stored sample, where a table of narrow samples would otherwise be searched; else nothing.
+    pub fn integers_of_samples(&self) -> Vec<u16> {
         if self.table.is_empty() || self.numbering.sample.bits() > 16 {
             return Vec::new();
         }
-        let mut levels = vec![0; 1 << self.numbering.sample.bits()];
+        let mut integers = vec![0; 1 << self.numbering.sample.bits()];
         self.table
             .iter()
             .zip(0..=u16::MAX)
-            .for_each(|(&key, level)| levels[self.numbering.stored(key) as usize] = level);
-        levels
+            .for_each(|(&key, integer)| integers[self.numbering.stored(key) as usize] = integer);
+        integers
     }
 
-    /// The stored bits of each hole and then of each level, if samples are narrow and the list is worth making for `count` of them.
-    pub fn samples_of_levels(&self, count: u64) -> Vec<u16> {
+    /// The stored bits of each hole and then of each integer, if samples are narrow and the list is worth making for `count` of them.
+    pub fn samples_of_integers(&self, count: u64) -> Vec<u16> {
         let sample = self.numbering.sample;
         if sample.bits() > 16 || self.last_index >= count {
             return Vec::new();
@@ -116,12 +113,12 @@ impl Scale {
         self.lowest_key = code_wide(coder, self.lowest_key);
         self.dropped_bits = code_wide(coder, self.dropped_bits.into()).min(63) as u32;
         self.last_index = code_wide(coder, self.last_index);
-        self.tolerance = code_wide(coder, self.tolerance as u64).min(self.last_level() as u64) as i32;
+        self.tolerance = code_wide(coder, self.tolerance as u64).min(self.last_integer() as u64) as i32;
         if self.tolerance > 0 {
             let count = code_bits(coder, bit_length(MOST_GUARDED.into()), self.guarded.len() as u64);
             self.guarded.resize(count as usize, 0);
-            for level in &mut self.guarded {
-                *level = code_bits(coder, LEVEL_BITS, *level as u64) as i32;
+            for integer in &mut self.guarded {
+                *integer = code_bits(coder, INTEGER_BITS, *integer as u64) as i32;
             }
         }
     }

@@ -1,8 +1,9 @@
 //! The encoder's choice of a [`Scale`] for a band.
 
-use super::log_eighths;
+use super::counters::INTEGER_BITS;
 use super::numbering::Numbering;
-use super::scale::{LEVEL_BITS, Scale, bit_length};
+use super::numbers::log_eighths;
+use super::scale::{Scale, bit_length};
 use crate::raster::SampleType;
 use crate::raster::tile::Pixels;
 
@@ -53,7 +54,7 @@ fn fit(scale: &mut Scale, keys: &Histogram, slack: u64) {
     // Bits that never vary are dropped for nothing. Those that would be stored raw are dropped out of the slack.
     let constant_bits = if varying == 0 { 0 } else { varying.trailing_zeros() };
     let affordable_bits = slack.saturating_add(1).ilog2();
-    scale.dropped_bits = constant_bits.max(bit_length(span).saturating_sub(LEVEL_BITS).min(affordable_bits));
+    scale.dropped_bits = constant_bits.max(bit_length(span).saturating_sub(INTEGER_BITS).min(affordable_bits));
     let truncation = if scale.dropped_bits > constant_bits { (1 << scale.dropped_bits) - 1 } else { 0 };
     (scale.lowest_key, scale.last_index) = (lowest, span >> scale.dropped_bits);
     if scale.raw_bits() == 0 {

@@ -107,7 +107,7 @@ fn the_rare_clamp_is_a_clamp() {
     for (least, most) in [(0, 0), (0, 255), (-9, 9), (i32::MIN, i32::MAX)] {
         let edges = [i64::MIN + 1, least.into(), 0, most.into(), 1 << 32, i64::MAX - 1];
         for number in edges.into_iter().flat_map(|edge: i64| [edge - 1, edge, edge + 1]) {
-            let clamped = super::rarely_clamped(number, least, most);
+            let clamped = super::numbers::rarely_clamped(number, least, most);
             assert_eq!(i64::from(clamped), number.clamp(least.into(), most.into()), "{number} in {least}..={most}");
         }
     }

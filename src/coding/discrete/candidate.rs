@@ -5,17 +5,23 @@ use fearless_simd::{u32x4, u32x16};
 
 use super::Kind;
 use super::canvas::{Canvas, matching};
-use super::profile::{Judge, Profile};
-use super::repeats::{Around, GUESSES, Guess, Source};
-use crate::coding::model::Input::{Bits, Level};
-use crate::coding::model::{Coder, HashedCounters, Input, Learning, Priors, level};
+use super::mixing::{Evidence, Judge};
+use super::profile::Profile;
+use super::repeats::{Around, GUESSES, Guess, Source, centred, leftwards, nearest_eight, nearest_four};
+use crate::coding::model::{Coder, HashedCounters, Learning, Priors, estimate};
 
-pub(super) const INPUTS: [Input; 22] = [
-    Bits, Bits, Bits, Bits, Bits, Bits, Bits, Level, Level, Level, Level, Level, Bits, Bits, Bits, Bits, Bits, Bits,
-    Level, Level, Level, Level,
-];
-/// For each kind of tile, a set of weights for each of the first three questions and one for the rest.
-pub(super) const SETS: usize = 2 * 4;
+/// The copy's bit among a pixel's predictions, above those of the guesses.
+const COPY: u8 = 1 << GUESSES;
+/// The bit of north in [`nearest_four`].
+const NORTH: u8 = 1 << 2;
+
+/// How the copy stands to a candidate. Each is the first of some classes, by how long the copy has been right.
+enum CopyVote {
+    /// There is none, or it has been ruled out.
+    None = 0,
+    Against = 1,
+    For = 4,
+}
 
 const LEARNING: Learning = Learning { least_error: 1024, weight_rate: 50, row_rate: 10 };
 /// The shapes of regions differ less from tile to tile than the patterns of colours do.
@@ -102,7 +108,7 @@ impl<S: Simd> Pixel<S> {
     pub fn reject(&mut self, key: u32) {
         self.rejected.add(key);
         let [left, above, ..] = self.around.matching(key);
-        self.rejected.neighbours |= left & 0xc0 | above >> 1 & 0x3f;
+        self.rejected.neighbours |= nearest_eight(left, above);
         self.rejected.predictions |= self.predictions(key).1;
     }
 }
@@ -135,40 +141,59 @@ impl<M: Profile, S: Simd> Candidates<M, S> {
         let predictions = (made & !pixel.rejected.predictions) << 4 | agreeing;
         let asked = pixel.rejected.count.min(3) as usize;
         let (source, rejected) = (pixel.source, pixel.rejected.neighbours);
-        let copy_kind = match (agreeing >> GUESSES, predictions >> 7) {
-            (1, _) => 4 + (u32::from(source.streak) + 1).ilog2().div_ceil(2).min(3),
-            (_, 1) => 1 + (u32::from(source.streak) + 1).ilog2().div_ceil(2).min(2),
-            _ => 0,
+        let streak_class = (u32::from(source.streak) + 1).ilog2().div_ceil(2);
+        let copy = match (agreeing & COPY != 0, predictions & COPY << 4 != 0) {
+            (true, _) => CopyVote::For as u32 + streak_class.min(3),
+            (false, true) => CopyVote::Against as u32 + streak_class.min(2),
+            (false, false) => CopyVote::None as u32,
         };
 
-        let nearest = left >> 7 | above >> 1 & 0x0e | (asked as u8) << 4;
-        let pattern = u32::from_le_bytes([left & 0xc0 | asked as u8, above & 0x3e, above_2 & 0x1c, predictions & 0x88]);
+        // The pattern of the candidate's value, where ? is the pixel being coded:
+        //
+        //     nearest   pattern   wide
+        //                          #####
+        //                ###      #######
+        //       ###     #####     #######
+        //       #?      ##?      ####?
+        let nearest = nearest_four(left, above) | (asked as u8) << 4;
+        let pattern = u32::from_le_bytes([
+            left & leftwards(2) | asked as u8,
+            above & centred(5),
+            above_2 & centred(3),
+            predictions & (COPY << 4 | COPY),
+        ]);
         let [long, medium, short] = pixel.guesses;
         let trust = u32::from_le_bytes([
             long.trust.min(3) << 4 | medium.trust.min(3) << 2 | short.trust.min(3),
             predictions,
             nearest,
-            copy_kind as u8,
+            copy as u8,
         ]);
         let with_key = |tag: u64, context: u32| {
             (u64::from(key) << 32 | u64::from(context)).wrapping_add(tag.wrapping_mul(0x2545_f491_4f6c_dd1d))
         };
         let pair = west.wrapping_mul(0x9e37_79b1).rotate_left(9) ^ north;
-        // The tags above bit 40 keep apart contexts that share the counters.
+        // One context knows only shapes, or how far the guesses are trusted; the other knows which values border each
+        // other. The tags above bit 40 keep apart contexts that share the counters.
         let contexts = match kind {
             Kind::Labels => [pattern.into(), with_key(2, pair ^ u32::from(nearest) << 24)],
             Kind::Colours => [u64::from(trust) | 1 << 40, with_key(2, pair)],
         };
-        let (slots, [first, second]) = self.counters.find(contexts);
-        let step = match kind {
+        let (slots, history) = self.counters.find(contexts);
+        let distance = match kind {
             Kind::Labels => 0,
-            Kind::Colours => level(1 + u32::from(nearest & 3), distance_step(simd, [key, west, north, north_west])),
+            Kind::Colours => estimate(1 + u32::from(nearest & 3), distance_step(simd, [key, west, north, north_west])),
         };
         let far = |up, left| matching(canvas.before(pixel.place).eight(simd, up, left), key);
         let (mut more_slots, mut more) = ([0; 5], [0; 5]);
         let mut far_rows = [0; 6];
         if M::IS_RICH {
-            let wide = u32::from_le_bytes([left & 0xf0 | asked as u8, above & 0x7f, above_2 & 0x7f, above_3 & 0x3e]);
+            let wide = u32::from_le_bytes([
+                left & leftwards(4) | asked as u8,
+                above & centred(7),
+                above_2 & centred(7),
+                above_3 & centred(5),
+            ]);
             let contexts = match kind {
                 Kind::Labels => [
                     with_key(1, nearest.into()),
@@ -178,7 +203,7 @@ impl<M: Profile, S: Simd> Candidates<M, S> {
                     with_key(5, pair ^ north_east.wrapping_mul(0x85eb_ca6b) ^ north_west << 13),
                 ],
                 Kind::Colours => [
-                    with_key(1, (nearest & 0x3b).into()),
+                    with_key(1, (nearest & !NORTH).into()),
                     u64::from(pattern) | 2 << 40,
                     with_key(3, north),
                     with_key(4, west),
@@ -188,32 +213,19 @@ impl<M: Profile, S: Simd> Candidates<M, S> {
             (more_slots, more) = self.counters.find(contexts);
             far_rows = [far(4, 3), far(5, 3), far(1, 11), far(1, -5), far(2, 11), far(2, -5)];
         }
-        let inputs: [u8; INPUTS.len()] = [
-            left,
-            above,
-            above_2,
-            above_3,
+        let evidence = Evidence {
+            nearby: [left, above, above_2, above_3],
             rejected,
             predictions,
-            pixel.structure,
-            level(copy_kind, source.difference.into()),
-            step,
-            first,
-            second,
-            more[4],
-            far_rows[0],
-            far_rows[1],
-            far_rows[2],
-            far_rows[3],
-            far_rows[4],
-            far_rows[5],
-            more[0],
-            more[1],
-            more[2],
-            more[3],
-        ];
+            structure: pixel.structure,
+            copy: estimate(copy, source.difference.into()),
+            distance,
+            history,
+            more_history: more,
+            far: far_rows,
+        };
         let learning = if kind == Kind::Labels { Learning { row_rate: LABEL_ROW_RATE, ..LEARNING } } else { LEARNING };
-        let is_right = self.mixer.judge(coder, learning, &inputs, 4 * kind as usize + asked, is_right);
+        let is_right = self.mixer.judge(coder, learning, &evidence.to_inputs(), 4 * kind as usize + asked, is_right);
         self.counters.update(slots, is_right);
         if M::IS_RICH {
             self.counters.update(more_slots, is_right);

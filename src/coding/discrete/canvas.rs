@@ -5,11 +5,12 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{u32x8, u32x16};
 
-use super::BLOCK_LOG2;
 use crate::geometry::{Block, Size};
 use crate::raster::PixelFormat;
 use crate::raster::tile::{Codebook, Pixels, TILE_LOG2, TILE_SIDE};
 
+/// The tree stops at blocks of this size.
+pub(super) const BLOCK_LOG2: u32 = 7;
 /// How far the contexts reach sideways, and up.
 pub(super) const MARGIN: usize = 16;
 const TOP_MARGIN: usize = 5;

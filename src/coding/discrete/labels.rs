@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::repeats::Around;
+use super::repeats::{Around, centred, leftwards, nearest_eight, nearest_four};
 use crate::coding::model::Input::{Bits, Name};
 use crate::coding::model::{Coder, Input, Learning, Mixer, Priors};
 
@@ -60,10 +60,10 @@ impl<S: Simd> Labels<S> {
             above,
             above_2,
             above_3,
-            rejected_left & 0xc0 | rejected_above >> 1 & 0x3f,
+            nearest_eight(rejected_left, rejected_above),
             name(key ^ label.west.wrapping_mul(0x85eb_ca6b).rotate_left(11)),
-            name(key) ^ (left >> 7 | above >> 1 & 0x0e),
-            left & 0xc0 | above >> 1 & 0x1f | above_2 << 2 & 0x20,
+            name(key) ^ nearest_four(left, above),
+            left & leftwards(2) | (above & centred(5)) >> 1 | (above_2 & centred(1)) << 2,
         ];
         let is_right = self.0.code(coder, LEARNING, &inputs, label.asked.min(SETS - 1), is_right);
         (label.rejected, label.asked) = (label.rejected | u32::from_le_bytes(rows), label.asked + 1);

@@ -1,4 +1,4 @@
-//! The model for tiles of few values: label maps, screenshots, charts and pixel art.
+//! The discrete model, for tiles whose values repeat exactly: label maps, screenshots, charts and pixel art.
 //!
 //! Runs through flat areas are one decision each. Any other pixel is compared with a list of candidates, the values of
 //! its neighbours and those that earlier parts of the tile foretell, until one fits. Only if none does is a value
@@ -6,18 +6,22 @@
 
 mod candidate;
 mod canvas;
+mod counters;
 mod kind;
 mod labels;
 mod literal;
+mod mixing;
 mod profile;
 mod repeats;
 mod rows;
 
+use canvas::BLOCK_LOG2;
 pub(super) use canvas::Canvas;
 use fearless_simd::Simd;
 pub(super) use kind::Kind;
+pub(super) use literal::MOST_PIXEL_BYTES;
 pub(super) use profile::{Lean, Profile, Rich};
-use rows::{COUNTERS, Rows};
+use rows::Rows;
 
 use super::model::{Blocks, Coder, Priors, RangeDecoder, RangeEncoder};
 use crate::error::{Error, Result};
@@ -25,10 +29,6 @@ use crate::geometry::Size;
 use crate::raster::PixelFormat;
 use crate::raster::tile::Pixels;
 use crate::simd::vectorized;
-
-/// The widest pixel that the model takes: a literal's time grows with it.
-pub(super) const MOST_PIXEL_BYTES: usize = 64;
-const BLOCK_LOG2: u32 = 7;
 
 pub(super) fn encode<M: Profile>(pixels: &Pixels, kind: Kind, out: Vec<u8>) -> Vec<u8> {
     let mut encoder = RangeEncoder::new(out);
@@ -61,7 +61,7 @@ fn code_with<M: Profile, S: Simd, C: Coder>(
     let size = canvas.size;
     let mut counters = priors[0].counters();
     let kind =
-        if counters.code(coder, rows::KIND_COUNTER, kind == Kind::Colours) { Kind::Colours } else { Kind::Labels };
+        if counters.code(coder, counters::KIND_COUNTER, kind == Kind::Colours) { Kind::Colours } else { Kind::Labels };
     let mut blocks = Blocks::new(size, BLOCK_LOG2, |block| {
         if C::DECODES {
             None

@@ -6,42 +6,13 @@ use std::sync::LazyLock;
 use fearless_simd::Simd;
 
 use super::Kind;
+use super::counters::COUNTERS;
+use super::labels;
 use super::literal::Speller;
 use super::literal::nibbles::{self, Nibbles};
 use super::literal::splits::{self, Splits};
-use super::{COUNTERS, candidate, labels};
-use crate::coding::model::{Coder, Input, Learning, Mixer, Mixing, Network, Priors, Shape};
-
-/// A mixer for the first of some inputs.
-pub(in crate::coding) trait Judge<S: Simd> {
-    fn new(simd: S, priors: &Priors) -> Self;
-    fn judge<const ALL: usize>(
-        &mut self,
-        coder: &mut impl Coder,
-        learning: Learning,
-        inputs: &[u8; ALL],
-        set: usize,
-        bit: bool,
-    ) -> bool;
-}
-
-impl<S: Simd, const INPUTS: usize, const VECTORS: usize> Judge<S> for Mixer<S, INPUTS, VECTORS> {
-    fn new(simd: S, priors: &Priors) -> Self {
-        Self::new(simd, priors)
-    }
-
-    #[inline(always)]
-    fn judge<const ALL: usize>(
-        &mut self,
-        coder: &mut impl Coder,
-        learning: Learning,
-        inputs: &[u8; ALL],
-        set: usize,
-        bit: bool,
-    ) -> bool {
-        self.code(coder, learning, inputs.first_chunk().unwrap_or(&[0; _]), set, bit)
-    }
-}
+use super::mixing::{self, Judge, LEAN_INPUTS};
+use crate::coding::model::{Input, Mixer, Mixing, Network, Priors, Shape};
 
 pub(in crate::coding) trait Profile {
     const IS_RICH: bool;
@@ -72,8 +43,9 @@ pub(in crate::coding) struct Lean;
 
 impl Profile for Lean {
     const IS_RICH: bool = false;
-    const SHAPES: [Shape; 3] = [shape(COUNTERS, &candidate::INPUTS, 11, 16, candidate::SETS), nibbles::SHAPE, LABELS];
-    type Candidates<S: Simd> = Mixer<S, 11, 1>;
+    const SHAPES: [Shape; 3] =
+        [shape(COUNTERS, &mixing::INPUTS, LEAN_INPUTS, 16, mixing::SETS), nibbles::SHAPE, LABELS];
+    type Candidates<S: Simd> = Mixer<S, LEAN_INPUTS, 1>;
     type Speller<S: Simd> = Nibbles<S>;
 
     fn priors() -> [&'static Priors; 3] {
@@ -91,7 +63,7 @@ pub(in crate::coding) struct Rich;
 
 impl Profile for Rich {
     const IS_RICH: bool = true;
-    const SHAPES: [Shape; 3] = [shape(COUNTERS, &candidate::INPUTS, 22, 48, candidate::SETS), splits::SHAPE, LABELS];
+    const SHAPES: [Shape; 3] = [shape(COUNTERS, &mixing::INPUTS, 22, 48, mixing::SETS), splits::SHAPE, LABELS];
     type Candidates<S: Simd> = Mixer<S, 22, 3>;
     type Speller<S: Simd> = Splits<S>;
 

@@ -7,9 +7,39 @@ use fearless_simd::u32x8;
 
 use super::canvas::{Before, Canvas, MARGIN, matching};
 
-/// The eight pixels to the left, then eight of each of three rows above, from three to the left on.
+/// The eight pixels to the left of the one being coded (`?`), and eight of each of three rows above. The digits are
+/// their bits in the bytes of [`Around::matching`].
+///
+/// ```text
+///      01234567
+///      01234567
+///      01234567
+/// 01234567?
+/// ```
 #[derive(Clone, Copy)]
 pub(super) struct Around<S: Simd>(pub [u32x8<S>; 4]);
+
+/// The bits of the nearest `count` pixels to the left.
+pub(super) const fn leftwards(count: u32) -> u8 {
+    u8::MAX << (8 - count)
+}
+
+/// The bits of an odd number of pixels in a row above, with the one straight above in their middle.
+pub(super) const fn centred(count: u32) -> u8 {
+    (u8::MAX >> (8 - count)) << (3 - count / 2)
+}
+
+/// West, north-west, north and north-east, from the lowest bit, out of the first two rows of an [`Around`].
+#[inline(always)]
+pub(super) fn nearest_four(left: u8, above: u8) -> u8 {
+    left >> 7 | (above & centred(3)) >> 1
+}
+
+/// Six pixels above, from two to the left on, and then the two to the left.
+#[inline(always)]
+pub(super) fn nearest_eight(left: u8, above: u8) -> u8 {
+    left & leftwards(2) | (above & centred(7)) >> 1
+}
 
 /// Odd multipliers for the pixels of an [`Around`] that a hash takes in, and zero for the others.
 type Template = [[u32; 8]; 4];
@@ -66,7 +96,9 @@ impl<S: Simd> Around<S> {
         for (ours, theirs) in self.0.iter().zip(other.0) {
             differing = differing << 8 | !ours.simd_eq(theirs).to_bitmask() as u32 & 0xff;
         }
-        ((differing & 0xf8ff_7f3e).count_ones() + (differing & 0xc01c_0800).count_ones()).min(UNLIKE)
+        const COUNTED: u32 = u32::from_be_bytes([leftwards(5), u8::MAX, centred(7), centred(5)]);
+        const NEAREST: u32 = u32::from_be_bytes([leftwards(2), centred(3), centred(1), 0]);
+        ((differing & COUNTED).count_ones() + (differing & NEAREST).count_ones()).min(UNLIKE)
     }
 }
 

@@ -1,8 +1,7 @@
 //! What each kind of symbol is predicted from, and where its trained scores and prefix codes lie.
 
-use super::edge::{Colour, Edge};
+use super::edge::{CANDIDATES, Colour, Edge, NONE};
 use super::symbols::Context;
-use super::values::{CANDIDATES, NONE};
 
 /// Declares tables that follow one another, each as the number of its first row, and then the number of all rows.
 macro_rules! tables {

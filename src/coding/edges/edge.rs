@@ -1,6 +1,9 @@
 //! An edge, and what can become of it from one row to the next.
 
-use super::values::NONE;
+/// Stands where there is no value.
+pub(super) const NONE: u16 = u16::MAX;
+/// How many values are likely enough for a new run to have symbols of their own.
+pub(super) const CANDIDATES: usize = 5;
 
 // The symbols for an edge of the row above, from left to right. Between the far moves lie those of -5 to 5 columns.
 /// A new run comes before the edge, and then the current value resumes.

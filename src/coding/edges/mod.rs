@@ -9,6 +9,7 @@ mod edge;
 mod modelled;
 mod quick;
 mod rows;
+mod source;
 mod symbols;
 mod values;
 
@@ -18,6 +19,7 @@ use modelled::Learning;
 pub(super) use modelled::Modelled;
 #[cfg(feature = "train")]
 pub(super) use modelled::{SURE_SCORE, TRAINED_STEP};
+pub(super) use source::Source;
 #[cfg(feature = "train")]
 pub(super) use symbols::{Context, Symbols};
 
@@ -35,29 +37,6 @@ use crate::simd::vectorized;
 pub(super) enum Entropy {
     Modelled,
     PrefixCodes,
-}
-
-/// The runs of a tile, and the pixels that their numbers stand for unless it is two-valued.
-#[derive(Clone, Copy)]
-pub(super) struct Source<'a> {
-    pub runs: &'a Runs,
-    pub values: &'a [u8],
-    /// 0 in a two-valued tile, whose values are not part of the stream.
-    pub pixel_bytes: usize,
-}
-
-impl<'a> Source<'a> {
-    pub fn two_valued(runs: &'a Runs) -> Self {
-        Self { runs, values: &[], pixel_bytes: 0 }
-    }
-
-    pub fn labels(labels: &'a Labels) -> Self {
-        Self { runs: &labels.runs, values: &labels.values, pixel_bytes: labels.format.pixel_bytes() }
-    }
-
-    pub fn learning(self) -> Learning {
-        Learning::new(self.runs.edges(), self.pixel_bytes == 0)
-    }
 }
 
 pub(super) fn encode(source: Source<'_>, entropy: Entropy, out: Vec<u8>) -> Vec<u8> {

@@ -4,9 +4,10 @@
 //! last, so even a damaged stream takes a few steps for each pixel at most.
 
 use super::contexts::{self, Birth, Far, NEAR};
+use super::edge::NONE;
 use super::edge::{BIRTH, END, Edge, FAR_LEFT, FAR_RIGHT, LONGEST_STEP, SPLIT, STAY};
 use super::symbols::{Classes, Symbols};
-use super::values::{NONE, Numbering};
+use super::values::Numbering;
 use crate::raster::runs::{Run, Runs};
 
 /// A far move is within this many columns of the expected one, or else in a class.

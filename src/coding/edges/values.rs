@@ -2,16 +2,13 @@
 //!
 //! Values are numbered in order of first appearance, so the cost of the rows does not depend on what the ids are.
 
-use super::edge::Colour;
+use super::contexts;
+use super::edge::{CANDIDATES, Colour, NONE};
+use super::source::Source;
 use super::symbols::{Classes, Symbols};
-use super::{Source, contexts};
 use crate::raster::runs::Labels;
 
-/// Stands where there is no value.
-pub(super) const NONE: u16 = u16::MAX;
-
-/// The symbols for a value: one of the candidates, one of the first numbers, any later one that is known, or the next.
-pub(super) const CANDIDATES: usize = 5;
+// The symbols for a value: one of the candidates, one of the first numbers, any later one that is known, or the next.
 const LATER: usize = 14;
 const NEXT: usize = 15;
 const FIRST_LATER: u16 = (LATER - CANDIDATES) as u16;

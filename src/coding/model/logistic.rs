@@ -2,13 +2,13 @@
 
 use super::range::CERTAIN;
 
-/// A logit is ln(p / (1 - p)) in 64ths. At this one, the less likely value has the least chance that can be coded.
+/// A logit is ln(p / (1 - p)) in 64ths. At this one, the less likely value has the least probability that can be coded.
 pub(super) const MOST_LOGIT: i32 = 767;
 
 /// e^(-1/64) in 2^32ths.
 const DECAY: u64 = 4_228_380_000;
 
-pub(super) const CHANCES: [u16; 2 * MOST_LOGIT as usize + 1] = {
+pub(super) const PROBABILITIES: [u16; 2 * MOST_LOGIT as usize + 1] = {
     let mut table = [0; _];
     let (mut logit, mut odds_against) = (0, 1 << 32);
     while logit <= MOST_LOGIT as usize {
@@ -23,10 +23,10 @@ pub(super) const CHANCES: [u16; 2 * MOST_LOGIT as usize + 1] = {
     table
 };
 
-/// The chance, in 65,536ths, that a logit stands for.
+/// The probability, in 65,536ths, that a logit stands for.
 #[inline(always)]
 pub(super) fn squash(logit: i32) -> u32 {
-    static TABLE: [u16; CHANCES.len()] = CHANCES;
+    static TABLE: [u16; PROBABILITIES.len()] = PROBABILITIES;
     TABLE[(logit.clamp(-MOST_LOGIT, MOST_LOGIT) + MOST_LOGIT) as usize].into()
 }
 
@@ -43,7 +43,7 @@ pub(super) fn squash_near(logit: i32) -> u32 {
             } else {
                 logit
             };
-            table[logit as usize % table.len()] = CHANCES[(within + MOST_LOGIT) as usize];
+            table[logit as usize % table.len()] = PROBABILITIES[(within + MOST_LOGIT) as usize];
             logit += 1;
         }
         table

@@ -1,4 +1,4 @@
-//! The mixer: a network of one hidden layer that turns bytes of context into the chance of a decision.
+//! The mixer: a network of one hidden layer that turns bytes of context into the probability of a decision.
 //!
 //! Each input byte selects a trained row. The rows' sum, rectified, is the hidden layer, and its dot product with a set
 //! of weights is the logit. Rows and weights both go on learning from the tile.
@@ -88,11 +88,11 @@ impl<S: Simd, const INPUTS: usize, const VECTORS: usize> Mixer<S, INPUTS, VECTOR
             hidden[v] = hidden[v].max(Self::floor(simd, v));
             sums += simd.pairwise_dot_product_i16x16(hidden[v], weights[v]);
         }
-        let chance = squash_near(simd.reduce_sum_i32x8(sums) >> LOGIT_SHIFT);
-        let bit = coder.code(chance, bit);
+        let probability = squash_near(simd.reduce_sum_i32x8(sums) >> LOGIT_SHIFT);
+        let bit = coder.code(probability, bit);
         coder.observe_mixer(inputs, set, bit);
 
-        let mut error = i32::from(bit) * CERTAIN as i32 - chance as i32;
+        let mut error = i32::from(bit) * CERTAIN as i32 - probability as i32;
         if learning.least_error > 0 {
             self.saved_error += error;
             if self.saved_error.abs() < learning.least_error {

@@ -17,7 +17,7 @@ pub(super) use counter::{Counters, HashedCounters};
 #[cfg(feature = "train")]
 pub(super) use mixer::{ACTIVATION_ONE, LINEAR_LANES, WEIGHT_ONE};
 pub(super) use mixer::{Learning, Mixer, Symbol};
-pub(super) use priors::{Input, Mixing, Network, Priors, Shape, level};
+pub(super) use priors::{Input, Mixing, Network, Priors, Shape, estimate};
 pub(super) use range::{Coder, RangeDecoder, RangeEncoder};
 #[cfg(feature = "train")]
 pub(super) use sum::TERM_ONE;

@@ -1,36 +1,36 @@
-//! What training gives a model: starting chances for its counters, and the weights of its mixer.
+//! What training gives a model: starting probabilities for its counters, and the weights of its mixer.
 //!
 //! A priors file is little-endian `i16`s: a logit for each counter; then a sum's tables, the scores for choices, or else a row of lanes for
 //! each parameter of each input and a row of output weights for each set.
 
-use super::counter::{Counter, Counters, LEVEL_STEPS};
+use super::counter::{Counter, Counters, ESTIMATE_STEPS};
 
 /// What one byte of the mixer's input means. Few parameters stand for its 256 values, so little data can fit them.
 #[derive(Debug, Clone, Copy)]
 pub(in crate::coding) enum Input {
     /// Eight facts, each with a row of its own that counts when its bit is set.
     Bits,
-    /// A counter's level. Each class of counts has a row at every eighth step, and the steps between are blends.
-    /// Anything else made of one of eight kinds and a quantity in 32 steps is given as a level too.
-    Level,
+    /// A counter's estimate. Each class of counts has a row at every eighth step, and the steps between are blends.
+    /// Anything else made of one of eight kinds and a quantity in 32 steps is given as an estimate too.
+    Estimate,
     /// A byte that means something only within one tile. Its rows start at zero.
     Name,
 }
 
-/// An [`Input::Level`] of a kind under eight and a step under 32.
+/// An [`Input::Estimate`] of a kind under eight and a step under 32.
 #[inline(always)]
-pub(in crate::coding) fn level(kind: u32, step: u32) -> u8 {
-    (kind * LEVEL_STEPS as u32 + step) as u8
+pub(in crate::coding) fn estimate(kind: u32, step: u32) -> u8 {
+    (kind * ESTIMATE_STEPS as u32 + step) as u8
 }
 
 impl Input {
-    const LEVEL_KNOTS: usize = LEVEL_STEPS / 8 + 1;
+    const ESTIMATE_KNOTS: usize = ESTIMATE_STEPS / 8 + 1;
 
     pub const fn parameters(self) -> usize {
         match self {
             Self::Bits => 8,
             Self::Name => 0,
-            Self::Level => 256 / LEVEL_STEPS * Self::LEVEL_KNOTS,
+            Self::Estimate => 256 / ESTIMATE_STEPS * Self::ESTIMATE_KNOTS,
         }
     }
 
@@ -41,8 +41,8 @@ impl Input {
         match self {
             Self::Bits => (0..8).filter(|bit| value >> bit & 1 == 1).for_each(|bit| add(bit, 16)),
             Self::Name => {}
-            Self::Level => {
-                let knot = value / LEVEL_STEPS * Self::LEVEL_KNOTS + value % LEVEL_STEPS / 8;
+            Self::Estimate => {
+                let knot = value / ESTIMATE_STEPS * Self::ESTIMATE_KNOTS + value % ESTIMATE_STEPS / 8;
                 let past = (value % 8 * 2 + 1) as i16;
                 add(knot, 16 - past);
                 add(knot + 1, past);

@@ -10,8 +10,8 @@ pub(in crate::coding) trait Coder {
     /// Whether the decisions come from the stream, so that the values passed in mean nothing.
     const DECODES: bool;
 
-    /// Codes a decision that is true with probability `chance`, and gives its value.
-    fn code(&mut self, chance: u32, bit: bool) -> bool;
+    /// Codes a decision that is true with probability `probability`, and gives its value.
+    fn code(&mut self, probability: u32, bit: bool) -> bool;
 
     /// Codes a number of 1 to 16 bits whose values are all as likely.
     #[inline(always)]
@@ -124,8 +124,8 @@ impl Coder for RangeEncoder {
     const DECODES: bool = false;
 
     #[inline(always)]
-    fn code(&mut self, chance: u32, bit: bool) -> bool {
-        let split = (self.range >> 16) * u64::from(chance);
+    fn code(&mut self, probability: u32, bit: bool) -> bool {
+        let split = (self.range >> 16) * u64::from(probability);
         self.raise(std::hint::select_unpredictable(bit, 0, split));
         self.range = std::hint::select_unpredictable(bit, split, self.range - split);
         self.renormalise();
@@ -216,8 +216,8 @@ impl Coder for RangeDecoder<'_> {
     }
 
     #[inline(always)]
-    fn code(&mut self, chance: u32, _: bool) -> bool {
-        let split = (self.range >> 16) * u64::from(chance);
+    fn code(&mut self, probability: u32, _: bool) -> bool {
+        let split = (self.range >> 16) * u64::from(probability);
         let bit = self.offset < split;
         self.offset = std::hint::select_unpredictable(bit, self.offset, self.offset.wrapping_sub(split));
         self.range = std::hint::select_unpredictable(bit, split, self.range - split);
@@ -271,20 +271,21 @@ mod tests {
             let mut dice = fastrand::Rng::with_seed(seed);
             let decisions: Vec<_> = (0..dice.usize(..2000))
                 .map(|_| {
-                    let chance = [1, CERTAIN - 1, dice.u32(1..CERTAIN)][dice.usize(..3)];
-                    (chance, if seed % 4 == 0 { dice.bool() } else { dice.u32(..CERTAIN) < chance })
+                    let probability = [1, CERTAIN - 1, dice.u32(1..CERTAIN)][dice.usize(..3)];
+                    (probability, if seed % 4 == 0 { dice.bool() } else { dice.u32(..CERTAIN) < probability })
                 })
                 .collect();
             let mut encoder = RangeEncoder::new(vec![0]);
-            decisions.iter().for_each(|&(chance, bit)| _ = encoder.code(chance, bit));
+            decisions.iter().for_each(|&(probability, bit)| _ = encoder.code(probability, bit));
             let bytes = encoder.finish();
             assert_eq!(bytes[0], 0, "seed {seed}: a carry left the stream");
 
             let mut decoder = RangeDecoder::new(&bytes[1..]);
-            assert!(decisions.iter().all(|&(chance, bit)| decoder.code(chance, false) == bit), "seed {seed}");
+            assert!(decisions.iter().all(|&(probability, bit)| decoder.code(probability, false) == bit), "seed {seed}");
             decoder.finish().unwrap();
-            let cost =
-                |&(chance, bit): &(u32, bool)| 16.0 - f64::from(if bit { chance } else { CERTAIN - chance }).log2();
+            let cost = |&(probability, bit): &(u32, bool)| {
+                16.0 - f64::from(if bit { probability } else { CERTAIN - probability }).log2()
+            };
             assert!((bytes.len() - 1) as f64 <= decisions.iter().map(cost).sum::<f64>() / 8.0 + 1.5, "seed {seed}");
         }
     }

@@ -33,10 +33,10 @@ impl<const TABLES: usize> Sum<TABLES> {
             slots[i] = (older.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - TABLE_LOG2)) as u16 ^ u16::from(latest);
             logit += i32::from(self.0[i][usize::from(slots[i])]);
         }
-        let chance = squash_near(logit >> (TERM_ONE / 64).ilog2());
-        let bit = coder.code(chance, bit);
+        let probability = squash_near(logit >> (TERM_ONE / 64).ilog2());
+        let bit = coder.code(probability, bit);
         coder.observe_sum(&slots, bit);
-        let step = ((i32::from(bit) * CERTAIN as i32 - chance as i32) * RATE + (1 << 15)) >> 16;
+        let step = ((i32::from(bit) * CERTAIN as i32 - probability as i32) * RATE + (1 << 15)) >> 16;
         for (table, slot) in self.0.iter_mut().zip(slots) {
             let term = &mut table[usize::from(slot)];
             *term = term.wrapping_add(step as i16);

@@ -7,9 +7,9 @@ use super::counter::Counters;
 use super::range::Coder;
 use crate::geometry::{Block, Size};
 
-/// The tree's flags take a model's first counters: a level, what lies west, and what lies north.
-pub(in crate::coding) const TREE_COUNTERS: usize = LEVELS * 4 * 4;
-const LEVELS: usize = 4;
+/// The tree's flags take a model's first counters: a block size, what lies west, and what lies north.
+pub(in crate::coding) const TREE_COUNTERS: usize = SIZE_CLASSES * 4 * 4;
+const SIZE_CLASSES: usize = 4;
 
 /// A tile's smallest blocks, in raster order: each one's key if it is uniform, or `None` if it is mixed.
 pub(in crate::coding) struct Blocks {
@@ -86,8 +86,8 @@ impl Blocks {
             let is_mixed = inside == self.grid || inside.root().side() < block.side() || {
                 let west = west.map_or(0, |column| border_class(rows.clone().map(|row| self.key(column, row))));
                 let north = north.map_or(0, |row| border_class(columns.clone().map(|column| self.key(column, row))));
-                let level = (block.side_log2() as usize).min(LEVELS - 1);
-                counters.code(coder, (level * 4 + west) * 4 + north, is_mixed)
+                let size_class = (block.side_log2() as usize).min(SIZE_CLASSES - 1);
+                counters.code(coder, (size_class * 4 + west) * 4 + north, is_mixed)
             };
             let key = (!is_mixed).then(|| {
                 let nearby = [west.and_then(|x| self.key(x, block.y())), north.and_then(|y| self.key(block.x(), y))];

@@ -3,15 +3,14 @@
 //! A mixed block gives the states of its quadrants, two bits each (one for a pixel), and then its mixed quadrants
 //! follow in Morton order. The root is a whole tile's square, however small the image.
 //!
-//! Three levels at a time are handled as 64-bit words in Morton order: the bricks of a quarter tile, the 8 x 8 cells
+//! Three tiers at a time are handled as 64-bit words in Morton order: the bricks of a quarter tile, the 8 x 8 cells
 //! of a brick, and the pixels of a cell.
-
-use multiversion::multiversion;
 
 use crate::coding::bit_io::BitReader;
 use crate::error::Result;
 use crate::geometry::{Size, morton_decode};
 use crate::raster::bitmap::{Bitmap, BrickRows, fill_word, transpose_bytes};
+use crate::simd::vectorized;
 
 /// A quadrant's state is `HAS_ONE`, `HAS_ZERO` or both; neither would be a block outside the image.
 const HAS_ZERO: u32 = 1;
@@ -64,7 +63,7 @@ fn set_bits(mut word: u64) -> impl Iterator<Item = u32> {
     })
 }
 
-/// Reads three levels below a mixed block, and gives those of the 64 that are all ones. `take_mixed` reads a mixed one.
+/// Reads three tiers below a mixed block, and gives those of the 64 that are all ones. `take_mixed` reads a mixed one.
 #[inline(always)]
 fn take_states<const PIXELS: bool>(
     reader: &mut BitReader<'_>,
@@ -110,21 +109,22 @@ const RASTER_INDEX: [u8; 64] = {
     table
 };
 
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
 fn take_brick(reader: &mut BitReader<'_>, extent: Size) -> BrickRows {
-    let mut cells = [0; 64];
-    let mut keep = |index: u32, cell: u64| cells[usize::from(RASTER_INDEX[index as usize % 64]) % 64] = cell;
-    let is_whole = extent.area() == 64 * 64;
-    let cells_inside = inside(extent.width.div_ceil(8), extent.height.div_ceil(8));
-    let ones = take_states::<false>(reader, cells_inside, |reader, index| {
-        let inside = if is_whole { u64::MAX } else { cell_inside(extent, index) };
-        let ones =
-            if inside == u64::MAX { take_whole_cell(reader) } else { take_states::<true>(reader, inside, |_, _| ()) };
-        keep(index, ones);
-    });
-    set_bits(ones).for_each(|index| keep(index, u64::MAX));
-    cells.iter_mut().for_each(|cell| *cell = from_morton(*cell));
-    transpose_cells(&cells)
+    vectorized!(_simd => {
+        let mut cells = [0; 64];
+        let mut keep = |index: u32, cell: u64| cells[usize::from(RASTER_INDEX[index as usize % 64]) % 64] = cell;
+        let is_whole = extent.area() == 64 * 64;
+        let cells_inside = inside(extent.width.div_ceil(8), extent.height.div_ceil(8));
+        let ones = take_states::<false>(reader, cells_inside, |reader, index| {
+            let inside = if is_whole { u64::MAX } else { cell_inside(extent, index) };
+            let ones =
+                if inside == u64::MAX { take_whole_cell(reader) } else { take_states::<true>(reader, inside, |_, _| ()) };
+            keep(index, ones);
+        });
+        set_bits(ones).for_each(|index| keep(index, u64::MAX));
+        cells.iter_mut().for_each(|cell| *cell = from_morton(*cell));
+        transpose_cells(&cells)
+    })
 }
 
 /// For the states of four 2 x 2 blocks: the uniform ones' pixels, where the mixed ones' go when shifted up by 0, 4, 8

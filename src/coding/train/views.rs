@@ -53,10 +53,7 @@ pub(super) fn sample(image: &Raster, mut wants_more: impl FnMut(&Stored) -> bool
     // The upright view comes first, so that text is mostly learned as it is read.
     for view in [0, 5, 2, 7, 4, 1, 6, 3] {
         for tile in places.iter().filter_map(|&(column, row)| tile(image, column, row, view)) {
-            let tile = match tile {
-                Tile::Many(pixels) => Stored::cut(&pixels.window()),
-                tile => Stored::Dense(tile),
-            };
+            let tile = Stored::of_tile(tile);
             let mut goes_on = wants_more(&tile);
             if let Stored::Labels(labels) = &tile
                 && labels.values().len() <= MOST_CLASSES

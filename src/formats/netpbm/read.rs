@@ -6,16 +6,16 @@ use super::header::{Header, Layout, damaged, read_number, skip_blanks, unexpecte
 use crate::error::Result;
 use crate::formats::ReadOptions;
 use crate::formats::packing::{clear_padding, swap_byte_pairs};
-use crate::formats::reader::{Input, Opened, RowSource};
+use crate::formats::source::{Input, Opened, RowSource};
 
-struct Source {
-    input: Input,
+struct Source<'a> {
+    input: Input<'a>,
     header: Header,
     /// Whether the user knows that other images may follow this one.
     frame_was_chosen: bool,
 }
 
-pub(in crate::formats) fn open(mut input: Input, options: &ReadOptions) -> Result<Opened> {
+pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
     let file_bytes = input.seek(SeekFrom::End(0))?;
     input.rewind()?;
     let mut source = Source { header: Header::read(&mut input)?, input, frame_was_chosen: options.frame.is_some() };
@@ -38,7 +38,7 @@ pub(in crate::formats) fn open(mut input: Input, options: &ReadOptions) -> Resul
     Ok(Opened::new(source.header.info.clone(), source))
 }
 
-impl Source {
+impl Source<'_> {
     fn skip_pixels(&mut self) -> Result<()> {
         let length = self.header.pixel_bytes();
         match self.header.layout {
@@ -81,7 +81,7 @@ impl Source {
     }
 }
 
-impl RowSource for Source {
+impl RowSource for Source<'_> {
     fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
         let (format, width) = (self.header.info.format, self.header.info.size.width);
         let sample = format.sample();

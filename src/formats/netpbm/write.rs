@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::formats::Format;
 use crate::formats::convert::{Conversion, expanded, full_intensity, plain_colour, require_short_samples};
 use crate::formats::packing::{clear_padding, swap_byte_pairs, unpack_bits};
-use crate::formats::writer::{RowSink, Started};
+use crate::formats::sink::{RowSink, Started};
 use crate::raster::{Colour, ImageInfo, PixelFormat};
 
 struct Sink {

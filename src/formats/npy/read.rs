@@ -5,26 +5,26 @@ use std::io::{BufReader, Read, Seek, SeekFrom};
 use super::header::{Header, refuse};
 use crate::error::{Error, Result};
 use crate::formats::packing::pack_bits;
-use crate::formats::reader::{Input, Opened, RowSource};
+use crate::formats::source::{Input, Opened, RowSource};
 use crate::formats::{Format, ReadOptions};
 use crate::raster::{ImageInfo, Limits, PixelFormat, zeroed};
 
-/// A band of a Fortran array costs a seek for each column, so it has this many bytes or rows, whichever is more.
-const BAND_BYTES: usize = 16 << 20;
-const BAND_ROWS: usize = 256;
+/// A strip of a Fortran array costs a seek for each column, so it has this many bytes or rows, whichever is more.
+const STRIP_BYTES: usize = 16 << 20;
+const STRIP_ROWS: usize = 256;
 /// Reading through a column of this length is cheaper than seeking past it.
 const SHORT_COLUMN_BYTES: u64 = 4096;
 
-struct Source {
+struct Source<'a> {
     /// The array's elements in C order.
-    elements: Box<dyn Read + Send>,
+    elements: Box<dyn Read + Send + 'a>,
     format: PixelFormat,
     is_big_endian: bool,
     /// One row of booleans, where they are to be packed.
     booleans: Vec<u8>,
 }
 
-pub(in crate::formats) fn open(mut input: Input, options: &ReadOptions) -> Result<Opened> {
+pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
     options.choose_frame(1)?;
     let Header { sample, is_big_endian, is_fortran_order, shape } = Header::read(&mut input)?;
     let (height, width, bands) = match shape[..] {
@@ -48,7 +48,7 @@ pub(in crate::formats) fn open(mut input: Input, options: &ReadOptions) -> Resul
         return Err(Format::Npy.damaged(format_args!("it has {present} of the array's {wanted} bytes")));
     }
     input.seek(SeekFrom::Start(start))?;
-    let elements: Box<dyn Read + Send> = match is_fortran_order {
+    let elements: Box<dyn Read + Send + 'a> = match is_fortran_order {
         true => Box::new(Transposed::new(input, start, &info, &options.limits)?),
         false => Box::new(input),
     };
@@ -64,7 +64,7 @@ pub(in crate::formats) fn open(mut input: Input, options: &ReadOptions) -> Resul
     Ok(opened)
 }
 
-impl RowSource for Source {
+impl RowSource for Source<'_> {
     fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
         if self.format.is_one_bit() {
             for row in rows.chunks_exact_mut(self.booleans.len().div_ceil(8)) {
@@ -84,35 +84,36 @@ impl RowSource for Source {
     }
 }
 
-/// A Fortran array, which holds each band's columns one after another, in C order a band of rows at a time.
-struct Transposed {
-    input: Input,
+/// A Fortran array, which holds each band's columns one after another, in C order a strip of rows at a time.
+struct Transposed<'a> {
+    input: Input<'a>,
     /// Where the first column's next element lies in the file.
     offset: u64,
     format: PixelFormat,
     row_bytes: usize,
     column_bytes: u64,
     rows_left: usize,
-    band: Vec<u8>,
-    /// How much of `band` has been handed on.
+    strip: Vec<u8>,
+    /// How much of `strip` has been handed on.
     taken: usize,
 }
 
-impl Transposed {
-    fn new(input: Input, offset: u64, info: &ImageInfo, limits: &Limits) -> Result<Self> {
+impl<'a> Transposed<'a> {
+    fn new(input: Input<'a>, offset: u64, info: &ImageInfo, limits: &Limits) -> Result<Self> {
         let (format, height) = (info.format, info.size.height as usize);
         let row_bytes = limits.check_bytes("a row", info.size.width.into(), format.pixel_bytes())?;
         let allowed_rows = usize::try_from(limits.max_bytes).unwrap_or(usize::MAX) / row_bytes;
-        let band = zeroed((BAND_BYTES / row_bytes).max(BAND_ROWS).min(height).min(allowed_rows) * row_bytes)?;
+        let strip = zeroed((STRIP_BYTES / row_bytes).max(STRIP_ROWS).min(height).min(allowed_rows) * row_bytes)?;
         let column_bytes = height as u64 * format.sample().bytes() as u64;
         let input =
             if column_bytes > SHORT_COLUMN_BYTES { BufReader::with_capacity(0, input.into_inner()) } else { input };
-        Ok(Self { input, offset, format, row_bytes, column_bytes, rows_left: height, taken: band.len(), band })
+        Ok(Self { input, offset, format, row_bytes, column_bytes, rows_left: height, taken: strip.len(), strip })
     }
 
-    fn fill_band(&mut self) -> std::io::Result<()> {
-        let (rows, sample_bytes) = (self.rows_left.min(self.band.len() / self.row_bytes), self.format.sample().bytes());
-        self.band.truncate(rows * self.row_bytes);
+    fn fill_strip(&mut self) -> std::io::Result<()> {
+        let (rows, sample_bytes) =
+            (self.rows_left.min(self.strip.len() / self.row_bytes), self.format.sample().bytes());
+        self.strip.truncate(rows * self.row_bytes);
         let mut piece = vec![0; rows * sample_bytes];
         self.input.seek(SeekFrom::Start(self.offset))?;
         let mut gap = 0;
@@ -121,7 +122,8 @@ impl Transposed {
                 self.input.seek_relative(gap)?;
                 self.input.read_exact(&mut piece)?;
                 gap = (self.column_bytes - piece.len() as u64) as i64;
-                for (row, element) in self.band.chunks_exact_mut(self.row_bytes).zip(piece.chunks_exact(sample_bytes)) {
+                for (row, element) in self.strip.chunks_exact_mut(self.row_bytes).zip(piece.chunks_exact(sample_bytes))
+                {
                     self.format.sample().store(self.format.sample().load(element), &mut row[start..]);
                 }
             }
@@ -131,12 +133,12 @@ impl Transposed {
     }
 }
 
-impl Read for Transposed {
+impl Read for Transposed<'_> {
     fn read(&mut self, bytes: &mut [u8]) -> std::io::Result<usize> {
-        if self.taken == self.band.len() && self.rows_left > 0 {
-            self.fill_band()?;
+        if self.taken == self.strip.len() && self.rows_left > 0 {
+            self.fill_strip()?;
         }
-        let count = (&self.band[self.taken..]).read(bytes)?;
+        let count = (&self.strip[self.taken..]).read(bytes)?;
         self.taken += count;
         Ok(count)
     }

@@ -5,7 +5,7 @@ use std::io::Write;
 use super::header;
 use crate::error::Result;
 use crate::formats::packing::unpack_bits;
-use crate::formats::writer::{RowSink, Started};
+use crate::formats::sink::{RowSink, Started};
 use crate::raster::{Colour, ImageInfo, PixelFormat, SampleType};
 
 struct Sink {

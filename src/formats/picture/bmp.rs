@@ -10,8 +10,8 @@ use super::{field, indexed};
 use crate::error::Result;
 use crate::formats::packing::pack;
 use crate::formats::png::density;
-use crate::formats::reader::{Input, Opened};
-use crate::formats::writer::Started;
+use crate::formats::sink::Started;
+use crate::formats::source::{Input, Opened};
 use crate::formats::{Format, ReadOptions, whole};
 use crate::raster::{ImageInfo, Resolution, ResolutionUnit, zeroed};
 
@@ -34,7 +34,7 @@ const CAPACITY: Capacity = Capacity {
     holds_palette: |palette| palette.iter().all(|colour| colour[3] == u8::MAX),
 };
 
-pub(in crate::formats) fn open(input: Input, options: &ReadOptions) -> Result<Opened> {
+pub(in crate::formats) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
     let mut file = whole::read_file(input, options)?;
     let header_bytes = field(&file, FILE_HEADER, 4);
     let header = file.get(FILE_HEADER..).and_then(|rest| rest.get(..header_bytes));
@@ -84,7 +84,7 @@ fn profile(file: &[u8], header: &[u8]) -> Result<Option<Vec<u8>>> {
     Ok(Some(profile.ok_or_else(|| Format::Bmp.damaged("its ICC profile runs past the end"))?.to_vec()))
 }
 
-fn described(mut opened: Opened, header: &[u8], profile: Option<Vec<u8>>) -> Opened {
+fn described(mut opened: Opened<'static>, header: &[u8], profile: Option<Vec<u8>>) -> Opened<'static> {
     let [x, y] = [24, 28].map(|offset| [field(header, offset, 4) as u32, 1]);
     opened.info.metadata.resolution =
         (x[0] > 0 && y[0] > 0).then_some(Resolution { x, y, unit: ResolutionUnit::Metre });

@@ -11,8 +11,8 @@ use rustc_hash::FxHashMap;
 use super::indexed;
 use super::sink::{self, Capacity, Picture, refused};
 use crate::error::{Error, Result};
-use crate::formats::reader::{Input, Opened};
-use crate::formats::writer::Started;
+use crate::formats::sink::Started;
+use crate::formats::source::{Input, Opened};
 use crate::formats::{Format, ReadOptions, whole};
 use crate::geometry::Size;
 use crate::raster::{ImageInfo, Metadata, zeroed};
@@ -28,7 +28,7 @@ fn holds_palette(palette: &[[u8; 4]]) -> bool {
     matches!((opacities.next(), opacities.next()), (None | Some(0), None))
 }
 
-pub(in crate::formats) fn open(mut input: Input, options: &ReadOptions) -> Result<Opened> {
+pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
     let mut settings = DecodeOptions::new();
     settings.set_memory_limit(MemoryLimit::Bytes(NonZeroU64::new(options.limits.max_bytes).unwrap_or(NonZeroU64::MIN)));
     let mut decoder = settings.read_info(&mut input).map_err(translate)?;

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::formats::packing::pack_bits;
-use crate::formats::reader::Opened;
+use crate::formats::source::Opened;
 use crate::formats::whole::from_rows;
 use crate::geometry::Size;
 use crate::raster::{Colour, ImageInfo, PixelFormat, SampleKind, SampleType, zeroed};
@@ -15,12 +15,12 @@ pub(super) fn ramp(steps: u8) -> Vec<[u8; 4]> {
 }
 
 pub(super) fn widen(palette: &[[u8; 4]]) -> Vec<[u16; 4]> {
-    palette.iter().map(|colour| colour.map(|level| 257 * u16::from(level))).collect()
+    palette.iter().map(|colour| colour.map(|intensity| 257 * u16::from(intensity))).collect()
 }
 
 /// An image from its indices, which take a byte each up to a depth of 8 `bits` and two beyond. A palette that is the
 /// depth's own greys is how these formats store a grey image, and gives one.
-pub(super) fn open(size: Size, bits: u32, mut palette: Vec<[u8; 4]>, mut indices: Vec<u8>) -> Result<Opened> {
+pub(super) fn open(size: Size, bits: u32, mut palette: Vec<[u8; 4]>, mut indices: Vec<u8>) -> Result<Opened<'static>> {
     size.check()?;
     let highest = PixelFormat::grey(SampleType::new(SampleKind::Unsigned, bits)?).stored(&indices).max().unwrap_or(0);
     let lacks_colours = highest as usize >= palette.len();

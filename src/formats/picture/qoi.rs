@@ -7,8 +7,8 @@ use image::codecs::qoi::{QoiDecoder, QoiEncoder};
 
 use super::sink::{self, Capacity, refused};
 use crate::error::Result;
-use crate::formats::reader::{Input, Opened};
-use crate::formats::writer::Started;
+use crate::formats::sink::Started;
+use crate::formats::source::{Input, Opened};
 use crate::formats::{Format, ReadOptions, whole};
 use crate::raster::ImageInfo;
 
@@ -24,7 +24,7 @@ const CAPACITY: Capacity = Capacity {
     holds_palette: |_| false,
 };
 
-pub(in crate::formats) fn open(mut input: Input, options: &ReadOptions) -> Result<Opened> {
+pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
     let mut header = [0; COLOUR_SPACE + 1];
     input.read_exact(&mut header)?;
     input.rewind()?;

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::formats::Format;
 use crate::formats::convert::{Conversion, cannot_hold, expanded, full_intensity, narrow_palette, plain_colour};
 use crate::formats::packing::unpack_bits;
-use crate::formats::writer::{RowSink, Started};
+use crate::formats::sink::{RowSink, Started};
 use crate::geometry::Size;
 use crate::raster::{Colour, ImageInfo, Metadata, PixelFormat, SampleKind, SampleType};
 
@@ -105,7 +105,7 @@ pub(super) fn start(
     Ok(Started { sink: Box::new(sink), dropped: rest, warnings })
 }
 
-/// The colours of the levels up to `full`, which take over the transparent one from the metadata.
+/// The colours of the intensities up to `full`, which take over the transparent one from the metadata.
 fn grey_palette(full: u8, metadata: &mut Metadata) -> Vec<[u8; 4]> {
     let (mut palette, key) = (ramp(full), metadata.transparent.take());
     if let Some(colour) = key.and_then(|key| palette.get_mut(usize::from(key.as_bytes()[0]))) {

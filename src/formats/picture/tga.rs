@@ -7,8 +7,8 @@ use image::codecs::tga::{TgaDecoder, TgaEncoder};
 use super::sink::{self, Capacity, refused};
 use super::{field, indexed};
 use crate::error::Result;
-use crate::formats::reader::{Input, Opened};
-use crate::formats::writer::Started;
+use crate::formats::sink::Started;
+use crate::formats::source::{Input, Opened};
 use crate::formats::{Format, ReadOptions, whole};
 use crate::raster::ImageInfo;
 
@@ -62,7 +62,7 @@ pub(in crate::formats) fn is_header(start: &[u8]) -> bool {
         && matches!(header[DESCRIPTOR] & ALPHA_BITS, 0 | 1 | 8)
 }
 
-pub(in crate::formats) fn open(mut input: Input, options: &ReadOptions) -> Result<Opened> {
+pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
     let mut header = [0; HEADER_BYTES];
     input.read_exact(&mut header)?;
     let has_alpha_bit = header[DESCRIPTOR] & ALPHA_BITS == 1;

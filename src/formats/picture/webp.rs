@@ -8,8 +8,8 @@ use image::{AnimationDecoder, ImageEncoder};
 use super::field;
 use super::sink::{self, Capacity, refused};
 use crate::error::Result;
-use crate::formats::reader::{Input, Opened};
-use crate::formats::writer::Started;
+use crate::formats::sink::Started;
+use crate::formats::source::{Input, Opened};
 use crate::formats::{Format, ReadOptions, exif, whole};
 use crate::raster::ImageInfo;
 
@@ -21,7 +21,7 @@ const CAPACITY: Capacity = Capacity {
     holds_palette: |_| false,
 };
 
-pub(in crate::formats) fn open(input: Input, options: &ReadOptions) -> Result<Opened> {
+pub(in crate::formats) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
     let file = whole::read_file(input, options)?;
     check_lengths(&file).ok_or_else(|| Format::WebP.damaged("a chunk runs past the end"))?;
     let mut decoder = WebPDecoder::new(Cursor::new(file)).map_err(|error| whole::translate(Format::WebP, error))?;

@@ -4,7 +4,7 @@
 use std::io::{Read, Seek, SeekFrom};
 
 use crate::error::Result;
-use crate::formats::reader::Input;
+use crate::formats::source::Input;
 use crate::formats::{Format, exif};
 use crate::raster::{Extra, Limits, Metadata, zeroed};
 

@@ -9,7 +9,7 @@ use png::{ColorType, DecodingError, Info, Unit};
 use super::chunks::{PARSED, survey};
 use crate::error::{Error, Result};
 use crate::formats::packing::{clear_padding, swap_byte_pairs, unpack};
-use crate::formats::reader::{Input, Opened, RowSource};
+use crate::formats::source::{Input, Opened, RowSource};
 use crate::formats::{Format, ReadOptions, whole};
 use crate::raster::{
     Colour, ImageInfo, Metadata, PixelFormat, Resolution, ResolutionUnit, SampleKind, SampleType, zeroed,
@@ -18,8 +18,8 @@ use crate::raster::{
 /// Deflate spends at least two bits on a match of 258 bytes.
 const BEST_DEFLATE_RATIO: u64 = 1032;
 
-struct Source {
-    reader: png::Reader<Input>,
+struct Source<'a> {
+    reader: png::Reader<Input<'a>>,
     format: PixelFormat,
     width: u32,
     /// The length of a row as the file has it.
@@ -28,7 +28,7 @@ struct Source {
     deinterlaced: Option<(Vec<u8>, usize)>,
 }
 
-pub(in crate::formats) fn open(mut input: Input, options: &ReadOptions) -> Result<Opened> {
+pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
     let survey = survey(&mut input, &options.limits)?;
     if options.frame.is_some_and(|frame| frame > 0) {
         return open_later_frame(input, survey.metadata, options);
@@ -77,7 +77,7 @@ fn still_frames(header: &Info) -> usize {
 }
 
 /// A later frame of an animation is drawn over those before it.
-fn open_later_frame(mut input: Input, mut metadata: Metadata, options: &ReadOptions) -> Result<Opened> {
+fn open_later_frame<'a>(mut input: Input<'a>, mut metadata: Metadata, options: &ReadOptions) -> Result<Opened<'a>> {
     let reader = read_header(&mut input, options)?;
     let index = options.frames_to_count() - 1 - still_frames(reader.info());
     // The frame is RGBA, so nothing that describes the stored pixels applies to it.
@@ -107,7 +107,8 @@ fn describe(header: &Info, mut metadata: Metadata) -> Result<ImageInfo> {
         let colours = header.palette.as_deref().ok_or_else(|| Format::Png.damaged("it has no palette"))?;
         let opacities = transparency.iter().copied().chain(std::iter::repeat(u8::MAX));
         let entries = colours.as_chunks().0.iter().zip(opacities);
-        metadata.palette = entries.map(|(&[r, g, b], a)| [r, g, b, a].map(|level| 257 * u16::from(level))).collect();
+        metadata.palette =
+            entries.map(|(&[r, g, b], a)| [r, g, b, a].map(|intensity| 257 * u16::from(intensity))).collect();
     } else {
         // A hint for palette displays counts the entries of a palette that is not kept.
         metadata.extras.retain(|extra| extra.name != "png:hIST");
@@ -130,7 +131,7 @@ fn describe(header: &Info, mut metadata: Metadata) -> Result<ImageInfo> {
     Ok(ImageInfo { metadata, ..ImageInfo::new(header.width, header.height, format) })
 }
 
-impl RowSource for Source {
+impl RowSource for Source<'_> {
     fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
         let bits = self.format.sample().bits();
         let mut packed = Vec::new();

@@ -11,7 +11,7 @@ use crate::formats::convert::{
     Conversion, cannot_hold, expanded, full_intensity, narrow_palette, plain_colour, require_short_samples,
 };
 use crate::formats::packing::{clear_padding, pack, swap_byte_pairs};
-use crate::formats::writer::{Outbox, Relay, RowSink, Started, relay};
+use crate::formats::sink::{Outbox, Relay, RowSink, Started, relay};
 use crate::formats::{Format, exif};
 use crate::raster::{Colour, ImageInfo, Metadata, PixelFormat, Resolution, ResolutionUnit, zeroed};
 

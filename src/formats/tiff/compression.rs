@@ -13,7 +13,7 @@ use crate::formats::Format;
 pub const DEFLATE: u64 = 8;
 const BUFFER_BYTES: u64 = 32 << 10;
 
-pub type Stream = Box<dyn Read + Send>;
+pub type Stream<'a> = Box<dyn Read + Send + 'a>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Compression {
@@ -81,21 +81,21 @@ pub fn translate(cause: io::Error) -> Error {
 }
 
 /// A range of the file's bytes.
-pub struct Span {
-    pub file: File,
+pub struct Span<'a> {
+    pub file: File<'a>,
     pub offset: u64,
     pub length: u64,
     /// `FillOrder` 2.
     pub is_lowest_bit_first: bool,
 }
 
-impl Span {
+impl Span<'_> {
     pub fn buffered(self) -> BufReader<Self> {
         BufReader::with_capacity(self.length.min(BUFFER_BYTES) as usize, self)
     }
 }
 
-impl Read for Span {
+impl Read for Span<'_> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         let length = self.length.min(bytes.len() as u64);
         let bytes = &mut bytes[..length as usize];

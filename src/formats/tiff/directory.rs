@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::tags::{self, value_and_word_bytes};
 use crate::error::Result;
-use crate::formats::reader::Input;
+use crate::formats::source::{Input, Seekable};
 use crate::formats::{Format, ReadOptions};
 use crate::raster::{Limits, zeroed};
 
@@ -17,8 +17,8 @@ const TRANSPARENCY_MASK: u64 = 4;
 
 /// A TIFF file that several strips or tiles can be reading at once.
 #[derive(Clone)]
-pub struct File {
-    input: Arc<Mutex<Box<dyn crate::formats::reader::Seekable>>>,
+pub struct File<'a> {
+    input: Arc<Mutex<Box<dyn Seekable + 'a>>>,
     pub length: u64,
     pub is_big_endian: bool,
     /// The length of an offset: 4, or 8 in a BigTIFF.
@@ -43,12 +43,12 @@ struct Entry {
 }
 
 /// The tags of one image.
-pub struct Directory {
-    pub file: File,
+pub struct Directory<'a> {
+    pub file: File<'a>,
     entries: BTreeMap<u16, Entry>,
 }
 
-impl File {
+impl<'a> File<'a> {
     pub fn read_at(&self, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
         let mut input = self.input.lock().unwrap_or_else(PoisonError::into_inner);
         input.seek(SeekFrom::Start(offset))?;
@@ -74,7 +74,7 @@ impl File {
     }
 
     /// The directory at `offset`, its length, and the offset of the next one.
-    fn directory_at(&self, offset: u64) -> Result<(Directory, u64, u64)> {
+    fn directory_at(&self, offset: u64) -> Result<(Directory<'a>, u64, u64)> {
         let (count_bytes, entry_bytes) = count_and_entry_bytes(self.offset_bytes);
         let count = self.number_at(offset, count_bytes)?;
         if count > 1 << u16::BITS {
@@ -105,7 +105,7 @@ fn count_and_entry_bytes(offset_bytes: usize) -> (usize, usize) {
 }
 
 /// The directory of the page that `options` choose. Overviews and transparency masks are not pages.
-pub fn find_page(mut input: Input, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Directory> {
+pub fn find_page<'a>(mut input: Input<'a>, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Directory<'a>> {
     let mut magic = [0; 4];
     input.read_exact(&mut magic)?;
     let file = File {
@@ -145,7 +145,7 @@ pub fn find_page(mut input: Input, options: &ReadOptions, warnings: &mut Vec<Str
     Ok(page)
 }
 
-impl Directory {
+impl Directory<'_> {
     pub fn has(&self, tag: u16) -> bool {
         self.entries.contains_key(&tag)
     }

@@ -62,16 +62,18 @@ pub fn read(directory: &Directory, format: PixelFormat, warnings: &mut Vec<Strin
 }
 
 fn read_palette(directory: &Directory, format: PixelFormat) -> Result<Vec<[u16; 4]>> {
-    let levels = directory.numbers(tags::COLOUR_MAP)?;
-    let count = levels.len() / 3;
+    let intensities = directory.numbers(tags::COLOUR_MAP)?;
+    let count = intensities.len() / 3;
     if count == 0 {
         return Err(Format::Tiff.damaged("its palette is missing"));
     }
-    // Some programs store 8-bit levels here, and every reader allows for it.
-    let scale = if levels.iter().all(|&level| level < 256) { 257 } else { 1 };
-    let level = |index: usize| (levels[index] * scale) as u16;
+    // Some programs store 8-bit intensities here, and every reader allows for it.
+    let scale = if intensities.iter().all(|&intensity| intensity < 256) { 257 } else { 1 };
+    let intensity = |index: usize| (intensities[index] * scale) as u16;
     let indices = 0..count.min(1 << format.sample().bits());
-    Ok(indices.map(|index| [level(index), level(count + index), level(2 * count + index), u16::MAX]).collect())
+    Ok(indices
+        .map(|index| [intensity(index), intensity(count + index), intensity(2 * count + index), u16::MAX])
+        .collect())
 }
 
 fn read_resolution(directory: &Directory) -> Result<Option<Resolution>> {
@@ -123,8 +125,8 @@ pub fn take(metadata: &mut Metadata, format: PixelFormat, warnings: &mut Vec<Str
         if palette.iter().any(|colour| colour[3] != u16::MAX) {
             warnings.push("TIFF cannot hold the palette's transparency; .png and .qt keep it".into());
         }
-        let levels = (0..3).flat_map(|band| palette.iter().map(move |colour| colour[band].into()));
-        fields.insert(tags::COLOUR_MAP, Field::numbers(tags::SHORT, levels));
+        let intensities = (0..3).flat_map(|band| palette.iter().map(move |colour| colour[band].into()));
+        fields.insert(tags::COLOUR_MAP, Field::numbers(tags::SHORT, intensities));
     }
     metadata.max_value.take_if(|full| *full == format.sample().bit_mask());
     fields.extend(metadata.nodata.take().map(|text| (tags::NODATA, Field::text(text.as_bytes()))));

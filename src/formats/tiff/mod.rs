@@ -1,4 +1,7 @@
 //! TIFF, BigTIFF and GeoTIFF, a few rows at a time, with samples, indices and tags kept as they are.
+//!
+//! The structure is read here, and only the compressions come from other crates. The `tiff` crate decodes a whole strip
+//! at once, where a scan may be one strip of a gigapixel, and it refuses palettes and depths that must be kept as they are.
 
 mod compression;
 mod directory;

@@ -13,7 +13,7 @@ use super::samples::Packing;
 use super::{fax, jpeg, metadata};
 use crate::error::Result;
 use crate::formats::packing::clear_padding;
-use crate::formats::reader::{Input, Opened, RowSource};
+use crate::formats::source::{Input, Opened, RowSource};
 use crate::formats::{Format, ReadOptions};
 use crate::raster::{ImageInfo, SampleKind, zeroed};
 
@@ -22,14 +22,14 @@ const TURN_BYTES: usize = 64 << 10;
 /// Zstandard's usual levels declare windows up to this long, however little they hold.
 const USUAL_WINDOW_BYTES: u64 = 8 << 20;
 
-struct Source {
-    file: File,
+struct Source<'a> {
+    file: File<'a>,
     layout: Layout,
     /// The sample that fills a chunk which a sparse file leaves out, before any inversion.
     absent: u64,
     inverts: bool,
     /// The chunks that the last turn left unfinished, by plane and then column.
-    open: Vec<Option<Stream>>,
+    open: Vec<Option<Stream<'a>>>,
     /// The first row of the next turn.
     y: u32,
     turn_rows: u32,
@@ -41,7 +41,7 @@ struct Source {
     samples: Vec<u8>,
 }
 
-pub(in crate::formats) fn open(input: Input, options: &ReadOptions) -> Result<Opened> {
+pub(in crate::formats) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
     let mut warnings = Vec::new();
     let directory = find_page(input, options, &mut warnings)?;
     let layout = Layout::of(&directory)?;
@@ -58,7 +58,7 @@ pub(in crate::formats) fn open(input: Input, options: &ReadOptions) -> Result<Op
     }
 
     let allocate =
-        |count: u32, bytes| options.limits.check_bytes("a band of rows", count.into(), bytes).and_then(zeroed);
+        |count: u32, bytes| options.limits.check_bytes("a strip of rows", count.into(), bytes).and_then(zeroed);
     let turn_rows = (TURN_BYTES.div_ceil(layout.line_bytes()) as u32).min(layout.chunk.height).min(layout.size.height);
     let unpacked_width = if format.is_one_bit() { 0 } else { layout.chunk.width };
     let source = Source {
@@ -77,9 +77,9 @@ pub(in crate::formats) fn open(input: Input, options: &ReadOptions) -> Result<Op
     Ok(Opened { warnings, ..Opened::new(info, source) })
 }
 
-impl Source {
+impl<'a> Source<'a> {
     /// The lines of a chunk; `None` if a sparse file leaves it out.
-    fn open_chunk(&self, plane: usize, column: usize) -> Result<Option<Stream>> {
+    fn open_chunk(&self, plane: usize, column: usize) -> Result<Option<Stream<'a>>> {
         let (file, layout) = (&self.file, &self.layout);
         let (offset, length) = layout.place(plane, column, self.y);
         let rest = file.length.saturating_sub(offset);
@@ -151,7 +151,7 @@ impl Source {
     }
 
     /// Leaves a chunk's next line in `samples`, or in `line` if a pixel is one bit.
-    fn read_line(&mut self, stream: Option<&mut Stream>) -> Result<()> {
+    fn read_line(&mut self, stream: Option<&mut Stream<'a>>) -> Result<()> {
         let (layout, sample) = (&self.layout, self.layout.format.sample());
         let Some(stream) = stream else {
             self.line.fill(if self.absent == 0 { 0 } else { u8::MAX });
@@ -188,7 +188,7 @@ impl Source {
     }
 }
 
-impl RowSource for Source {
+impl RowSource for Source<'_> {
     fn read_rows(&mut self, mut rows: &mut [u8]) -> Result<()> {
         while !rows.is_empty() {
             if self.unread.is_empty() {

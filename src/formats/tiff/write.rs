@@ -12,7 +12,7 @@ use super::samples::{Packing, Predictor, packed_bytes};
 use super::{metadata, tags};
 use crate::error::{Error, Result};
 use crate::formats::packing::clear_padding;
-use crate::formats::writer::{RowSink, Started};
+use crate::formats::sink::{RowSink, Started};
 use crate::raster::{Colour, ImageInfo, PixelFormat, SampleKind, zeroed};
 
 /// Several times Deflate's window, so that starting afresh costs little.
@@ -154,7 +154,7 @@ mod tests {
             let head = head(&mut Fields::new(), &[length; 3]);
             let start = head.len() as u64;
             assert_eq!(head[2], version);
-            let input: crate::formats::reader::Input = io::BufReader::new(Box::new(io::Cursor::new(head)));
+            let input: crate::formats::source::Input = io::BufReader::new(Box::new(io::Cursor::new(head)));
             let directory = find_page(input, &ReadOptions::default(), &mut Vec::new()).unwrap();
             assert_eq!(directory.numbers(tags::STRIP_OFFSETS).unwrap(), [start, start + length, start + 2 * length]);
         }

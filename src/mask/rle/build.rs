@@ -18,8 +18,8 @@ impl Rle {
         let (mut ends, mut bricks) = ([0; u32::BITS as usize + 1], 0);
         ends[self.size.root().side_log2().max(BRICK_LOG2) as usize + 1] = parts.len();
         Mask::build(self.size, |block, rows| {
-            let (level, square) = (block.side_log2() as usize, Rect::from(block));
-            let (start, end) = (ends[level + 2], ends[level + 1]);
+            let (tier, square) = (block.side_log2() as usize, Rect::from(block));
+            let (start, end) = (ends[tier + 2], ends[tier + 1]);
             parts.truncate(end);
             let first = start + parts[start..].partition_point(|part| part.right() <= square.x);
             let last = start + parts[start..].partition_point(|part| part.x < square.right());
@@ -30,7 +30,7 @@ impl Rle {
                     parts.push(part);
                 }
             }
-            ends[level] = parts.len();
+            ends[tier] = parts.len();
             limits.check_bytes("the mask", parts.len() as u64, size_of::<Rect>())?;
             if area == 0 || self.size.clip(block).is_some_and(|inside| inside.area() == area) {
                 return Ok(Content::Uniform(area > 0));

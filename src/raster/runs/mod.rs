@@ -55,6 +55,10 @@ impl Runs {
         self.size
     }
 
+    pub fn memory_bytes(&self) -> usize {
+        self.runs.capacity() * size_of::<Run>() + size_of_val(&self.row_starts[..])
+    }
+
     /// The number of places where a value changes along a row.
     pub fn edges(&self) -> usize {
         self.runs.len() - self.size.height as usize

@@ -3,8 +3,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::u8x64;
 
-use super::{Pixels, TILE_SIDE, Tile};
-use crate::geometry::Size;
+use super::{Pixels, TILE_LOG2, TILE_SIDE, Tile};
+use crate::geometry::{Block, Size};
 use crate::raster::bitmap::{BRICK_SIDE, Bitmap, BrickRows};
 use crate::raster::{Pixel, PixelFormat};
 use crate::simd::vectorized;
@@ -28,6 +28,18 @@ impl<'a> Window<'a> {
         let height = (rows.len() / stride_bytes - y).min(TILE_SIDE as usize) as u32;
         let size = Size::new((width - x).min(TILE_SIDE), height);
         Self { size, format, bytes: &rows[y * stride_bytes + format.row_bytes(x)..], stride_bytes }
+    }
+
+    /// Every tile of whole rows that start at row `top` of an image, with its place, in raster order.
+    pub fn all(rows: &'a [u8], width: u32, format: PixelFormat, top: u32) -> Vec<(Block, Self)> {
+        let grid = Size::new(width, (rows.len() / format.row_bytes(width)) as u32).in_blocks(TILE_LOG2);
+        let cut = |column, row| {
+            (
+                Block::at(column * TILE_SIDE, top + row * TILE_SIDE, TILE_LOG2),
+                Self::new(rows, width, format, column, row),
+            )
+        };
+        (0..grid.height).flat_map(|row| (0..grid.width).map(move |column| cut(column, row))).collect()
     }
 
     pub fn size(&self) -> Size {

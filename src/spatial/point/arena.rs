@@ -144,9 +144,9 @@ impl<T> Arena<T> {
     }
 
     /// The number of nodes at each depth.
-    pub fn level_sizes(&self) -> impl Iterator<Item = usize> {
-        let below = |level: &Vec<Id>| Some(level.iter().flat_map(|&id| self[id].children()).collect());
-        successors(Some(Vec::from_iter(self.root)), below).map(|level| level.len()).take_while(|&size| size > 0)
+    pub fn tier_sizes(&self) -> impl Iterator<Item = usize> {
+        let below = |tier: &Vec<Id>| Some(tier.iter().flat_map(|&id| self[id].children()).collect());
+        successors(Some(Vec::from_iter(self.root)), below).map(|tier| tier.len()).take_while(|&size| size > 0)
     }
 }
 

@@ -151,12 +151,12 @@ impl<T> PointQuadtree<T> {
 
     /// The steps from the root to the deepest point: 0 for one point or none. Costs n.
     pub fn depth(&self) -> usize {
-        self.arena.level_sizes().count().saturating_sub(1)
+        self.arena.tier_sizes().count().saturating_sub(1)
     }
 
     /// The sum of the depths of the distinct points, which is what finding each of them once costs. Costs n.
     pub fn total_path_length(&self) -> u64 {
-        self.arena.level_sizes().zip(0..).map(|(size, depth)| size as u64 * depth).sum()
+        self.arena.tier_sizes().zip(0..).map(|(size, depth)| size as u64 * depth).sum()
     }
 
     /// How many points [`PointQuadtree::remove`] has had to insert again, over the life of the tree.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::arena::Node;
-use super::grid::{Cut, KEY_LEVELS, SIGN_LEVEL, morton_key};
+use super::grid::{Cut, KEY_RANKS, SIGN_RANK, morton_key};
 use super::{PrTree, Split};
 use crate::spatial::Bounds;
 
@@ -16,20 +16,20 @@ impl<T, const D: usize> PrTree<T, D> {
         let mut words = Vec::from_iter(0..entries.len() as u64);
         let index_bits = entries.len().ilog2() + 1;
         let index = |word: u64| (word & ((1 << index_bits) - 1)) as usize;
-        let key_levels = KEY_LEVELS.min((u64::BITS - index_bits) / D as u32);
+        let key_ranks = KEY_RANKS.min((u64::BITS - index_bits) / D as u32);
         let key_difference = |run: &[u64]| (run[0] ^ run[run.len() - 1]) >> index_bits;
 
         let (mut pending, mut branches) = (vec![(slot, 0..words.len())], Vec::new());
         while let Some((slot, span)) = pending.pop() {
             let run = &mut words[span.clone()];
             let is_crowded = run.len() > self.options.bucket_capacity;
-            // A key holds only so many levels. Points that it cannot part get new keys, from the level that does.
+            // A key holds only so many ranks. Points that it cannot part get new keys, from the rank that does.
             if is_crowded && key_difference(run) == 0 {
                 let bounds = Bounds::around(run.iter().map(|&word| entries[index(word)].0));
-                if let Some(Cut { level, .. }) = self.cut(&bounds) {
-                    let levels = if level == SIGN_LEVEL { 1 } else { key_levels };
+                if let Some(Cut { rank, .. }) = self.cut(&bounds) {
+                    let ranks = if rank == SIGN_RANK { 1 } else { key_ranks };
                     for word in run.iter_mut() {
-                        *word = morton_key(entries[index(*word)].0, level, levels) << index_bits | index(*word) as u64;
+                        *word = morton_key(entries[index(*word)].0, rank, ranks) << index_bits | index(*word) as u64;
                     }
                     run.sort_unstable_by_key(|word| word >> index_bits);
                 }

@@ -123,8 +123,8 @@ impl<T, const D: usize> PrTree<T, D> {
 
     /// The steps from the root to the deepest leaf, which is 0 if the root is one. This visits every node.
     pub fn depth(&self) -> usize {
-        let below = |level: &Vec<usize>| {
-            let next = Vec::from_iter(level.iter().flat_map(|&slot| self.arena.nodes[slot].children()));
+        let below = |tier: &Vec<usize>| {
+            let next = Vec::from_iter(tier.iter().flat_map(|&slot| self.arena.nodes[slot].children()));
             (!next.is_empty()).then_some(next)
         };
         std::iter::successors((!self.is_empty()).then(|| vec![ROOT]), below).skip(1).count()

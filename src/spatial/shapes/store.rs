@@ -198,7 +198,7 @@ impl<S: Shape, T> Store<S, T> {
         self.nodes[at].bounds = after;
     }
 
-    /// Drops the levels that only shapes now gone had need of.
+    /// Drops the tiers that only shapes now gone had need of.
     fn lower_root(&mut self) {
         while let Node { middle: Some(middle), children, entries, .. } = &self.nodes[self.root.0]
             && let ([], &[(child, below)]) = (&entries[..], &children[..])

@@ -18,7 +18,7 @@ use crate::error::{Error, Result};
 /// A leaf of more points splits, and a branch of half as many merges.
 const BUCKET: usize = 32;
 
-/// Triangles this many levels below a face are under a millimetre wide, and hold any number of points.
+/// Triangles this many tiers below a face are under a millimetre wide, and hold any number of points.
 const MAX_DEPTH: usize = 36;
 
 const ROOT: usize = 0;
@@ -31,7 +31,7 @@ const FACES: Range<usize> = 1..9;
 /// every longitude; points come back as they were given. Distances are kilometres on a sphere of radius 6371.0088 km.
 /// They are right to a micrometre on that sphere, and differ from those on the WGS 84 ellipsoid by up to 0.6 %.
 ///
-/// The tree is at most 37 levels deep, whatever the points and their order.
+/// The tree is at most 37 tiers deep, whatever the points and their order.
 ///
 /// ```
 /// use qtc::spatial::SphereQuadtree;

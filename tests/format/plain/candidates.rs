@@ -1,7 +1,7 @@
 //! "Lean labels" and "Candidates": a few-valued pixel, found by trying keys.
 
 use super::counters::HashedCounters;
-use super::few_valued::{Key, N, NE, NN, NW, S, Source, State, W, WW, rank};
+use super::discrete::{Key, N, NE, NN, NW, S, Source, State, W, WW, rank};
 use super::mixer::Input::{B, L, Z};
 use super::mixer::Mixer;
 use super::notation::{bits_of, cube, int, le, pick};

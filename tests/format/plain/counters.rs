@@ -21,7 +21,7 @@ impl Counter {
         Self { p: 4 * c, n: (131_072 / c.min(65536 - c)).min(255) }
     }
 
-    pub fn chance(self) -> i64 {
+    pub fn probability(self) -> i64 {
         self.p >> 2 | 1
     }
 
@@ -53,7 +53,7 @@ impl<'a> Stream<'a> {
 
     pub fn flag(&mut self, i: i64) -> bool {
         let counter = &mut self.counters[i as usize];
-        let b = self.range.bit(counter.chance());
+        let b = self.range.bit(counter.probability());
         counter.update(b);
         b
     }

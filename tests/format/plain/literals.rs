@@ -3,7 +3,7 @@
 use super::Format;
 use super::choices::Choices;
 use super::counters::{HashedCounters, Stream};
-use super::few_valued::Key;
+use super::discrete::Key;
 use super::fields::little_endian;
 use super::header::RGB;
 use super::mixer::Input::{B, L};
@@ -139,7 +139,7 @@ impl Turn {
     fn lean(&self, range: &mut RangeDecoder, choices: &mut Choices, counters: &mut HashedCounters) -> i64 {
         let Self { turn, blind, keys: [w, n, ..], alike, prefix, centre, p, spread, .. } = *self;
         if turn > 0 && spread == 0 {
-            let b = range.bit(counters.find(self.facts as u64).chance());
+            let b = range.bit(counters.find(self.facts as u64).probability());
             counters.update_found(b);
             if b {
                 return centre;

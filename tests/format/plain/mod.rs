@@ -3,6 +3,7 @@
 //! It is slow and plain: flat arrays, a pixel at a time, and a file for each part of the page. It uses nothing of
 //! `qtc` but the priors. Short names are the page's own.
 
+mod bilevel;
 mod block_tree;
 mod candidates;
 mod choices;
@@ -10,9 +11,9 @@ mod chunks;
 mod container;
 mod continuous;
 mod counters;
+mod discrete;
 mod edge_symbols;
 mod edges;
-mod few_valued;
 mod fields;
 mod filters;
 mod header;
@@ -26,7 +27,6 @@ mod range;
 mod samples;
 mod scales;
 mod tiles;
-mod two_valued;
 
 pub use chunks::Chunks;
 pub use container::decode;

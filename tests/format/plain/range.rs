@@ -34,8 +34,8 @@ impl<'a> RangeDecoder<'a> {
         }
     }
 
-    pub fn bit(&mut self, chance: i64) -> bool {
-        let split = (self.range >> 16) * chance as u64;
+    pub fn bit(&mut self, probability: i64) -> bool {
+        let split = (self.range >> 16) * probability as u64;
         let b = self.offset < split;
         if b {
             self.range = split;

@@ -135,7 +135,7 @@ impl Coder<'_> {
             }
         }
         if low_bits > 0 {
-            let b = self.stream.range.bit(self.stream.counters[(662 + k.clamp(-3, 3)) as usize].chance());
+            let b = self.stream.range.bit(self.stream.counters[(662 + k.clamp(-3, 3)) as usize].probability());
             k = (2 * k + int(b)) << (low_bits - 1) | self.stream.range.bits(low_bits - 1) as i64;
         }
         k

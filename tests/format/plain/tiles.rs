@@ -2,7 +2,7 @@
 
 use super::fields::{Fields, Pixel};
 use super::notation::len;
-use super::{Format, Met, Result, continuous, edges, few_valued, linear, require, two_valued};
+use super::{Format, Met, Result, bilevel, continuous, discrete, edges, linear, require};
 
 pub const SIDE: usize = 1024;
 
@@ -64,13 +64,13 @@ impl Tile {
                     2 => self.packed_two_values(&mut fields)?,
                     11 => linear::decode(self, &mut fields)?,
                     12 => edges::decode(self, 12, &mut fields, met)?.1.into_iter().map(|value| value == 1).collect(),
-                    _ => two_valued::decode(self, coding == 4, fields.rest(), met)?,
+                    _ => bilevel::decode(self, coding == 4, fields.rest(), met)?,
                 };
                 ink.into_iter().flat_map(|is_ink| &values[usize::from(is_ink)]).copied().collect()
             }
             5 => self.pixels(&mut fields, self.w * self.h)?.concat(),
             6 => self.packed_more_values(&mut fields)?.concat(),
-            7 | 8 => few_valued::decode(self, coding == 8, fields.rest(), met)?,
+            7 | 8 => discrete::decode(self, coding == 8, fields.rest(), met)?,
             13 | 14 => {
                 let (list, values) = edges::decode(self, coding, &mut fields, met)?;
                 values.into_iter().flat_map(|value| &list[value as usize]).copied().collect()

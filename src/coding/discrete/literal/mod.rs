@@ -1,58 +1,22 @@
 //! A value that no candidate had, byte by byte. The lean and the rich model spell a byte each in their own way.
 
+mod byte;
 mod forecast;
 pub(super) mod nibbles;
 pub(super) mod splits;
 
+use byte::{Byte, mix};
+pub(super) use byte::{Neighbours, Speller};
 use fearless_simd::prelude::*;
 use fearless_simd::{i32x8, u32x8};
 use forecast::Forecast;
 
-use super::MOST_PIXEL_BYTES;
 use crate::coding::model::{Coder, Priors};
 use crate::raster::tile::Codebook;
 use crate::raster::{Colour, PixelFormat};
 
-/// The pixels that predict a literal: W, N, NE, NW, WW, NN, and the copy or else the last literal.
-pub(super) type Neighbours = [u32; 7];
-
-/// One byte of a literal, and all that is known before it is coded.
-pub(in crate::coding) struct Byte {
-    /// How many bytes of the pixel came before.
-    turn: usize,
-    is_last: bool,
-    has_neighbours: bool,
-    neighbours: Neighbours,
-    /// A bit for each neighbour that has had all of the pixel's bytes so far.
-    alike: u8,
-    /// A hash of those bytes.
-    prefix: u32,
-    /// The byte before, less the centre of its forecast.
-    error: i32,
-    forecast: Forecast,
-}
-
-impl Byte {
-    #[inline(always)]
-    fn facts(&self) -> u8 {
-        self.alike & 0x47
-            | u8::from(self.is_last) << 3
-            | u8::from(!self.has_neighbours) << 4
-            | u8::from(self.error == 0) << 5
-    }
-}
-
-pub(in crate::coding) trait Speller<S: Simd> {
-    /// `slots` is the size of its table of hashed contexts.
-    fn new(simd: S, priors: &Priors, slots: u32) -> Self;
-    fn spell(&mut self, coder: &mut impl Coder, byte: &Byte, value: i32) -> i32;
-    fn finish(&self, _coder: &mut impl Coder) {}
-}
-
-#[inline(always)]
-fn mix(a: u32, b: u32) -> u32 {
-    (a.wrapping_mul(0x9e37_79b1).rotate_left(13) ^ b).wrapping_mul(0x85eb_ca6b)
-}
+/// The widest pixel that the model takes: a literal's time grows with it.
+pub(in crate::coding) const MOST_PIXEL_BYTES: usize = 64;
 
 pub(super) struct Literals<S: Simd, T> {
     simd: S,

@@ -4,7 +4,7 @@
 
 use fearless_simd::Simd;
 
-use super::{Byte, Speller, mix};
+use super::byte::{Byte, Speller, mix};
 use crate::coding::model::{Choices, Coder, HashedCounters, Mixing, Priors, Shape, Window};
 
 pub(in crate::coding::discrete) const SHAPE: Shape =

@@ -6,14 +6,16 @@
 
 use fearless_simd::Simd;
 
-use super::{Byte, Speller, mix};
-use crate::coding::model::Input::{Bits, Level};
-use crate::coding::model::{Coder, HashedCounters, Input, Learning, Mixer, Mixing, Network, Priors, Shape, level};
+use super::byte::{Byte, Speller, mix};
+use crate::coding::model::Input::{Bits, Estimate};
+use crate::coding::model::{Coder, HashedCounters, Input, Learning, Mixer, Mixing, Network, Priors, Shape, estimate};
 
 pub(in crate::coding::discrete) const SHAPE: Shape =
     Shape { counters: 0, mixing: Mixing::Network(Network { inputs: &INPUTS, lanes: 32, sets: SETS }) };
-const INPUTS: [Input; 16] =
-    [Bits, Level, Level, Level, Level, Level, Level, Level, Level, Level, Level, Level, Level, Level, Level, Level];
+const INPUTS: [Input; 16] = [
+    Bits, Estimate, Estimate, Estimate, Estimate, Estimate, Estimate, Estimate, Estimate, Estimate, Estimate, Estimate,
+    Estimate, Estimate, Estimate, Estimate,
+];
 /// For a pixel's first byte, its second and the later ones, a set of weights for each kind of split.
 const SETS: usize = 3 * 8;
 
@@ -89,26 +91,26 @@ impl<S: Simd> Speller<S> for Splits<S> {
             } else {
                 let range = (kind.min(HALVING) << 24 | (split << 16 | low << 8 | high) as u32) as u64;
                 let context = |i: usize| u64::from(contexts[i]) << 32 | (i as u64) << 28 | range;
-                let (slots, levels) =
+                let (slots, estimates) =
                     self.counters.find([context(0), context(1), context(2), context(3), context(4), context(5)]);
-                let from = |i: usize| level(kind, step(forecast.predictions[i] - split));
+                let from = |i: usize| estimate(kind, step(forecast.predictions[i] - split));
                 let inputs = [
                     byte.facts() | u8::from(is_centred && low > centre) << 7,
-                    level(kind, forecast.spread),
+                    estimate(kind, forecast.spread),
                     from(0),
                     from(1),
                     from(2),
                     from(3),
-                    levels[0],
+                    estimates[0],
                     from(4),
                     from(5),
                     from(6),
                     from(7),
-                    levels[1],
-                    levels[2],
-                    levels[3],
-                    levels[4],
-                    levels[5],
+                    estimates[1],
+                    estimates[2],
+                    estimates[3],
+                    estimates[4],
+                    estimates[5],
                 ];
                 let truth = if kind == AT_CENTRE { value == centre } else { value >= split };
                 let answer = self.mixer.code(coder, LEARNING, &inputs, 8 * turn.min(2) + kind as usize, truth);

@@ -11,31 +11,12 @@ use smallvec::SmallVec;
 use super::Kind;
 use super::candidate::Candidates;
 use super::canvas::{Canvas, MARGIN};
+use super::counters::{LEAF_COUNTERS, NEW_COUNTERS, RANK_COUNTERS};
 use super::labels::Labels;
 use super::literal::{Literals, Neighbours, Speller};
 use super::profile::Profile;
 use super::repeats::{Copies, Guesses};
-use crate::coding::model::{Coder, Counters, Priors, TREE_COUNTERS};
-
-// Where each kind of decision has its counters.
-pub(super) const KIND_COUNTER: usize = TREE_COUNTERS;
-const LEAF_COUNTERS: usize = KIND_COUNTER + 1;
-const NEW_COUNTERS: usize = LEAF_COUNTERS + 2;
-const RANK_COUNTERS: usize = NEW_COUNTERS + 2 * 9;
-const COPIED_BREAK_COUNTERS: usize = RANK_COUNTERS + 9;
-const FOLLOW_COUNTERS: usize = COPIED_BREAK_COUNTERS + 2 * 2 * 5;
-const FOLLOW_BREAK_COUNTERS: usize = FOLLOW_COUNTERS + 4 * 4 * FOLLOW_CLASSES * 8;
-const RUN_COUNTERS: usize = FOLLOW_BREAK_COUNTERS + 2 * FOLLOW_CLASSES * FOLLOW_CLASSES;
-const BREAK_COUNTERS: usize = RUN_COUNTERS + RUN_KINDS * LENGTH_CLASSES * 3 * 4;
-pub(super) const COUNTERS: usize = BREAK_COUNTERS + RUN_KINDS * LENGTH_CLASSES * LENGTH_CLASSES;
-
-/// For each kind of tile: in the first row, up to an edge above, up to the end of a span, or along an edge above.
-const RUN_KINDS: usize = 2 * 4;
-/// The bit lengths of 1 to 1024.
-const LENGTH_CLASSES: usize = 11;
-
-/// Up to 1, 2, 4, 8 and 16 pixels.
-const FOLLOW_CLASSES: usize = 5;
+use crate::coding::model::{Coder, Counters, Priors};
 
 /// How many values that no neighbour had are remembered, and how many of those are tried as candidates.
 const MOST_RECENT: usize = 256;

@@ -2,18 +2,38 @@
 
 use fearless_simd::Simd;
 
-use super::{
-    BREAK_COUNTERS, COPIED_BREAK_COUNTERS, FOLLOW_BREAK_COUNTERS, FOLLOW_CLASSES, FOLLOW_COUNTERS, LENGTH_CLASSES,
-    RUN_COUNTERS, Rows,
-};
+use super::Rows;
 use crate::coding::discrete::canvas::{STRIDE, matching};
+use crate::coding::discrete::counters::{
+    BREAK_COUNTERS, COPIED_BREAK_COUNTERS, FOLLOW_BREAK_COUNTERS, FOLLOW_CLASSES, FOLLOW_COUNTERS, LENGTH_CLASSES,
+    RUN_COUNTERS,
+};
 use crate::coding::discrete::profile::Profile;
-use crate::coding::discrete::repeats::Source;
+use crate::coding::discrete::repeats::{Source, leftwards};
 use crate::coding::model::{Coder, Counters};
 
 /// A copy is followed once it has been right this often, and for this many pixels before a run gets its turn.
 const LEAST_STREAK: u8 = 6;
 const MOST_FOLLOWED: u32 = 16;
+
+/// Where a run lies. Each kind breaks at its own rate, and so has its own counters.
+#[derive(Clone, Copy)]
+pub(super) enum RunKind {
+    FirstRow,
+    ToEdgeAbove,
+    ToEndOfSpan,
+    /// The row above is flat too, but of another value.
+    AlongEdge,
+}
+
+/// What the copy says of a run.
+enum Foretold {
+    Nothing,
+    Whole,
+    SurelyWhole,
+    /// It foretold a break, which was not there.
+    WrongBreak,
+}
 
 impl<M: Profile, S: Simd> Rows<'_, M, S> {
     /// How far right the row above must stay flat for a pixel to be part of a run.
@@ -75,9 +95,9 @@ impl<M: Profile, S: Simd> Rows<'_, M, S> {
 
     /// The length and kind of the run that starts here, if the pixels to the left and those above are flat.
     #[inline(always)]
-    pub(super) fn run_at(&self, x: u32, y: u32, end: u32) -> Option<(u32, usize)> {
+    pub(super) fn run_at(&self, x: u32, y: u32, end: u32) -> Option<(u32, RunKind)> {
         if y == 0 {
-            return (x > 0).then_some((end - x, 0));
+            return (x > 0).then_some((end - x, RunKind::FirstRow));
         }
         let (canvas, place) = (&*self.canvas, self.canvas.place(x, y));
         let before = canvas.before(place);
@@ -86,7 +106,7 @@ impl<M: Profile, S: Simd> Rows<'_, M, S> {
             (matching(before.eight(self.simd, 0, 8), west), matching(before.eight(self.simd, 1, 3), north));
         // Along an edge there is more to foretell, so only a long one counts.
         let (is_flat, ahead) = if west == north {
-            (left >= 0xc0 && (above >> 1).trailing_ones() >= 3 + Self::AHEAD, Self::AHEAD)
+            (left >= leftwards(2) && (above >> 1).trailing_ones() >= 3 + Self::AHEAD, Self::AHEAD)
         } else {
             (left & above == u8::MAX && matching(before.eight(self.simd, 0, 16), west) == u8::MAX, 4)
         };
@@ -94,7 +114,8 @@ impl<M: Profile, S: Simd> Rows<'_, M, S> {
             return None;
         }
         let length = canvas.run_length(self.simd, place - STRIDE + ahead as usize, end - x, north);
-        Some((length, if west != north { 3 } else { 1 + usize::from(x + length == end) }))
+        let flat_kind = if x + length == end { RunKind::ToEndOfSpan } else { RunKind::ToEdgeAbove };
+        Some((length, if west == north { flat_kind } else { RunKind::AlongEdge }))
     }
 
     /// Codes how many of a run's pixels keep the value west of it.
@@ -106,18 +127,18 @@ impl<M: Profile, S: Simd> Rows<'_, M, S> {
         x: u32,
         place: usize,
         length: u32,
-        kind: usize,
+        kind: RunKind,
     ) -> u32 {
         let key = self.canvas.keys[place - 1];
         let kept = if C::DECODES { 0 } else { self.canvas.run_length(self.simd, place, length, key) };
         let source = self.copies.for_run(x + length + Self::AHEAD);
         let trust = (u32::from(source.streak) + 1).ilog2().div_ceil(2) as usize;
-        let mut foretold = 0;
+        let mut foretold = Foretold::Nothing;
         if trust > 0 && source.distance as usize <= place - self.canvas.place(0, 0) {
             let reach = length.min(source.distance);
             let copied = self.canvas.run_length(self.simd, place - source.distance as usize, reach, key);
             if copied == reach {
-                foretold = 1 + usize::from(trust > 2);
+                foretold = if trust > 2 { Foretold::SurelyWhole } else { Foretold::Whole };
             } else {
                 let context = (2 * self.kind as usize + usize::from(length - copied <= 8)) * 5 + trust;
                 if counters.code(coder, COPIED_BREAK_COUNTERS + context, kept == copied) {
@@ -125,11 +146,11 @@ impl<M: Profile, S: Simd> Rows<'_, M, S> {
                     return copied;
                 }
                 self.copies.follow(Source { streak: 0, ..source });
-                foretold = 3;
+                foretold = Foretold::WrongBreak;
             }
         }
-        let class = (4 * self.kind as usize + kind) * LENGTH_CLASSES + length.ilog2() as usize;
-        let context = (self.breaks[0] + self.breaks[1]).min(2) as usize * 4 + foretold;
+        let class = (4 * self.kind as usize + kind as usize) * LENGTH_CLASSES + length.ilog2() as usize;
+        let context = (self.breaks[0] + self.breaks[1]).min(2) as usize * 4 + foretold as usize;
         if !counters.code(coder, RUN_COUNTERS + class * 12 + context, kept < length) {
             return length;
         }

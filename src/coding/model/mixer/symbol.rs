@@ -44,9 +44,9 @@ impl<'a, S: Simd, const INPUTS: usize, const VECTORS: usize> Symbol<'a, S, INPUT
         low + high
     }
 
-    /// The chances for four sets at once, so that a decision after a mispredicted branch need not wait for its own.
+    /// The probabilities for four sets at once, so that a decision after a mispredicted branch need not wait for its own.
     #[inline(always)]
-    pub fn chances(&self, [a, b, c, d]: [usize; 4]) -> [u32; 4] {
+    pub fn probabilities(&self, [a, b, c, d]: [usize; 4]) -> [u32; 4] {
         let (a, b, c, d) = (self.terms(a), self.terms(b), self.terms(c), self.terms(d));
         let (ac, bd) = (a.zip_low(c) + a.zip_high(c), b.zip_low(d) + b.zip_high(d));
         let [a, b, c, d] = ((ac.zip_low(bd) + ac.zip_high(bd)) >> LOGIT_SHIFT).to_array();
@@ -56,18 +56,18 @@ impl<'a, S: Simd, const INPUTS: usize, const VECTORS: usize> Symbol<'a, S, INPUT
     /// Codes a decision with the weights of `set`.
     #[inline(always)]
     pub fn code(&mut self, coder: &mut impl Coder, set: usize, bit: bool) -> bool {
-        let chance = squash_near(self.mixer.simd.reduce_sum_i32x4(self.terms(set)) >> LOGIT_SHIFT);
-        self.code_with(coder, set, chance, bit)
+        let probability = squash_near(self.mixer.simd.reduce_sum_i32x4(self.terms(set)) >> LOGIT_SHIFT);
+        self.code_with(coder, set, probability, bit)
     }
 
-    /// Like [`Symbol::code`], with a chance from [`Symbol::chances`].
+    /// Like [`Symbol::code`], with a probability from [`Symbol::probabilities`].
     #[inline(always)]
-    pub fn code_with(&mut self, coder: &mut impl Coder, set: usize, chance: u32, bit: bool) -> bool {
+    pub fn code_with(&mut self, coder: &mut impl Coder, set: usize, probability: u32, bit: bool) -> bool {
         let (simd, weights) = (self.mixer.simd, &mut self.mixer.weights[set]);
-        let bit = coder.code(chance, bit);
+        let bit = coder.code(probability, bit);
         coder.observe_mixer(self.inputs, set, bit);
 
-        let error = i32::from(bit) * CERTAIN as i32 - chance as i32;
+        let error = i32::from(bit) * CERTAIN as i32 - probability as i32;
         let weight_step = i16x16::splat(simd, ((error * self.weight_rate + (1 << 11)) >> 12) as i16);
         for v in 0..VECTORS {
             weights[v] = simd.saturating_add_i16x16(weights[v], multiply_rounded(self.hidden[v], weight_step));

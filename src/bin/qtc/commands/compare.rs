@@ -1,0 +1,101 @@
+//! `qtc compare`.
+
+use std::path::PathBuf;
+
+use qtc::{LabelScores, Note, Overlap, Result, Selection};
+use serde_json::Value;
+
+use crate::flags::{Global, MaskFlags};
+use crate::input::{Input, Tree};
+use crate::report::{self, Fields, samples_json, samples_text};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The truth, or the original
+    #[arg(value_name = "TRUTH")]
+    truth: PathBuf,
+    /// The prediction, or the copy
+    #[arg(value_name = "OTHER")]
+    other: PathBuf,
+    /// Compare label maps, class by class
+    #[arg(long, conflicts_with = "foreground")]
+    labels: bool,
+    /// Leave out the pixels whose true label is one of these, such as 255 or 0,250..255
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true, requires = "labels")]
+    ignore: Option<Selection>,
+    /// Give the largest error and PSNR, even for images of two values
+    #[arg(long, conflicts_with_all = ["labels", "foreground"])]
+    pictures: bool,
+    #[command(flatten)]
+    mask: MaskFlags,
+}
+
+pub fn run(args: &Args, global: &Global) -> Result<()> {
+    let mut trees = Vec::new();
+    let mut names = Vec::new();
+    for input in Input::open_all(&[args.truth.clone(), args.other.clone()])? {
+        names.push(input.name.display().to_string());
+        trees.push(input.into_tree(&args.mask.pixels, global)?.0);
+    }
+    let [truth, other] = &mut trees[..] else { unreachable!("there are two inputs") };
+    let mut notes = Vec::from_iter(truth.check_alignment(other)?.into_iter().map(Note::new));
+    let mut fields = Fields::default();
+    fields.say(format_args!("{} against {}", names[1], names[0])).set("truth", &*names[0]).set("other", &*names[1]);
+
+    let foreground = args.mask.foreground.as_ref();
+    let is_mask = |tree: &mut Tree| !args.labels && !args.pictures && tree.mask_form(None).is_ok();
+    let are_masks = [is_mask(truth), is_mask(other)];
+    if args.labels {
+        add_labels(&mut fields, &truth.compare_labels(other, args.ignore.as_ref())?);
+    } else if foreground.is_some() || are_masks == [true; 2] {
+        add_overlap(&mut fields, truth.compare_masks(other, foreground)?);
+        fields.set("kind", "masks");
+        notes.extend([truth.typed_mask_notes(foreground)?, other.typed_mask_notes(foreground)?].concat());
+    } else {
+        let loss = truth.compare_pictures(other)?;
+        fields.add_loss(loss);
+        fields.set("kind", "pictures").set("identical", loss.max_error == 0.0);
+        if loss.max_error == 0.0 {
+            fields.say("identical");
+        }
+        if are_masks[0] != are_masks[1] {
+            let name = &names[usize::from(are_masks[0])];
+            let fact = format!("{name} is not a mask, so they are compared as pictures");
+            notes.push(Note::new(fact).or("for IoU, add --binarize or --labels"));
+        }
+    }
+    report::notes(&notes);
+    report::print(if global.json { fields.to_json() } else { fields.to_list() })
+}
+
+fn scores(overlap: Overlap) -> [(&'static str, f64); 4] {
+    [("IoU", overlap.iou()), ("Dice", overlap.dice()), ("precision", overlap.precision()), ("recall", overlap.recall())]
+}
+
+fn add_overlap(fields: &mut Fields, overlap: Overlap) {
+    for (name, score) in scores(overlap) {
+        fields.say(format_args!("{name} {score:.6}")).set(&name.to_lowercase(), score);
+    }
+    let Overlap { truth, prediction, intersection, .. } = overlap;
+    fields.say(format_args!("area {truth} in the truth, {prediction} in the other, {intersection} in both"));
+    fields.set("truth_area", truth).set("other_area", prediction);
+    fields.set("intersection", intersection).set("union", overlap.union());
+}
+
+fn add_labels(fields: &mut Fields, labels: &LabelScores) {
+    let (mean_iou, accuracy, ignored) = (labels.mean_iou(), labels.accuracy(), labels.ignored);
+    fields.say(format_args!("mean IoU {mean_iou:.6}, accuracy {accuracy:.6}, {ignored} pixels ignored"));
+    fields.set("kind", "labels").set("mean_iou", mean_iou).set("accuracy", accuracy).set("ignored", ignored);
+    let heads = scores(Overlap::default()).map(|(name, _)| format!("{name:>10}")).concat();
+    fields.say(format_args!("{:>11}{heads} {:>14}", "class", "true area"));
+    let mut classes = Vec::new();
+    for class in &labels.classes {
+        let row = scores(class.overlap).map(|(_, score)| format!("{score:>10.6}")).concat();
+        fields.say(format_args!("{:>11}{row} {:>14}", samples_text(class.value.iter().copied()), class.overlap.truth));
+        let mut entry = Fields::default();
+        add_overlap(&mut entry, class.overlap);
+        entry.set("value", samples_json(class.value.iter().copied()));
+        classes.push(Value::from(entry));
+    }
+    fields.set("classes", classes);
+}

@@ -1,0 +1,48 @@
+//! `qtc encode`.
+
+use qtc::formats::Format;
+use qtc::{ErrorKind, Options, Result};
+
+use crate::convert::{Conversion, Converted, Direction, Files};
+use crate::flags::{EffortFlags, Global, PixelFlags};
+use crate::input::{Input, encode_rows};
+use crate::loss::LossFlags;
+use crate::output::Output;
+use crate::report::Fields;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    files: Files,
+    #[command(flatten)]
+    effort: EffortFlags,
+    /// Put coarse levels first, so that the start of the file gives a preview
+    #[arg(long)]
+    progressive: bool,
+    #[command(flatten)]
+    pixels: PixelFlags,
+    #[command(flatten)]
+    loss: LossFlags,
+}
+
+pub fn run(args: &Args, global: &Global) -> Result<()> {
+    let lossless = Options::default().limits(global.limits()).effort(args.effort.chosen().unwrap_or_default());
+    let lossless = lossless.progressive(args.progressive);
+    let options = args.loss.apply(lossless.clone());
+    let is_lossy = options != lossless || args.pixels.change_pixels() || global.frame.is_some();
+    let write = |input: Input, output: &mut Output| {
+        let name = input.name.clone();
+        if input.format == Format::Coco && !is_lossy {
+            let mask = input.into_tree(&args.pixels, global)?.0.read_mask(None)?;
+            output.write_tree(global, |out| mask.write(out, &options))?;
+            return Ok(Converted { size: mask.size(), loss: None, fields: Fields::default() });
+        }
+        let mut reader = input.into_rows(&args.pixels, global)?;
+        args.loss.warn_if_idle(&name, reader.info());
+        let encoded = output
+            .write_tree(global, |out| encode_rows(&name, &mut reader, &options, out))
+            .map_err(|error| if error.kind() == ErrorKind::Io { error } else { error.in_file(&name) })?;
+        Ok(Converted { size: reader.info().size, loss: encoded.loss, fields: Fields::default() })
+    };
+    args.files.convert(&Conversion { direction: Direction::Encode, is_lossy, write: &write }, global)
+}

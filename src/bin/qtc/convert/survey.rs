@@ -1,0 +1,88 @@
+//! Finds the images in a tree of folders, before anything is written to it.
+
+use std::collections::{HashSet, VecDeque};
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use qtc::formats::{Format, Reader};
+use qtc::{Error, ErrorKind};
+
+use super::conversion::Direction;
+use crate::flags::Global;
+use crate::input::unreadable;
+use crate::report;
+
+#[derive(Default)]
+pub struct Survey {
+    pub images: Vec<PathBuf>,
+    /// The number of other files.
+    pub passed_over: u64,
+    /// Folders that could not be listed.
+    pub failures: Vec<(PathBuf, Error)>,
+}
+
+impl Survey {
+    /// Visits each folder once, however many links lead to it. An `output` folder inside the tree is left out.
+    pub fn of(root: &Path, output: &Path, direction: Direction, global: &Global) -> Self {
+        let real = |path: &Path| fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let (real_root, real_output) = (real(root), real(output));
+        // A link to a folder above the root is a loop too.
+        let mut seen: HashSet<_> = real_root.ancestors().skip(1).map(Path::to_owned).collect();
+        let (mut survey, mut pending) = (Self::default(), VecDeque::from([root.to_owned()]));
+        while let Some(folder) = pending.pop_front() {
+            let place = real(&folder);
+            if place == real_output && place != real_root {
+                continue;
+            }
+            if !seen.insert(place) {
+                report::remark("note", format_args!("{}: not followed, as it would repeat a folder", folder.display()));
+                continue;
+            }
+            let paths = list(&folder).map_err(|cause| survey.failures.push((folder, unreadable(cause))));
+            for path in paths.unwrap_or_default() {
+                match path.is_dir() {
+                    // Links wait, so that a folder with a name of its own goes by that.
+                    true if path.is_symlink() => pending.push_back(path),
+                    true => pending.push_front(path),
+                    false if is_wanted(&path, direction, global) => survey.images.push(path),
+                    false => survey.passed_over += 1,
+                }
+            }
+        }
+        survey
+    }
+}
+
+fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+    paths.sort();
+    Ok(paths)
+}
+
+/// Whether a file is an image to convert, or is named like one and so must not be passed over in silence.
+fn is_wanted(path: &Path, direction: Direction, global: &Global) -> bool {
+    // macOS keeps a file's attributes under its name with this prefix.
+    let is_sidecar = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"._"));
+    let is_named_so = !is_sidecar && Format::from_path(path).is_ok_and(|format| direction.starts_from(format));
+    // Opening a named pipe would wait for ever.
+    if fs::metadata(path).is_ok_and(|about| !about.is_file()) {
+        return false;
+    }
+    match File::open(path).ok().and_then(|mut file| Format::detect(&mut file).ok()) {
+        None => is_named_so,
+        Some(format) if !direction.starts_from(format) => false,
+        Some(Format::Qt | Format::Png | Format::Tiff | Format::Jpeg) => true,
+        // Other JSON lies beside images too.
+        Some(Format::Coco) => match Reader::open(path, &global.read_options()).map_err(|error| error.kind()) {
+            Err(ErrorKind::Unsupported) => false,
+            Err(ErrorKind::Malformed) => is_named_so,
+            _ => true,
+        },
+        // Text may start with "BM" or "P1" too.
+        Some(_) => {
+            let opened = || Reader::open(path, &global.read_options());
+            is_named_so || !opened().is_err_and(|error| error.kind() == ErrorKind::Malformed)
+        }
+    }
+}

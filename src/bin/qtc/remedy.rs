@@ -1,0 +1,31 @@
+//! The library's ways out of an error, as this command's flags.
+
+use qtc::{Error, Note, Remedy};
+
+/// An error as a line: the file, the cause and the ways out.
+pub fn explain(error: &Error) -> String {
+    let file = error.path().map_or(String::new(), |path| format!("{}: ", path.display()));
+    file + &word(error.note())
+}
+
+pub fn word(note: &Note) -> String {
+    note.worded(|remedy| {
+        Some(match remedy {
+            Remedy::RaiseMaxBytes => "raise the limit with --max-bytes".into(),
+            Remedy::RaiseMaxPixels => "raise the limit with --max-pixels".into(),
+            Remedy::ChooseFrame { last: None } => "choose one with --frame N, counting from 0".into(),
+            Remedy::ChooseFrame { last: Some(last) } => format!("the last one is --frame {last}"),
+            Remedy::ChooseBand { last } => format!("choose a band with --channel, from 0 to {last}"),
+            Remedy::Binarize => "make a mask by brightness with --binarize".into(),
+            Remedy::ReadUnchanged => "read it without --channel and --binarize".into(),
+            Remedy::Select => "make a mask of some values with `qtc select`".into(),
+            Remedy::NameForeground { likely: None } => "name the set value with --foreground".into(),
+            Remedy::NameForeground { likely: Some(value) } => format!("if so, add --foreground {value}"),
+            Remedy::CompareLabels => "compare them with --labels".into(),
+            Remedy::Salvage => "read what is left with `qtc decode --partial`".into(),
+            Remedy::Encode => "make one with `qtc encode`".into(),
+            Remedy::Rasterize => "make a mask of it with `qtc rasterize`".into(),
+            _ => return None,
+        })
+    })
+}

@@ -1,0 +1,35 @@
+//! What each format's reader gives to the front: a description of the image, and then its rows.
+
+use std::io::{BufReader, Read, Seek};
+
+use crate::error::Result;
+use crate::raster::ImageInfo;
+
+pub(super) trait Seekable: Read + Seek + Send {}
+impl<T: Read + Seek + Send> Seekable for T {}
+
+pub(super) type Input<'a> = BufReader<Box<dyn Seekable + 'a>>;
+
+/// One format's way of producing rows.
+pub trait RowSource: Send {
+    /// Fills `rows` with the next whole rows. The front never asks for more than the image has.
+    fn read_rows(&mut self, rows: &mut [u8]) -> Result<()>;
+
+    /// Checks what follows the last row.
+    fn finish(&mut self) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// A file whose header has been read.
+pub(super) struct Opened<'a> {
+    pub info: ImageInfo,
+    pub source: Box<dyn RowSource + 'a>,
+    pub warnings: Vec<String>,
+}
+
+impl<'a> Opened<'a> {
+    pub fn new(info: ImageInfo, source: impl RowSource + 'a) -> Self {
+        Self { info, source: Box::new(source), warnings: Vec::new() }
+    }
+}

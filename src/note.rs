@@ -1,0 +1,134 @@
+//! What the library tells a person, with the ways out as values that a command or a binding can put in its own words.
+
+use std::fmt::{self, Display};
+
+/// Something that a person can do about an [`Error`](crate::Error) or a [`Note`].
+///
+/// It displays in the library's terms. A front end gives its own with [`Note::worded`].
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Remedy {
+    /// Raise [`Limits::max_bytes`](crate::Limits::max_bytes).
+    RaiseMaxBytes,
+    /// Raise [`Limits::max_pixels`](crate::Limits::max_pixels).
+    RaiseMaxPixels,
+    /// Choose a frame or a page.
+    ChooseFrame {
+        /// The number of the last one, where it is known.
+        last: Option<u32>,
+    },
+    /// Read only one band.
+    ChooseBand {
+        /// The number of the last one.
+        last: u32,
+    },
+    /// Read the image as a 1-bit mask, by a threshold.
+    Binarize,
+    /// Read the pixels as they are, with no choice of band and no threshold.
+    ReadUnchanged,
+    /// Make a mask of some of the image's values.
+    Select,
+    /// Say which value counts as set.
+    NameForeground {
+        /// The value that is probably meant, as [`Foreground`](crate::Foreground) parses it.
+        likely: Option<String>,
+    },
+    /// Compare the images as label maps.
+    CompareLabels,
+    /// Read what is left of a damaged file, with [`Salvage`](crate::Salvage).
+    Salvage,
+    /// Encode the image, to make a `.qt` file of it.
+    Encode,
+    /// Make a mask of polygons.
+    Rasterize,
+    /// Advice that is the same in every front end.
+    Plain(String),
+}
+
+impl Display for Remedy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::RaiseMaxBytes => f.write_str("raise Limits::max_bytes"),
+            Self::RaiseMaxPixels => f.write_str("raise Limits::max_pixels"),
+            Self::ChooseFrame { last: None } => f.write_str("choose one, counting from 0"),
+            Self::ChooseFrame { last: Some(last) } => write!(f, "choose one from 0 to {last}"),
+            Self::ChooseBand { last } => write!(f, "read one band, from 0 to {last}"),
+            Self::Binarize => f.write_str("binarize it at a threshold"),
+            Self::ReadUnchanged => f.write_str("read it without choosing a band or binarizing"),
+            Self::Select => f.write_str("select the values that count as set"),
+            Self::NameForeground { likely: None } => f.write_str("name the foreground value"),
+            Self::NameForeground { likely: Some(value) } => write!(f, "name {value} as the foreground"),
+            Self::CompareLabels => f.write_str("compare them as labels"),
+            Self::Salvage => f.write_str("salvage what is left"),
+            Self::Encode => f.write_str("encode an image to make one"),
+            Self::Rasterize => f.write_str("rasterize it to make a mask"),
+            Self::Plain(advice) => f.write_str(advice),
+        }
+    }
+}
+
+impl From<&str> for Remedy {
+    fn from(advice: &str) -> Self {
+        Self::Plain(advice.into())
+    }
+}
+
+/// A fact that a person should know, and any ways to act on it.
+///
+/// ```
+/// use qtc::{Note, Remedy};
+///
+/// let note = Note::new("the image is too large").or(Remedy::RaiseMaxBytes).or("crop it");
+/// assert_eq!(note.to_string(), "the image is too large; raise Limits::max_bytes, or crop it");
+/// let own = note.worded(|remedy| (*remedy == Remedy::RaiseMaxBytes).then(|| "buy more memory".into()));
+/// assert_eq!(own, "the image is too large; buy more memory, or crop it");
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Note {
+    fact: String,
+    remedies: Vec<Remedy>,
+}
+
+impl Note {
+    /// A note with no remedy yet.
+    pub fn new(fact: impl Display) -> Self {
+        Self { fact: fact.to_string(), remedies: Vec::new() }
+    }
+
+    /// Adds a remedy, as an alternative to those before it.
+    #[must_use]
+    pub fn or(mut self, remedy: impl Into<Remedy>) -> Self {
+        self.remedies.push(remedy.into());
+        self
+    }
+
+    /// The ways to act, the likeliest first.
+    pub fn remedies(&self) -> &[Remedy] {
+        &self.remedies
+    }
+
+    /// The note as a sentence. `word` gives a front end's own words for a remedy, or `None` for the library's.
+    pub fn worded(&self, word: impl Fn(&Remedy) -> Option<String>) -> String {
+        let mut text = self.fact.clone();
+        for (number, remedy) in self.remedies.iter().enumerate() {
+            text += match number {
+                0 => "; ",
+                _ if number + 1 == self.remedies.len() => ", or ",
+                _ => ", ",
+            };
+            text += &word(remedy).unwrap_or_else(|| remedy.to_string());
+        }
+        text
+    }
+}
+
+impl Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.worded(|_| None))
+    }
+}
+
+/// Each note in the library's words.
+pub(crate) fn sentences(notes: &[Note]) -> Vec<String> {
+    notes.iter().map(Note::to_string).collect()
+}

@@ -1,0 +1,272 @@
+//! Set operations from files to a file. The indexes settle what they can, a tile that meets only uniform ones is
+//! copied, and only the rest are decoded, to runs or to a tree.
+
+use std::io::{Read, Seek, Write};
+use std::path::Path;
+
+use super::masks::mostly_set_note;
+use super::plan::plan;
+use super::rule::Rule;
+use super::{MaskForm, ground};
+use crate::coding::{self, Bits, Coded, Effort};
+use crate::container::Decoder;
+use crate::container::census::Census;
+use crate::container::reader::{Layout, Part};
+use crate::container::writer::FileWriter;
+use crate::error::{Error, Result};
+use crate::geometry::Block;
+use crate::mask::{Foreground, Polarity, Quorum, SetOperation};
+use crate::note::{self, Note};
+use crate::raster::bitmap::Bitmap;
+use crate::raster::{ImageInfo, Pixel};
+use crate::threads::{on_all_cores, tiles_per_batch};
+use crate::tree::Leaf;
+
+/// Settings for [`combine`], [`vote`] and [`invert`].
+#[derive(Debug, Clone, Default, PartialEq)]
+#[must_use]
+pub struct CombineOptions {
+    foreground: Option<Foreground>,
+    effort: Option<Effort>,
+}
+
+impl CombineOptions {
+    /// Names the set value of every operand.
+    pub fn foreground(self, foreground: Foreground) -> Self {
+        Self { foreground: Some(foreground), ..self }
+    }
+
+    /// Codes the result with this effort instead of the first operand's.
+    pub fn effort(self, effort: Effort) -> Self {
+        Self { effort: Some(effort), ..self }
+    }
+}
+
+/// What [`combine`], [`vote`] or [`invert`] wrote.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Combined {
+    /// The length of the file.
+    pub bytes: u64,
+    /// What a person should know of how the operands were read, a sentence each.
+    pub notes: Vec<String>,
+    /// The same notes, for a front end to put in its own words.
+    pub typed_notes: Vec<Note>,
+}
+
+/// Writes the result of a set operation on any number of masks. Time follows their mixed tiles, and memory their
+/// indexes.
+///
+/// The result has the first operand's pixel format, clear and set values, effort and metadata. If it holds both values,
+/// and this version wrote the operands, it is byte for byte what encoding the answer in that form gives.
+///
+/// ```
+/// use qtc::{CombineOptions, Decoder, Mask, SetOperation};
+/// use std::io::Cursor;
+///
+/// let (left, top) = (Mask::from_fn(90, 90, |x, _| x < 30), Mask::from_fn(90, 90, |_, y| y < 30));
+/// let mut operands = Vec::new();
+/// for mask in [&left, &top] {
+///     let mut file = Vec::new();
+///     mask.write(&mut file, &Default::default())?;
+///     operands.push(Decoder::new(Cursor::new(file))?);
+/// }
+/// let mut file = Vec::new();
+/// qtc::combine(SetOperation::Union, &mut operands, &CombineOptions::default(), &mut file)?;
+/// assert_eq!(Decoder::new(Cursor::new(file))?.read_mask(None)?, left | top);
+/// # Ok::<(), qtc::Error>(())
+/// ```
+///
+/// # Errors
+/// If there is no operand, one is not a mask, they differ in size or cover different ground, a tile that is needed is
+/// damaged, or writing fails.
+pub fn combine<R: Read + Seek>(
+    operation: SetOperation,
+    operands: &mut [Decoder<R>],
+    options: &CombineOptions,
+    mut out: impl Write,
+) -> Result<Combined> {
+    Job::new(Rule::Operation(operation), operands, options)?
+        .check_foreground(operands, options)?
+        .write(operands, &mut out)
+}
+
+/// Writes the pixels that are set in `at_least` of the masks, in the form and at the cost of [`combine`].
+///
+/// # Errors
+/// As for [`combine`], and if `at_least` is not from 1 to the number of operands.
+pub fn vote<R: Read + Seek>(
+    at_least: usize,
+    operands: &mut [Decoder<R>],
+    options: &CombineOptions,
+    mut out: impl Write,
+) -> Result<Combined> {
+    let rule = Rule::Vote(Quorum::new(at_least, operands.len())?);
+    Job::new(rule, operands, options)?.check_foreground(operands, options)?.write(operands, &mut out)
+}
+
+/// Writes the complement of a mask, in the same form. Its tiles are copied, not decoded, unless the effort changes
+/// or they are halftones or noise.
+///
+/// # Errors
+/// If the operand is not a mask or is damaged, or writing fails.
+pub fn invert<R: Read + Seek>(
+    operand: &mut Decoder<R>,
+    options: &CombineOptions,
+    mut out: impl Write,
+) -> Result<Combined> {
+    let operands = std::slice::from_mut(operand);
+    Job::new(Rule::Complement, operands, options)?.write(operands, &mut out)
+}
+
+/// What threads may share of an operand.
+struct Operand<'a> {
+    layout: &'a Layout,
+    name: Option<&'a Path>,
+    polarity: &'a Polarity,
+}
+
+impl Operand<'_> {
+    fn blame(&self, error: Error) -> Error {
+        self.name.into_iter().fold(error, Error::in_file)
+    }
+}
+
+struct Job {
+    rule: Rule,
+    polarities: Vec<Polarity>,
+    /// The result's.
+    info: ImageInfo,
+    effort: Effort,
+    notes: Vec<Note>,
+}
+
+impl Job {
+    fn new<R: Read + Seek>(rule: Rule, operands: &mut [Decoder<R>], options: &CombineOptions) -> Result<Self> {
+        let first = operands.first().ok_or_else(|| Error::invalid("a set operation needs at least one operand"))?;
+        let effort = options.effort.unwrap_or(first.effort());
+        let polarities = operands.iter_mut().map(|operand| operand.polarity(options.foreground.as_ref()));
+        let polarities = polarities.collect::<Result<Vec<_>>>()?;
+        let info = MaskForm::of(operands[0].info(), &polarities[0]).info(operands[0].info().size);
+
+        let named = Vec::from_iter((1..).zip(&*operands).map(|(number, operand)| {
+            let name = operand.name.as_ref().map_or(format!("operand {number}"), |name| name.display().to_string());
+            (name, operand.info())
+        }));
+        let mut notes = Vec::from_iter(ground::check_alignment(&named)?.into_iter().map(Note::new));
+        notes.extend(
+            named.iter().zip(&polarities).filter_map(|((name, info), polarity)| polarity.nodata_note(name, info)),
+        );
+        Ok(Self { rule, polarities, info, effort, notes })
+    }
+
+    /// Adds a note if the other value may be meant as set.
+    fn check_foreground<R: Read + Seek>(
+        mut self,
+        operands: &mut [Decoder<R>],
+        options: &CombineOptions,
+    ) -> Result<Self> {
+        let mut suspects_foreground = options.foreground.is_none();
+        for (operand, polarity) in operands.iter_mut().zip(&self.polarities) {
+            suspects_foreground = suspects_foreground && operand.is_mostly_set(polarity)?;
+        }
+        self.notes.extend(suspects_foreground.then(|| mostly_set_note("every operand")));
+        Ok(self)
+    }
+
+    fn write<R: Read + Seek>(self, decoders: &mut [Decoder<R>], out: &mut dyn Write) -> Result<Combined> {
+        let mut writer = FileWriter::new(&self.info, self.effort)?;
+        let leaves = plan(self.info.size, &|block| {
+            let operands = decoders.iter().zip(&self.polarities);
+            self.rule.of_regions(operands.map(|(decoder, polarity)| {
+                decoder.layout.index.uniform_value(block).map(|value| polarity.is_set(value.as_bytes()))
+            }))
+        });
+        let mut leaves = leaves.into_iter().peekable();
+        while leaves.peek().is_some() {
+            let batch = self.read_batch(&mut leaves, decoders)?;
+            let operands = Vec::from_iter(decoders.iter().zip(&self.polarities).map(|(decoder, polarity)| Operand {
+                layout: &decoder.layout,
+                name: decoder.name.as_deref(),
+                polarity,
+            }));
+            let results = on_all_cores(batch, |(leaf, parts)| match leaf.value {
+                Some(is_set) => (leaf.block, Ok(Coded::Uniform(self.value(is_set)))),
+                None => (leaf.block, self.code_tile(leaf.block, &operands, parts)),
+            });
+            results.into_iter().try_for_each(|(block, coded)| writer.push(block, coded?, out))?;
+        }
+        let bytes = writer.finish(&Census::of(self.polarities[0].values.to_vec()), out)?;
+        Ok(Combined { bytes, notes: note::sentences(&self.notes), typed_notes: self.notes })
+    }
+
+    /// The next leaves of the plan, and the operands' parts in those that it has not settled.
+    fn read_batch<R: Read + Seek, L: Iterator<Item = Leaf<Option<bool>>>>(
+        &self,
+        leaves: &mut L,
+        decoders: &mut [Decoder<R>],
+    ) -> Result<Vec<(L::Item, Vec<Part>)>> {
+        const BATCH_BYTES: usize = 8 << 20;
+        let (mut batch, mut tiles, mut bytes) = (Vec::new(), 0, 0);
+        while let Some(leaf) = (tiles < tiles_per_batch() && bytes < BATCH_BYTES).then(|| leaves.next()).flatten() {
+            let mut parts = Vec::new();
+            for decoder in decoders.iter_mut().filter(|_| leaf.value.is_none()) {
+                let part = decoder.read_part(leaf.block)?;
+                bytes += part.memory_bytes();
+                parts.push(part);
+            }
+            tiles += usize::from(leaf.value.is_none());
+            batch.push((leaf, parts));
+        }
+        Ok(batch)
+    }
+
+    fn value(&self, is_set: bool) -> Pixel {
+        self.polarities[0].values[usize::from(is_set)].clone()
+    }
+
+    fn code_tile(&self, place: Block, operands: &[Operand<'_>], parts: Vec<Part>) -> Result<Coded> {
+        let mut mixed = operands.iter().zip(&parts).filter(|(_, part)| !matches!(part, Part::Uniform(_)));
+        if let (Some((operand, part)), None) = (mixed.next(), mixed.next())
+            && let Some(bytes) = operand.layout.coded_bytes(place, part).map_err(|error| operand.blame(error))?
+            && let Some(coded) =
+                self.copy_tile(operand, bytes, operands, &parts).map_err(|error| operand.blame(error))?
+        {
+            return Ok(coded);
+        }
+        let size = operands[0].layout.extent(place);
+        let tiles = operands.iter().zip(parts).map(|(operand, part)| match part {
+            Part::Uniform(value) => Ok(Bits::Bitmap(Bitmap::filled(size, operand.polarity.is_set(value.as_bytes())))),
+            part => match operand.layout.decode_part(place, part) {
+                Ok(tile) => Ok(tile.select(size, |value| operand.polarity.is_set(value))),
+                Err(error) => Err(operand.blame(error)),
+            },
+        });
+        let bits = self.rule.of_tiles(size, tiles)?;
+        Ok(coding::encode_bits(bits, &self.polarities[0].values, self.info.format, self.effort))
+    }
+
+    /// The result where only one operand is `mixed`, and has these `bytes`, unless its tile has to be coded afresh.
+    fn copy_tile(
+        &self,
+        mixed: &Operand<'_>,
+        bytes: &[u8],
+        all: &[Operand<'_>],
+        parts: &[Part],
+    ) -> Result<Option<Coded>> {
+        let format = mixed.layout.info.format;
+        let outcome_of = |value: Pixel| {
+            let regions = all.iter().zip(parts).map(|(operand, part)| {
+                Some(operand.polarity.is_set(if let Part::Uniform(own) = part { own } else { &value }.as_bytes()))
+            });
+            self.value(self.rule.of_regions(regions) == Some(true))
+        };
+        match coding::two_values(bytes, format)?.map(|values| values.map(outcome_of)) {
+            Some([background, ink]) if background == ink => Ok(Some(Coded::Uniform(ink))),
+            Some(values) if mixed.layout.effort == self.effort => {
+                Ok(coding::relabel(bytes, format, self.info.format, &values)?.map(Coded::Mixed))
+            }
+            _ => Ok(None),
+        }
+    }
+}

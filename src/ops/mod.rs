@@ -1,0 +1,22 @@
+//! Work from file to file: encoding, set operations, alignment and counting, a batch of tiles at a time.
+
+mod areas;
+mod combine;
+mod encoder;
+mod form;
+mod ground;
+mod leaves;
+mod masks;
+mod options;
+mod output;
+mod parts;
+mod plan;
+mod rule;
+
+pub use combine::{CombineOptions, Combined, combine, invert, vote};
+pub use encoder::{Encoder, encode};
+pub use form::MaskForm;
+pub use leaves::Statistics;
+pub use options::Options;
+pub use output::Report;
+pub(crate) use output::write_tiles;

@@ -1,0 +1,56 @@
+//! Every shell example in the manual's pages about commands, run on small files that have the names it uses.
+
+#![cfg(unix)]
+
+use std::path::Path;
+use std::process::Command;
+use std::{env, fs};
+
+use crate::folder::{Folder, text};
+
+const SQUARE: &str = r#"{"type":"Feature","properties":{"district":3},"geometry":{"type":"Polygon","coordinates":[[[1,1],[9,1],[9,9],[1,9],[1,1]]]}}"#;
+
+/// The files that the examples read.
+fn stage() -> Folder {
+    let folder = Folder::with(&["land.png", "flood.png", "page.png", "labels.png", "elevation.png"]);
+    let copy = |from: &str, names: &str| names.split(' ').for_each(|name| folder.write(name, folder.read(from)));
+    copy("land.png", "scaled.png masks/a/b.png");
+    copy("page.png", "one.png two.png");
+    copy("labels.png", "annotation.png photo.png truth.png");
+    let shape = qtc::Raster::from_vec(qtc::Size::new(2, 1), 4, vec![9u8, 9, 9, 0, 9, 9, 9, 255]).unwrap();
+    ["a.png", "b.png"].into_iter().for_each(|name| drop(shape.save(folder.path(name)).unwrap()));
+    folder.save_grey("floor.png", 800, &[255; 800 * 500]);
+    ["land.geojson", "fields.geojson"].into_iter().for_each(|name| folder.write(name, SQUARE));
+    folder.write("cities.csv", "lon,lat\n-74,40.7\n");
+    folder.write("cells.csv", "x,y\n500,300\n");
+    for line in [
+        "encode flood.png b.qt",
+        "encode land.png land.qt",
+        "encode land.png tissue.qt",
+        "encode land.png map.qt --progressive",
+        "decode labels.png predicted.npy",
+        "decode elevation.png heights.tif --window 0,0,64,64",
+        "decode page.png page.pbm",
+        "rasterize land.geojson --size 40,40 --bounds 0,0,10,10 -o scene.tif",
+    ] {
+        folder.run(line);
+    }
+    folder
+}
+
+#[test]
+fn every_example_of_a_command_works() {
+    let program = Path::new(env!("CARGO_BIN_EXE_qtc")).parent().unwrap();
+    let path = format!("{}:{}", program.display(), env::var("PATH").unwrap());
+    let page = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/commands.md")).unwrap();
+    let examples = Vec::from_iter(page.split("```").filter_map(|block| block.strip_prefix("sh\n")));
+    assert!(examples.len() > 10);
+    let folder = stage();
+    for example in examples {
+        let mut shell = Command::new("sh");
+        let output = shell.args(["-ec", example]).env("PATH", &path).current_dir(folder.path("")).output().unwrap();
+        let remarks = text(&output.stderr);
+        // A failure in the middle of a pipe shows only in its message.
+        assert!(output.status.success() && !remarks.contains("error"), "{example}{remarks}");
+    }
+}
