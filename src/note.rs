@@ -35,6 +35,8 @@ pub enum Remedy {
     },
     /// Compare the images as label maps.
     CompareLabels,
+    /// Line the images up pixel for pixel, with [`Decoder::ignore_georeferencing`](crate::Decoder::ignore_georeferencing).
+    IgnoreGeoreferencing,
     /// Read what is left of a damaged file, with [`Salvage`](crate::Salvage).
     Salvage,
     /// Encode the image, to make a `.qt` file of it.
@@ -59,6 +61,7 @@ impl Display for Remedy {
             Self::NameForeground { likely: None } => f.write_str("name the foreground value"),
             Self::NameForeground { likely: Some(value) } => write!(f, "name {value} as the foreground"),
             Self::CompareLabels => f.write_str("compare them as labels"),
+            Self::IgnoreGeoreferencing => f.write_str("ignore their georeferencing"),
             Self::Salvage => f.write_str("salvage what is left"),
             Self::Encode => f.write_str("encode an image to make one"),
             Self::Rasterize => f.write_str("rasterize it to make a mask"),

@@ -41,6 +41,7 @@ pub struct Decoder<R> {
     tiles: Tiles<R>,
     pub(crate) layout: Layout,
     pub(crate) name: Option<PathBuf>,
+    pub(crate) lines_up_by_pixel: bool,
 }
 
 /// Where the mixed tiles are.
@@ -94,7 +95,7 @@ impl<R: Read + Seek> Decoder<R> {
     }
 
     pub(crate) fn from_source(source: Source<R>, layout: Layout) -> Self {
-        Self { tiles: Tiles::InFile(source), layout, name: None }
+        Self { tiles: Tiles::InFile(source), layout, name: None, lines_up_by_pixel: false }
     }
 
     /// Treats an image in memory as a file, without encoding it. Nothing is ever read from an `R`, so any will do, such
@@ -129,7 +130,7 @@ impl<R: Read + Seek> Decoder<R> {
 
     pub(crate) fn from_holder(holder: Holder) -> Self {
         let (layout, held) = holder.into_parts();
-        Self { tiles: Tiles::Held(held), layout, name: None }
+        Self { tiles: Tiles::Held(held), layout, name: None, lines_up_by_pixel: false }
     }
 
     /// Names the file in later errors.

@@ -50,12 +50,12 @@ pub(super) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> Result<Opened
     }
     let mut opened = whole::from_rows(info, rows)?;
     if survey.has_more_pictures {
-        opened.warnings.push("only the main picture is read, not the previews, views or gain maps after it".into());
+        opened.losses.push("only the main picture is read, not the previews, views or gain maps after it".into());
     }
     opened.info.metadata.resolution = survey.resolution;
     if survey.is_cmyk {
         opened.info.metadata.icc_profile = None;
-        opened.warnings.push("a CMYK JPEG is read as RGB, without its ICC profile; a TIFF keeps the inks".into());
+        opened.losses.push("a CMYK JPEG is read as RGB, without its ICC profile; a TIFF keeps the inks".into());
     }
     Ok(opened)
 }

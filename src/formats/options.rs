@@ -1,5 +1,7 @@
 //! What a caller asks of a reader.
 
+use std::path::{Path, PathBuf};
+
 use crate::error::{Error, Result};
 use crate::note::Remedy;
 use crate::raster::Limits;
@@ -9,6 +11,8 @@ use crate::raster::Limits;
 pub struct ReadOptions {
     pub(super) frame: Option<u32>,
     pub(super) limits: Limits,
+    /// Where the file lies, so that its side-cars can be found.
+    pub(super) path: Option<PathBuf>,
     pub(super) channel: Option<u32>,
     /// Present to make a mask; within, the threshold unless it is the default.
     pub(super) binarize: Option<Option<f64>>,
@@ -19,6 +23,13 @@ impl ReadOptions {
     #[must_use]
     pub fn frame(mut self, frame: u32) -> Self {
         self.frame = Some(frame);
+        self
+    }
+
+    /// Takes in the [`SideCars`](super::SideCars) of the image at `path`, as [`Reader::open`](super::Reader::open) does.
+    #[must_use]
+    pub fn beside(mut self, path: impl AsRef<Path>) -> Self {
+        self.path = Some(path.as_ref().to_owned());
         self
     }
 

@@ -58,3 +58,15 @@ pub(super) fn unpack_bits(rows: &[u8], width: u32) -> Result<Vec<u8>> {
     }
     Ok(samples)
 }
+
+/// Exchanges black and white in whole rows of unsigned samples. Alpha stays, and padding is inverted too.
+pub(super) fn invert_greys(rows: &mut [u8], format: crate::raster::PixelFormat) {
+    if format.is_one_bit() {
+        return rows.iter_mut().for_each(|byte| *byte = !*byte);
+    }
+    let (sample, pixels) = (format.sample(), rows.chunks_exact_mut(format.pixel_bytes()));
+    let grey_bytes = format.colour_bands() * sample.bytes();
+    for grey in pixels.flat_map(|pixel| pixel[..grey_bytes].chunks_exact_mut(sample.bytes())) {
+        sample.store(sample.load(grey) ^ sample.bit_mask(), grey);
+    }
+}

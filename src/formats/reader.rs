@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::picture::{bmp, gif, qoi, tga, webp};
 use super::rows::{RUN_BYTES, RowCount, name_error};
 use super::source::{Input, Opened, RowSource};
-use super::{Format, ReadOptions, coco, jpeg, netpbm, npy, png, qt, reduce, tiff};
+use super::{Format, ReadOptions, coco, jpeg, netpbm, npy, png, qt, reduce, side_cars, tiff};
 use crate::container::Decoder;
 use crate::error::{Error, Result};
 use crate::partial::ViewReader;
@@ -34,6 +34,7 @@ pub struct Reader<S: ?Sized = dyn RowSource> {
     format: Format,
     info: ImageInfo,
     warnings: Vec<String>,
+    is_whole: bool,
     source: Box<S>,
     rows: RowCount,
     limits: Limits,
@@ -44,13 +45,14 @@ pub struct Reader<S: ?Sized = dyn RowSource> {
 pub type BorrowingReader<'a> = Reader<dyn RowSource + 'a>;
 
 impl<'a> BorrowingReader<'a> {
-    /// Opens a file and reads its header.
+    /// Opens a file, and reads its header and its [`SideCars`](super::SideCars).
     ///
     /// # Errors
     /// As for [`Reader::new`]; this and later errors name the file.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
-        let reader = File::open(path).map_err(Error::from).and_then(|file| Self::new(file, options));
+        let reader =
+            File::open(path).map_err(Error::from).and_then(|file| Self::new(file, &options.clone().beside(path)));
         Ok(reader.map_err(|error| error.in_file(path))?.named(path))
     }
 
@@ -76,6 +78,9 @@ impl<'a> BorrowingReader<'a> {
             Format::Jpeg => jpeg::open(input, options),
         }?;
         opened.info.check()?;
+        if let Some(path) = &options.path {
+            side_cars::absorb(path, format, &mut opened, &options.limits);
+        }
         if let Some(band) = options.channel {
             opened = reduce::channel(opened, band, &options.limits)?;
         }
@@ -85,8 +90,9 @@ impl<'a> BorrowingReader<'a> {
         Ok(Self::of(format, opened, options.limits))
     }
 
-    fn of(format: Format, Opened { info, source, warnings }: Opened<'a>, limits: Limits) -> Self {
-        Self { format, rows: RowCount::new(&info), info, warnings, source, limits, path: None }
+    fn of(format: Format, Opened { info, source, losses, remarks }: Opened<'a>, limits: Limits) -> Self {
+        let (is_whole, warnings) = (losses.is_empty(), [losses, remarks].concat());
+        Self { format, rows: RowCount::new(&info), info, warnings, is_whole, source, limits, path: None }
     }
 
     /// Names the file in later errors.
@@ -106,9 +112,14 @@ impl<'a> BorrowingReader<'a> {
         &self.info
     }
 
-    /// What the file holds and the rows and metadata do not, in words for the user.
+    /// What the file holds and the rows and metadata do not, and anything else to know of them, in words for the user.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// Whether the rows and metadata have all that the file and its side-cars hold. If not, a warning names the rest.
+    pub fn is_whole(&self) -> bool {
+        self.is_whole
     }
 
     /// Fills `rows` with the next rows, as many as it has room for.
@@ -182,7 +193,11 @@ impl<R: Read + Seek + Send + 'static> From<ViewReader<R>> for Reader {
     /// The rows of a view, of which none has been read yet.
     fn from(view: ViewReader<R>) -> Self {
         let limits = view.limits();
-        Self::of(Format::Qt, Opened::new(view.info().clone(), view), limits)
+        Self::of(
+            Format::Qt,
+            Opened { losses: view.warnings().to_vec(), ..Opened::new(view.info().clone(), view) },
+            limits,
+        )
     }
 }
 

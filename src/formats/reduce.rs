@@ -6,6 +6,7 @@ use super::rows::RUN_BYTES;
 use super::source::{Opened, RowSource};
 use crate::error::{Error, Result};
 use crate::note::Remedy;
+use crate::raster::records::Change;
 use crate::raster::{Colour, ImageInfo, Limits, Metadata, PixelFormat, SampleKind, zeroed};
 
 /// Rows of one band, each sample a function of one pixel of another source.
@@ -36,10 +37,13 @@ pub(super) fn channel<'a>(mut opened: Opened<'a>, band: u32, limits: &Limits) ->
         opened.info.format = PixelFormat::grey(from.sample());
         return Ok(opened);
     }
-    let (to, sample, mut metadata) = (PixelFormat::grey(shown.sample()), from.sample(), info.metadata.placement());
+    let (to, sample, mut metadata) = (PixelFormat::grey(shown.sample()), from.sample(), info.metadata.clone());
+    let is_alpha = shown.has_alpha() && band + 1 == shown.bands();
     if plain_colour(from) == Some(Colour::Palette) {
+        // The other records speak of the indices.
+        metadata.follow(Change::Derived);
         if info.metadata.nodata.is_some() {
-            opened.warnings.push("the nodata value is a palette index, so one channel cannot keep it".into());
+            opened.losses.push("the nodata value is a palette index, so one channel cannot keep it".into());
         }
         let (palette, full) = (info.metadata.palette.clone(), shown.sample().bit_mask());
         let intensity = move |pixel: &[u8]| {
@@ -53,10 +57,7 @@ pub(super) fn channel<'a>(mut opened: Opened<'a>, band: u32, limits: &Limits) ->
         };
         return reduced(opened, to, metadata, intensity, limits);
     }
-    metadata.max_value = info.metadata.max_value;
-    if !from.has_alpha() || band + 1 < from.bands() {
-        (metadata.nodata, metadata.gamma) = (info.metadata.nodata.clone(), info.metadata.gamma);
-    }
+    opened.losses.extend(metadata.follow(Change::Band { band, is_alpha }));
     reduced(opened, to, metadata, move |pixel| Some(sample.load(&pixel[band * sample.bytes()..])), limits)
 }
 
@@ -110,7 +111,7 @@ fn luma([red, green, blue]: [f64; 3]) -> f64 {
 }
 
 fn reduced<'a>(
-    Opened { info, source, warnings }: Opened<'a>,
+    Opened { info, source, losses, remarks }: Opened<'a>,
     to: PixelFormat,
     metadata: Metadata,
     reduce: impl Fn(&[u8]) -> Option<u64> + Send + 'static,
@@ -122,7 +123,7 @@ fn reduced<'a>(
     let unpacked = zeroed(if from.is_one_bit() { limits.check_bytes("a row", width.into(), 1)? } else { 0 })?;
     let table = (0..=u8::MAX).filter(|_| from.pixel_bytes() == 1).map(|byte| reduce(&[byte])).collect();
     let source = Box::new(Reduced { source, from, to, width, reduce, table, run, unpacked });
-    Ok(Opened { info: ImageInfo { format: to, metadata, ..info }, source, warnings })
+    Ok(Opened { info: ImageInfo { format: to, metadata, ..info }, source, losses, remarks })
 }
 
 impl<F: Fn(&[u8]) -> Option<u64> + Send> RowSource for Reduced<'_, F> {

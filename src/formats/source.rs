@@ -25,11 +25,14 @@ pub trait RowSource: Send {
 pub(super) struct Opened<'a> {
     pub info: ImageInfo,
     pub source: Box<dyn RowSource + 'a>,
-    pub warnings: Vec<String>,
+    /// What the file holds and the rows and metadata do not, a sentence each.
+    pub losses: Vec<String>,
+    /// Anything else that a person should know.
+    pub remarks: Vec<String>,
 }
 
 impl<'a> Opened<'a> {
     pub fn new(info: ImageInfo, source: impl RowSource + 'a) -> Self {
-        Self { info, source: Box::new(source), warnings: Vec::new() }
+        Self { info, source: Box::new(source), losses: Vec::new(), remarks: Vec::new() }
     }
 }

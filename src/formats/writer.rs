@@ -8,9 +8,10 @@ use super::format::WRITABLE;
 use super::picture::{bmp, gif, qoi, tga, webp};
 use super::rows::{RUN_BYTES, RowCount, name_error};
 use super::sink::{RowSink, Started};
-use super::{Format, OutputFile, coco, netpbm, npy, png, qt, tiff};
+use super::{Format, OutputFile, SideCars, coco, netpbm, npy, png, qt, tiff};
 use crate::error::{Error, Result};
 use crate::ops::Options;
+use crate::raster::records::{WHITE_IS_ZERO, is_hint, record_title};
 use crate::raster::{ImageInfo, Metadata, PixelFormat, Raster};
 
 /// Writes an image file, from top to bottom, in memory that grows with the width alone. GIF, BMP, WebP, TGA and
@@ -34,7 +35,7 @@ impl<W: Write> Writer<W> {
     /// If qtc does not write the format, or the format cannot hold samples of this type or an image of this size.
     pub fn new(out: W, format: Format, info: &ImageInfo) -> Result<Self> {
         info.check()?;
-        let Started { sink, dropped, mut warnings } = match format {
+        let Started { sink, mut dropped, mut warnings } = match format {
             Format::Qt => qt::start(info, &Options::default()),
             Format::Coco => coco::start(info),
             Format::Png => png::start(info),
@@ -50,6 +51,11 @@ impl<W: Write> Writer<W> {
                 Err(Error::unsupported(format!("qtc reads {format} but does not write it; use {WRITABLE}")))
             }
         }?;
+        if dropped.record(WHITE_IS_ZERO).is_some() && info.format.sample().bits() > 1 {
+            let effect = tiff::white_is_zero_effect(info.format.sample());
+            warnings.push(format!("the image is from a TIFF that shows zero as white, so {effect}"));
+        }
+        dropped.extras.retain(|extra| !is_hint(&extra.name));
         let lost = name_fields(&dropped);
         if !lost.is_empty() {
             warnings.push(format!("{format} cannot hold the image's {}; a .qt file keeps everything", lost.join(", ")));
@@ -103,25 +109,29 @@ impl<W: Write> fmt::Debug for Writer<W> {
 }
 
 impl Raster {
-    /// Writes the image, whole or not at all, in the [`Format`] that the extension names. Returns the warnings about
-    /// metadata that the format cannot hold.
+    /// Writes the image, whole or not at all, in the [`Format`] that the extension names, and then any
+    /// [`SideCars`]. Returns the warnings about metadata that the format cannot hold.
     ///
     /// # Errors
     /// If writing fails, qtc does not write that format, or it cannot hold the samples.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
-        let save = |path: &Path| {
+        let save = |path: &Path| -> Result<_> {
             let format = Format::from_path(path)?;
-            let mut writer = Writer::new(OutputFile::create(path)?, format, self.info())?;
+            let mut info = self.info().clone();
+            let side_cars = SideCars::take(path, format, &mut info)?;
+            let mut writer = Writer::new(OutputFile::create(path)?, format, &info)?;
             writer.write_rows(self.as_bytes())?;
             let warnings = writer.warnings().to_vec();
-            writer.finish()?.commit().map(|()| warnings)
+            writer.finish()?.commit()?;
+            Ok([warnings, side_cars.save()?].concat())
         };
         save(path.as_ref()).map_err(|error| error.in_file(path))
     }
 }
 
 /// The names of the fields that are present.
-fn name_fields(metadata: &Metadata) -> Vec<&str> {
+fn name_fields(metadata: &Metadata) -> Vec<String> {
+    const MOST_NAMED: usize = 8;
     let Metadata {
         palette,
         transparent,
@@ -144,7 +154,13 @@ fn name_fields(metadata: &Metadata) -> Vec<&str> {
         (orientation.is_some(), "orientation"),
         (resolution.is_some(), "resolution"),
         (georeferencing.is_some(), "georeferencing"),
-        (!extras.is_empty(), "text and other records"),
     ];
-    fields.into_iter().filter_map(|(present, name)| present.then_some(name)).collect()
+    let mut names = Vec::from_iter(fields.into_iter().filter(|field| field.0).map(|(_, name)| name.to_owned()));
+    let mut titles = Vec::from_iter(extras.iter().map(|extra| record_title(&extra.name)));
+    titles.dedup();
+    if titles.len() > MOST_NAMED {
+        titles.splice(MOST_NAMED.., ["and more".into()]);
+    }
+    names.extend((!titles.is_empty()).then(|| format!("text and other records ({})", titles.join(", "))));
+    names
 }

@@ -153,7 +153,11 @@ impl Job {
             let name = operand.name.as_ref().map_or(format!("operand {number}"), |name| name.display().to_string());
             (name, operand.info())
         }));
-        let mut notes = Vec::from_iter(ground::check_alignment(&named)?.into_iter().map(Note::new));
+        let mut notes = Vec::from_iter(
+            ground::check_alignment(&named, operands.iter().any(|operand| operand.lines_up_by_pixel))?
+                .into_iter()
+                .map(Note::new),
+        );
         notes.extend(
             named.iter().zip(&polarities).filter_map(|((name, info), polarity)| polarity.nodata_note(name, info)),
         );

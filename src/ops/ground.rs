@@ -1,14 +1,18 @@
-//! Whether images line up pixel for pixel: the same size, over the same ground.
+//! Whether images line up pixel for pixel: the same size, over the same ground, the same way up.
 
 use crate::error::{Error, Result};
 use crate::geometry::Size;
-use crate::raster::{Georeferencing, ImageInfo};
+use crate::note::Remedy;
+use crate::raster::records::{MASK_BAND, RPC, rpc_numbers};
+use crate::raster::{Georeferencing, ImageInfo, System, nearly_equal, same_grid};
 
-/// Corners this close, in pixels, differ only by the rounding of whatever wrote them.
-const ROUNDING_PIXELS: f64 = 0.01;
+/// An image, and what messages call it.
+pub(crate) type Named<'a> = (String, &'a ImageInfo);
 
-/// Refuses named images that do not line up, and gives a note for each that is only assumed to.
-pub(super) fn check_alignment(images: &[(String, &ImageInfo)]) -> Result<Vec<String>> {
+/// Refuses images that do not line up, and gives a note for each that is only assumed to.
+///
+/// `by_pixel` lines them up whatever their georeferencing says.
+pub(crate) fn check_alignment(images: &[Named<'_>], by_pixel: bool) -> Result<Vec<String>> {
     let Some((first_name, first)) = images.first() else { return Ok(Vec::new()) };
     let size = first.size;
     if let Some((name, other)) = images.iter().find(|(_, info)| info.size != size) {
@@ -17,63 +21,76 @@ pub(super) fn check_alignment(images: &[(String, &ImageInfo)]) -> Result<Vec<Str
             "{first_name} is {size} and {name} is {other}; crop or pad them to one size"
         )));
     }
-    let mut placed = images.iter().filter_map(|(name, info)| Some((name, info.metadata.georeferencing.as_ref()?)));
-    let Some((placed_name, ground)) = placed.next() else { return Ok(Vec::new()) };
-    if let Some((name, other)) =
-        placed.find(|(_, other)| !(same_system(ground, other) && same_grid(ground, other, size)))
-    {
-        return Err(Error::invalid(format!(
-            "the georeferencing differs: {placed_name} has {} and {name} has {}; warp them onto one grid",
-            describe(ground, size),
-            describe(other, size)
-        )));
-    }
-    let unplaced = images.iter().filter(|(_, info)| info.metadata.georeferencing.is_none());
-    let note = |name| format!("{name} has no georeferencing, and is taken to cover the same ground as {placed_name}");
-    Ok(unplaced.map(|(name, _)| note(name)).collect())
-}
-
-fn nearly_equal(a: f64, b: f64) -> bool {
-    (a - b).abs() <= 1e-9 * a.abs().max(b.abs())
-}
-
-/// Writers spell out more or fewer keys of one system, so only those that both have are compared, and no names.
-fn same_system(a: &Georeferencing, b: &Georeferencing) -> bool {
-    if let Some((a, b)) = a.epsg().zip(b.epsg()) {
-        return a == b;
-    }
-    a.system_keys().filter_map(|id| a.key(id).zip(b.key(id))).all(|(a, b)| nearly_equal(a, b))
-}
-
-/// Where the top left, top right, bottom left and bottom right corners lie, unless only control points are given.
-fn corners(geo: &Georeferencing, size: Size) -> Option<[[f64; 2]; 4]> {
-    let transform = geo.transform()?;
-    let places = [(0, 0), (size.width, 0), (0, size.height), (size.width, size.height)];
-    Some(places.map(|(x, y)| transform.to_map([x.into(), y.into()])))
-}
-
-fn same_grid(a: &Georeferencing, b: &Georeferencing, size: Size) -> bool {
-    let distance = |p: [f64; 2], q: [f64; 2]| (p[0] - q[0]).hypot(p[1] - q[1]);
-    match (corners(a, size), corners(b, size)) {
-        (Some(a), Some(b)) => {
-            let pixel =
-                (distance(a[0], a[1]) / f64::from(size.width)).min(distance(a[0], a[2]) / f64::from(size.height));
-            a.into_iter().zip(b).all(|(p, q)| distance(p, q) <= ROUNDING_PIXELS * pixel)
+    let mut notes = if by_pixel { Vec::new() } else { check_ground(images, size)? };
+    let orientation = |info: &ImageInfo| info.metadata.orientation.unwrap_or(1);
+    for (name, info) in images {
+        if orientation(info) != orientation(first) {
+            notes.push(format!(
+                "{first_name} has orientation {} and {name} has {}, so a viewer turns them differently, but their \
+                 pixels are matched as they are stored; turn one first if they should match as they are shown",
+                orientation(first),
+                orientation(info)
+            ));
         }
-        (None, None) => {
-            a.tie_points.len() == b.tie_points.len()
-                && a.tie_points.iter().zip(&b.tie_points).all(|(&a, &b)| nearly_equal(a, b))
+        if info.metadata.record(MASK_BAND).is_some() {
+            notes.push(format!("{name} has a mask band, which is not applied: the pixels under it count like others"));
         }
-        _ => false,
     }
+    Ok(notes)
 }
 
-fn describe(geo: &Georeferencing, size: Size) -> String {
-    let system = geo.epsg().map_or("a system of its own".into(), |epsg| epsg.to_string());
-    match corners(geo, size) {
-        Some([[left, top], .., [right, bottom]]) => {
-            format!("corners ({left}, {top}) and ({right}, {bottom}) in {system}")
+fn check_ground(images: &[Named<'_>], size: Size) -> Result<Vec<String>> {
+    let tags = |info: &ImageInfo| info.metadata.georeferencing.clone();
+    let grid = |info: &ImageInfo| tags(info).filter(|tags| tags.transform().is_some() || !tags.tie_points.is_empty());
+    let system = |info: &ImageInfo| System::of_keys(&tags(info)?);
+    // An image with a grid is placed by that alone.
+    let rpcs = |info: &ImageInfo| rpc_numbers(info.metadata.record(RPC)?).filter(|_| grid(info).is_none());
+    // The first two numbers are estimates of the error.
+    let same_rpcs = |a: &Vec<f64>, b: &Vec<f64>| a.iter().zip(b).skip(2).all(|(&a, &b)| nearly_equal(a, b));
+
+    let with_grid = agree(images, size, grid, |a, b| same_grid(a, b, size))?;
+    let with_system = agree(images, size, system, System::matches)?;
+    let with_rpcs = agree(images, size, rpcs, same_rpcs)?;
+    let note = |(name, info): &Named<'_>| match (with_grid.or(with_rpcs), with_system) {
+        (Some(placed), _) if grid(info).is_none() && (with_grid.is_some() || rpcs(info).is_none()) => {
+            let has = if rpcs(info).is_some() { "only RPCs" } else { "no georeferencing" };
+            Some(format!("{name} has {has}, and is taken to cover the same ground as {placed}"))
         }
-        None => format!("{} control points in {system}", geo.tie_points.len() / 6),
+        (_, Some(other)) if system(info).is_none() => {
+            Some(format!("{name} names no coordinate system, and is taken to be in that of {other}"))
+        }
+        _ => None,
+    };
+    Ok(images.iter().filter_map(note).collect())
+}
+
+/// Checks that the images which state some `fact` agree on it, and names the first of them.
+fn agree<'a, T>(
+    images: &'a [Named<'_>],
+    size: Size,
+    fact: impl Fn(&ImageInfo) -> Option<T>,
+    are_same: impl Fn(&T, &T) -> bool,
+) -> Result<Option<&'a str>> {
+    let mut stated = images.iter().filter_map(|(name, info)| Some((name, *info, fact(info)?)));
+    let Some((first_name, first, ours)) = stated.next() else { return Ok(None) };
+    let Some((name, other, _)) = stated.find(|(.., theirs)| !are_same(&ours, theirs)) else {
+        return Ok(Some(first_name));
+    };
+    let [ours, theirs] = [first, other].map(|info| describe(info, size));
+    let cause = format!("the georeferencing differs: {first_name} has {ours} and {name} has {theirs}");
+    Err(Error::invalid(cause).or("warp them onto one grid").or(Remedy::IgnoreGeoreferencing))
+}
+
+fn describe(info: &ImageInfo, size: Size) -> String {
+    let tags = info.metadata.georeferencing.clone().unwrap_or_default();
+    let system = Georeferencing::system_name(&tags).map_or(String::new(), |name| format!(" in {name}"));
+    match (tags.corners(size), info.metadata.record(RPC).and_then(rpc_numbers)) {
+        (Some([[left, top], .., [right, bottom]]), _) => {
+            format!("corners ({left}, {top}) and ({right}, {bottom}){system}")
+        }
+        (None, Some(rpcs)) if tags.tie_points.is_empty() => {
+            format!("RPCs that put pixel ({}, {}) near ({}, {})", rpcs[3], rpcs[2], rpcs[5], rpcs[4])
+        }
+        _ => format!("{} control points{system}", tags.tie_points.len() / 6),
     }
 }

@@ -17,7 +17,15 @@ impl<R: Read + Seek> Decoder<R> {
     /// If they differ in size or cover different ground; the message names both.
     pub fn check_alignment<S: Read + Seek>(&self, other: &Decoder<S>) -> Result<Vec<String>> {
         let [first, second] = self.names_with(other);
-        ground::check_alignment(&[(first, self.info()), (second, other.info())])
+        ground::check_alignment(
+            &[(first, self.info()), (second, other.info())],
+            self.lines_up_by_pixel || other.lines_up_by_pixel,
+        )
+    }
+
+    /// From now on, lines this image up with others pixel for pixel, wherever their georeferencing puts them.
+    pub fn ignore_georeferencing(&mut self) {
+        self.lines_up_by_pixel = true;
     }
 
     /// What a message about two files calls them.

@@ -8,6 +8,7 @@ use super::draw::StandIn;
 use crate::container::Decoder;
 use crate::error::{Error, Result};
 use crate::geometry::{Rect, Size};
+use crate::raster::records::Change;
 use crate::raster::tile::TILE_SIDE;
 use crate::raster::{Colour, ImageInfo, Limits, Pixel, Raster};
 use crate::tree::{Resampler, Resampling};
@@ -53,6 +54,8 @@ impl View {
 /// A view that is known to suit its file.
 struct Plan {
     info: ImageInfo,
+    /// What metadata the view lacks.
+    loss: Option<String>,
     /// In pixels of the level.
     area: Rect,
     resampler: Resampler,
@@ -83,13 +86,12 @@ impl Plan {
         };
         let (area, mut info) = (window.in_blocks(level), decoder.info().clone());
         decoder.layout.limits.check_pixels(area.size())?;
+        let is_whole = level == 0 && area.size() == size;
+        let loss = (!is_whole).then(|| info.metadata.follow(Change::Frame { area, level })).flatten();
         info.size = area.size();
-        if (area.x, area.y, level) != (0, 0, 0) {
-            info.metadata.reframe([area.x << level, area.y << level], level);
-        }
         let stored = decoder.stored_level(level, resampling);
         let resampler = Resampler::new(&info, if stored.is_some() { 0 } else { level }, resampling);
-        Ok(Self { info, area, resampler, stored })
+        Ok(Self { info, loss, area, resampler, stored })
     }
 
     /// The rows of a part of the area.
@@ -110,7 +112,7 @@ impl Plan {
 }
 
 impl<R: Read + Seek> Decoder<R> {
-    /// Decodes a window or a level into memory, with georeferencing and resolution to match.
+    /// Decodes a window or a level into memory, with metadata to match. [`ViewReader::warnings`] names what is left out.
     ///
     /// The cost is that of the result's pixels and of the mixed tiles under it, or of a preview that holds the level.
     ///
@@ -172,6 +174,11 @@ impl<R: Read + Seek> ViewReader<R> {
     /// The view's size, pixel format and metadata.
     pub fn info(&self) -> &ImageInfo {
         &self.plan.info
+    }
+
+    /// Names the metadata that could not be made to fit the view, and is left out, in words for the user.
+    pub fn warnings(&self) -> &[String] {
+        self.plan.loss.as_slice()
     }
 
     pub(crate) fn limits(&self) -> Limits {

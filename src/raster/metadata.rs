@@ -28,26 +28,6 @@ pub struct Metadata {
     pub extras: Vec<Extra>,
 }
 
-impl Metadata {
-    /// The part that says where pixels lie, which holds whatever their values become.
-    pub(crate) fn placement(&self) -> Self {
-        let Self { orientation, resolution, ref georeferencing, .. } = *self;
-        Self { orientation, resolution, georeferencing: georeferencing.clone(), ..Self::default() }
-    }
-
-    /// Keeps the image's place and physical size, for one that starts at pixel `corner` and is 1/2^`level` of the size.
-    pub(crate) fn reframe(&mut self, corner: [u32; 2], level: u32) {
-        if let Some(georeferencing) = &mut self.georeferencing {
-            georeferencing.reframe(corner, f64::from(1u32 << level));
-        }
-        let physical = self.resolution.iter_mut().filter(|resolution| resolution.unit != ResolutionUnit::Unknown);
-        for [numerator, denominator] in physical.flat_map(|resolution| [&mut resolution.x, &mut resolution.y]) {
-            let doublings = level.saturating_sub(numerator.trailing_zeros()).min(denominator.leading_zeros()).min(31);
-            (*numerator, *denominator) = ((*numerator >> (level - doublings)).max(1), *denominator << doublings);
-        }
-    }
-}
-
 /// Pixels for each unit of length, across and down, as exact fractions.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Resolution {
@@ -91,7 +71,10 @@ pub struct Georeferencing {
     pub ascii_params: Vec<u8>,
 }
 
-/// A record that is carried, unread, from a file to the next one of the same format.
+/// A record that is carried from a file to the next one of the same format.
+///
+/// When the pixels change, one that came from a file is made to fit them or is left out. One with a name of the
+/// caller's own, which starts with neither `png:`, `tiff:` nor `gdal:`, stays as it is.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Extra {
     /// The format and its own name for the record, such as `png:cHRM`.

@@ -1,7 +1,9 @@
 //! The flags that several commands share.
 
+use std::io::{Read, Seek};
+
 use qtc::formats::{Format, ReadOptions};
-use qtc::{Effort, Foreground, Limits};
+use qtc::{Decoder, Effort, Foreground, Limits};
 
 use crate::channel::Channel;
 
@@ -72,6 +74,19 @@ pub struct MaskFlags {
     pub foreground: Option<Foreground>,
     #[command(flatten)]
     pub pixels: PixelFlags,
+}
+
+#[derive(clap::Args)]
+pub struct GroundFlags {
+    /// Match the inputs as they are, whatever their georeferencing and coordinate systems say
+    #[arg(long)]
+    pub ignore_georeferencing: bool,
+}
+
+impl GroundFlags {
+    pub fn apply<R: Read + Seek>(&self, trees: &mut [Decoder<R>]) {
+        trees.iter_mut().filter(|_| self.ignore_georeferencing).for_each(Decoder::ignore_georeferencing);
+    }
 }
 
 // What is made of an input's pixels as they are read.

@@ -30,6 +30,8 @@ pub struct Input {
     pub format: Format,
     pub bytes: u64,
     data: Box<dyn Seekable>,
+    /// Whether `name` is a path, beside which there may be side-cars.
+    is_file: bool,
 }
 
 pub fn is_standard_stream(path: &Path) -> bool {
@@ -61,7 +63,13 @@ impl Input {
         let name = name_of(path);
         let open = || {
             let (mut data, bytes) = open_seekable(path)?;
-            Ok(Self { name: name.to_owned(), format: Format::detect(&mut data)?, bytes, data })
+            Ok(Self {
+                name: name.to_owned(),
+                format: Format::detect(&mut data)?,
+                bytes,
+                data,
+                is_file: !is_standard_stream(path),
+            })
         };
         open().map_err(|error: Error| error.in_file(name))
     }
@@ -80,6 +88,9 @@ impl Input {
         let name = self.name.clone();
         let open = || {
             let mut options = pixels.binarize.into_iter().fold(global.read_options(), ReadOptions::binarize);
+            if self.is_file {
+                options = options.beside(&name);
+            }
             if let Some(channel) = pixels.channel {
                 // A reader keeps its data, and a channel's name needs a first look at it.
                 let shared = Shared(Arc::new(Mutex::new(self.data)));

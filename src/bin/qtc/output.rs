@@ -3,7 +3,7 @@
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use qtc::formats::{Format, ReadOptions, Reader, Writer};
+use qtc::formats::{Format, ReadOptions, Reader, SideCars, Writer};
 use qtc::{Decoder, Effort, Result, Size};
 
 use crate::destination::Destination;
@@ -15,6 +15,8 @@ use crate::report::{self, Fields};
 pub struct Output {
     destination: Destination,
     format: Format,
+    /// Whether the file has all that it was given.
+    pub is_whole: bool,
 }
 
 impl Output {
@@ -32,7 +34,7 @@ impl Output {
             None if destination.name().extension().is_none() => usual,
             None => Format::from_path(destination.name())?,
         };
-        Ok(Self { destination: destination.for_image()?, format })
+        Ok(Self { destination: destination.for_image()?, format, is_whole: true })
     }
 
     fn name(&self) -> &Path {
@@ -58,14 +60,18 @@ impl Output {
 
     pub fn write_rows(&mut self, reader: &mut Reader) -> Result<()> {
         let (format, name) = (self.format, self.name().to_owned());
+        let mut info = reader.info().clone();
+        let side_cars = (!self.is_standard_output()).then(|| SideCars::take(&name, format, &mut info)).transpose()?;
         let warnings = self.destination.write(|out| {
-            let mut writer = Writer::new(out, format, reader.info())?;
+            let mut writer = Writer::new(out, format, &info)?;
             let progress = Progress::of_rows(&name, reader.info());
             reader.for_each_strip(|rows| writer.write_rows(rows).map(|()| progress.advance(rows.len())))?;
             let warnings = writer.warnings().to_vec();
             writer.finish().map(|_| warnings)
         });
-        report::warn(&name, &warnings.map_err(|error| error.in_file(&name))?);
+        let warnings = warnings.map_err(|error| error.in_file(&name))?;
+        self.is_whole &= warnings.is_empty();
+        report::warn(&name, &[warnings, side_cars.unwrap_or_default().save()?].concat());
         Ok(())
     }
 

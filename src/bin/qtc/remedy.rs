@@ -22,6 +22,7 @@ pub fn word(note: &Note) -> String {
             Remedy::NameForeground { likely: None } => "name the set value with --foreground".into(),
             Remedy::NameForeground { likely: Some(value) } => format!("if so, add --foreground {value}"),
             Remedy::CompareLabels => "compare them with --labels".into(),
+            Remedy::IgnoreGeoreferencing => "match them pixel for pixel with --ignore-georeferencing".into(),
             Remedy::Salvage => "read what is left with `qtc decode --partial`".into(),
             Remedy::Encode => "make one with `qtc encode`".into(),
             Remedy::Rasterize => "make a mask of it with `qtc rasterize`".into(),

@@ -1,13 +1,16 @@
 //! The text at the start of a Netpbm image, and the numbers of the plain kinds.
 
-use std::io::BufRead;
+use std::io::{self, BufRead, Read};
 
 use crate::error::{Error, Result};
 use crate::formats::Format;
+use crate::raster::records::COMMENT;
 use crate::raster::{Colour, ImageInfo, PixelFormat, SampleKind, SampleType};
 
 /// Longer than any word that a PAM header needs.
 const LONGEST_WORD: usize = 255;
+/// Comments are kept from this much of a header.
+const LONGEST_TRANSCRIPT: usize = 1 << 20;
 
 /// PAM's names for the colour models; `_ALPHA` may follow.
 pub(super) const TUPLE_TYPES: [(&str, Colour); 4] =
@@ -25,11 +28,53 @@ pub(super) struct Header {
     pub info: ImageInfo,
     pub layout: Layout,
     pub maxval: u32,
+    /// Whether it has more comments than are kept.
+    pub is_cut: bool,
+}
+
+/// A reader that keeps a copy of what is consumed.
+struct Transcript<'a, R> {
+    input: &'a mut R,
+    text: Vec<u8>,
+}
+
+impl<R: BufRead> Read for Transcript<'_, R> {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        self.fill_buf()?.read(bytes).inspect(|&length| self.consume(length))
+    }
+}
+
+impl<R: BufRead> BufRead for Transcript<'_, R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.input.fill_buf()
+    }
+
+    fn consume(&mut self, length: usize) {
+        // The bytes are in the buffer already, so asking for them again cannot fail.
+        if let (Ok(bytes), true) = (self.input.fill_buf(), self.text.len() < LONGEST_TRANSCRIPT) {
+            self.text.extend(bytes.iter().take(length));
+        }
+        self.input.consume(length);
+    }
 }
 
 impl Header {
     /// Reads up to the first byte of the pixels.
     pub fn read(input: &mut impl BufRead) -> Result<Self> {
+        let mut text = Transcript { input, text: Vec::new() };
+        let mut header = Self::parse(&mut text)?;
+        // A number sign starts a comment anywhere in a header.
+        for line in text.text.split(|byte| b"\r\n".contains(byte)) {
+            let comment = line.splitn(2, |&byte| byte == b'#').nth(1).map(<[u8]>::trim_ascii).unwrap_or_default();
+            if !comment.is_empty() {
+                header.info.metadata.add_record(COMMENT, comment);
+            }
+        }
+        header.is_cut = text.text.len() >= LONGEST_TRANSCRIPT;
+        Ok(header)
+    }
+
+    fn parse(input: &mut impl BufRead) -> Result<Self> {
         let mut magic = [0; 2];
         input.read_exact(&mut magic)?;
         let (layout, colour) = match &magic {
@@ -75,7 +120,7 @@ impl Header {
     fn new(mut info: ImageInfo, layout: Layout, maxval: u32) -> Result<Self> {
         info.size.check()?;
         info.metadata.max_value = Some(maxval.into()).filter(|&stated| stated != info.format.sample().bit_mask());
-        Ok(Self { info, layout, maxval })
+        Ok(Self { info, layout, maxval, is_cut: false })
     }
 
     /// The length of the pixels in a raw kind, and the least that they can take in a plain one.

@@ -35,7 +35,8 @@ pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) 
         }
         source.header = Header::read(&mut source.input)?;
     }
-    Ok(Opened::new(source.header.info.clone(), source))
+    let losses = Vec::from_iter(source.header.is_cut.then(|| "comments after the first megabyte are left out".into()));
+    Ok(Opened { losses, ..Opened::new(source.header.info.clone(), source) })
 }
 
 impl Source<'_> {

@@ -8,12 +8,13 @@ use crate::formats::Format;
 use crate::formats::convert::{Conversion, expanded, full_intensity, plain_colour, require_short_samples};
 use crate::formats::packing::{clear_padding, swap_byte_pairs, unpack_bits};
 use crate::formats::sink::{RowSink, Started};
+use crate::raster::records::COMMENT;
 use crate::raster::{Colour, ImageInfo, PixelFormat};
 
 struct Sink {
     kind: Format,
     /// Empty once it has been written.
-    header: String,
+    header: Vec<u8>,
     conversion: Option<Conversion>,
     /// The pixels after conversion.
     stored: PixelFormat,
@@ -45,6 +46,13 @@ pub(in crate::formats) fn start(kind: Format, info: &ImageInfo) -> Result<Starte
     let conversion = Conversion::new(kind, info, stored)?;
     let mut dropped = info.metadata.clone();
     dropped.max_value.take_if(|stated| *stated == maxval);
+    // Comments follow the first line.
+    let (mut header, comments) = (header.into_bytes(), dropped.extras.extract_if(.., |extra| extra.name == COMMENT));
+    let lines_of = |text: Vec<u8>| {
+        let lines = text.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_empty());
+        Vec::from_iter(lines.flat_map(|line| [b"# ", line, b"\n"].concat()))
+    };
+    header.splice(3..3, comments.flat_map(|extra| lines_of(extra.data)));
     let sink = Sink { kind, header, conversion, stored, width, maxval, scratch: Vec::new() };
     Ok(Started { sink: Box::new(sink), dropped, warnings: Vec::new() })
 }
@@ -71,7 +79,7 @@ impl RowSink for Sink {
                 "a sample is {sample}, over the maximum of {maxval}; write .png instead"
             )));
         }
-        out.write_all(std::mem::take(&mut self.header).as_bytes())?;
+        out.write_all(&std::mem::take(&mut self.header))?;
         if self.kind == Format::Pbm {
             self.scratch.clear();
             self.scratch.extend(rows.iter().map(|byte| !byte));

@@ -57,9 +57,7 @@ pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) 
     let mut opened = Opened::new(info, Source { elements, format, is_big_endian, booleans });
     if present > wanted {
         let rest = present - wanted;
-        opened
-            .warnings
-            .push(format!("{rest} bytes after the first array are not read; save each array to its own file"));
+        opened.losses.push(format!("{rest} bytes after the first array are not read; save each array to its own file"));
     }
     Ok(opened)
 }

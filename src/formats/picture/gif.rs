@@ -8,16 +8,17 @@ use image::codecs::gif::GifDecoder;
 use image::{AnimationDecoder, ImageDecoder};
 use rustc_hash::FxHashMap;
 
-use super::indexed;
 use super::sink::{self, Capacity, Picture, refused};
+use super::{gif_extensions, indexed};
 use crate::error::{Error, Result};
 use crate::formats::sink::Started;
 use crate::formats::source::{Input, Opened};
 use crate::formats::{Format, ReadOptions, whole};
 use crate::geometry::Size;
-use crate::raster::{ImageInfo, Metadata, zeroed};
+use crate::raster::records::COMMENT;
+use crate::raster::{Extra, ImageInfo, Metadata, zeroed};
 
-const ICC_APPLICATION: &[u8] = b"ICCRGBG1012";
+pub(super) const ICC_APPLICATION: &[u8] = b"ICCRGBG1012";
 
 const CAPACITY: Capacity =
     Capacity { format: Format::Gif, longest_side: 0xffff, most_pixels: u64::MAX, has_grey: false, holds_palette };
@@ -29,6 +30,11 @@ fn holds_palette(palette: &[[u8; 4]]) -> bool {
 }
 
 pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
+    let mut opened = open_frame(&mut input, options)?;
+    gif_extensions::absorb(&mut input, &mut opened, &options.limits).map(|()| opened)
+}
+
+fn open_frame(mut input: &mut Input<'_>, options: &ReadOptions) -> Result<Opened<'static>> {
     let mut settings = DecodeOptions::new();
     settings.set_memory_limit(MemoryLimit::Bytes(NonZeroU64::new(options.limits.max_bytes).unwrap_or(NonZeroU64::MIN)));
     let mut decoder = settings.read_info(&mut input).map_err(translate)?;
@@ -69,7 +75,7 @@ pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) 
     let metadata = Metadata { icc_profile, ..Metadata::default() };
     let mut opened = whole::open_frame(Format::Gif, decoder.into_frames(), metadata, options)?;
     if overhangs {
-        opened.warnings.push(format!("a frame reaches beyond the picture's {screen} pixels, and is cropped"));
+        opened.losses.push(format!("a frame reaches beyond the picture's {screen} pixels, and is cropped"));
     }
     Ok(opened)
 }
@@ -85,9 +91,10 @@ fn translate(error: DecodingError) -> Error {
 pub(in crate::formats) fn start(info: &ImageInfo) -> Result<Started> {
     let mut rest = info.metadata.clone();
     let profile = rest.icc_profile.take();
+    let comments = Vec::from_iter(rest.extras.extract_if(.., |extra| extra.name == COMMENT));
     sink::start(&CAPACITY, info, rest, move |picture| {
         let picture = if picture.palette.is_empty() { index_colours(picture)? } else { picture };
-        encode(picture, profile.as_deref()).map_err(|cause| refused(Format::Gif, cause))
+        encode(picture, profile.as_deref(), &comments).map_err(|cause| refused(Format::Gif, cause))
     })
 }
 
@@ -113,12 +120,16 @@ fn index_colours(mut picture: Picture) -> Result<Picture> {
 fn encode(
     Picture { size, palette, samples, .. }: Picture,
     profile: Option<&[u8]>,
+    comments: &[Extra],
 ) -> Result<Vec<u8>, gif::EncodingError> {
     let (width, height) = (size.width as u16, size.height as u16);
     let colours: Vec<u8> = palette.iter().flat_map(|&[red, green, blue, _]| [red, green, blue]).collect();
     let mut encoder = Encoder::new(Vec::new(), width, height, &colours)?;
     if let Some(profile) = profile {
         encoder.write_raw_extension(Extension::Application.into(), &[ICC_APPLICATION, profile])?;
+    }
+    for comment in comments {
+        encoder.write_raw_extension(Extension::Comment.into(), &[&comment.data])?;
     }
     let transparent = palette.iter().position(|colour| colour[3] == 0).map(|index| index as u8);
     encoder.write_frame(&Frame { width, height, transparent, buffer: samples.into(), ..Frame::default() })?;

@@ -40,7 +40,7 @@ pub(super) fn open(size: Size, bits: u32, mut palette: Vec<[u8; 4]>, mut indices
     }
     let mut opened = from_rows(info, indices)?;
     if lacks_colours {
-        opened.warnings.push(format!("the palette ends before index {highest}; the missing colours are black"));
+        opened.losses.push(format!("the palette ends before index {highest}; the missing colours are black"));
     }
     Ok(opened)
 }

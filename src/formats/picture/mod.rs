@@ -2,6 +2,7 @@
 
 pub(super) mod bmp;
 pub(super) mod gif;
+mod gif_extensions;
 mod indexed;
 pub(super) mod qoi;
 mod sink;

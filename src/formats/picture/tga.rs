@@ -79,7 +79,7 @@ pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) 
         whole::open(Format::Tga, TgaDecoder::new(header.chain(input)), options)?
     };
     if has_alpha_bit {
-        opened.warnings.push("the attribute bit of 16-bit TGA colours is not read; a 32-bit TGA keeps alpha".into());
+        opened.losses.push("the attribute bit of 16-bit TGA colours is not read; a 32-bit TGA keeps alpha".into());
     }
     Ok(opened)
 }

@@ -20,11 +20,17 @@ const ALSO_COPIED: [&Name; 7] = [b"bKGD", b"hIST", b"sPLT", b"tIME", b"sCAL", b"
 /// These are left to the `png` crate, which says nothing when it skips one that is malformed or out of place.
 pub(super) const PARSED: [&Name; 5] = [b"tRNS", b"gAMA", b"iCCP", b"pHYs", b"acTL"];
 
+/// These say how a frame is drawn, or where Apple's decoder may start, so they hold nothing of the picture.
+const OF_THE_CODING: [&Name; 2] = [b"fcTL", b"iDOT"];
+const MOST_NAMED: usize = 16;
+
 /// What a walk over the chunks finds.
 pub(super) struct Survey {
     /// The extras and the orientation.
     pub metadata: Metadata,
     pub compressed_bytes: u64,
+    /// What is neither read nor carried.
+    pub left_out: Vec<String>,
     /// Which chunks of [`PARSED`] the file has.
     pub parsed: [bool; PARSED.len()],
 }
@@ -50,7 +56,8 @@ pub(in crate::formats) fn xmp_extra(packet: &[u8]) -> Extra {
 pub(super) fn survey(input: &mut Input, limits: &Limits) -> Result<Survey> {
     let mut left = input.seek(SeekFrom::End(0))?.saturating_sub(SIGNATURE_BYTES);
     input.seek(SeekFrom::Start(SIGNATURE_BYTES))?;
-    let mut survey = Survey { metadata: Metadata::default(), compressed_bytes: 0, parsed: Default::default() };
+    let mut survey =
+        Survey { metadata: Metadata::default(), compressed_bytes: 0, left_out: Vec::new(), parsed: Default::default() };
     let mut held_bytes = 0;
     loop {
         let (length, name) = (u64::from(u32::from_be_bytes(read_word(input)?)), read_word(input)?);
@@ -58,6 +65,7 @@ pub(super) fn survey(input: &mut Input, limits: &Limits) -> Result<Survey> {
         // A chunk is its length, its name, its data and a CRC.
         left = left.checked_sub(length + 12).ok_or_else(|| fault("runs past the end"))?;
         if &name == b"IEND" {
+            survey.left_out.extend((left > 0).then(|| format!("{left} bytes after its end")));
             input.rewind()?;
             return Ok(survey);
         }
@@ -82,6 +90,8 @@ pub(super) fn survey(input: &mut Input, limits: &Limits) -> Result<Survey> {
             exif::absorb(data, &mut survey.metadata);
         } else if is_copied(&name) {
             survey.metadata.extras.push(Extra { name: format!("{EXTRA_PREFIX}{}", name.escape_ascii()), data });
+        } else if !OF_THE_CODING.contains(&&name) && survey.left_out.len() < MOST_NAMED {
+            survey.left_out.push(format!("the {} chunk", name.escape_ascii()));
         }
     }
 }

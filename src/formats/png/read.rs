@@ -36,7 +36,12 @@ pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) 
     let reader = read_header(input, options)?;
     let header = reader.info();
     let info = describe(header, survey.metadata)?;
-    let warnings = skipped_chunks(header, survey.parsed);
+    let mut losses = skipped_chunks(header, survey.parsed);
+    let mut left_out = survey.left_out;
+    if header.palette.is_some() && header.color_type != ColorType::Indexed {
+        left_out.push("the palette that it suggests for displays of few colours".into());
+    }
+    losses.extend((!left_out.is_empty()).then(|| format!("parts of the PNG are left out: {}", left_out.join(", "))));
     let line_bytes = header.raw_row_length() - 1;
     if (line_bytes as u64).saturating_mul(header.height.into()) / BEST_DEFLATE_RATIO > survey.compressed_bytes {
         return Err(Format::Png.damaged(format_args!("it has too little data for {} pixels", info.size)));
@@ -48,7 +53,7 @@ pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) 
         source.reader.next_frame(&mut lines).map_err(translate)?;
         source.deinterlaced = Some((lines, 0));
     }
-    Ok(Opened { warnings, ..Opened::new(info, source) })
+    Ok(Opened { losses, ..Opened::new(info, source) })
 }
 
 /// A warning for each chunk of [`PARSED`] that is present in the file and absent from `header`.

@@ -13,6 +13,7 @@ use crate::formats::convert::{
 use crate::formats::packing::{clear_padding, pack, swap_byte_pairs};
 use crate::formats::sink::{Outbox, Relay, RowSink, Started, relay};
 use crate::formats::{Format, exif};
+use crate::raster::records::COMMENT;
 use crate::raster::{Colour, ImageInfo, Metadata, PixelFormat, Resolution, ResolutionUnit, zeroed};
 
 const IDAT_BYTES: usize = 64 << 10;
@@ -98,6 +99,11 @@ fn take_chunks(metadata: &mut Metadata, stored: PixelFormat, warnings: &mut Vec<
     } else if let Some(key) = metadata.transparent.take_if(|_| !stored.has_alpha() && metadata.palette.is_empty()) {
         chunks.push((*b"tRNS", stored.stored(key.as_bytes()).flat_map(|s| (s as u16).to_be_bytes()).collect()));
     }
+    let comments = metadata.extras.extract_if(.., |extra| extra.name == COMMENT && !extra.data.contains(&0));
+    chunks.extend(comments.map(|extra| match str::from_utf8(&extra.data) {
+        Ok(text) if !text.is_ascii() => (*b"iTXt", [b"Comment\0\0\0\0\0", &extra.data[..]].concat()),
+        _ => (*b"tEXt", [b"Comment\0", &extra.data[..]].concat()),
+    }));
     let copied = metadata.extras.extract_if(.., |extra| name_of(extra).is_some());
     chunks.extend(copied.filter_map(|extra| Some((name_of(&extra)?, extra.data))));
     chunks.sort_by_key(|(name, _)| !BEFORE_PALETTE.contains(&name));

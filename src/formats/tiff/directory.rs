@@ -1,19 +1,15 @@
-//! The file's header and its chain of directories, read and written. A value is fetched only when it is asked for, so
-//! a fault in a tag that qtc does not use does no harm.
+//! The file's header and its directories, as they are read. A value is fetched only when it is asked for, so a fault in
+//! a tag that qtc does not need does no harm.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::tags::{self, value_and_word_bytes};
 use crate::error::Result;
+use crate::formats::Format;
 use crate::formats::source::{Input, Seekable};
-use crate::formats::{Format, ReadOptions};
 use crate::raster::{Limits, zeroed};
-
-// Bits of `NEW_SUBFILE_TYPE`.
-const OVERVIEW: u64 = 1;
-const TRANSPARENCY_MASK: u64 = 4;
 
 /// A TIFF file that several strips or tiles can be reading at once.
 #[derive(Clone)]
@@ -32,9 +28,6 @@ pub struct Field {
     pub data: Vec<u8>,
 }
 
-/// A directory to write.
-pub type Fields = BTreeMap<u16, Field>;
-
 struct Entry {
     kind: u16,
     count: u64,
@@ -45,10 +38,26 @@ struct Entry {
 /// The tags of one image.
 pub struct Directory<'a> {
     pub file: File<'a>,
-    entries: BTreeMap<u16, Entry>,
+    /// Some programs give a tag twice, as tifffile does the description. The first counts.
+    entries: BTreeMap<u16, Vec<Entry>>,
 }
 
 impl<'a> File<'a> {
+    /// The file, and the offset of its first directory.
+    pub fn open(mut input: Input<'a>, limits: Limits) -> Result<(Self, u64)> {
+        let mut magic = [0; 4];
+        input.read_exact(&mut magic)?;
+        let file = File {
+            length: input.seek(SeekFrom::End(0))?,
+            input: Arc::new(Mutex::new(input.into_inner())),
+            is_big_endian: magic[0] == b'M',
+            offset_bytes: if magic.contains(&43) { 8 } else { 4 },
+            limits,
+        };
+        let first = file.number_at(file.offset_bytes as u64, file.offset_bytes)?;
+        Ok((file, first))
+    }
+
     pub fn read_at(&self, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
         let mut input = self.input.lock().unwrap_or_else(PoisonError::into_inner);
         input.seek(SeekFrom::Start(offset))?;
@@ -74,7 +83,7 @@ impl<'a> File<'a> {
     }
 
     /// The directory at `offset`, its length, and the offset of the next one.
-    fn directory_at(&self, offset: u64) -> Result<(Directory<'a>, u64, u64)> {
+    pub fn directory_at(&self, offset: u64) -> Result<(Directory<'a>, u64, u64)> {
         let (count_bytes, entry_bytes) = count_and_entry_bytes(self.offset_bytes);
         let count = self.number_at(offset, count_bytes)?;
         if count > 1 << u16::BITS {
@@ -82,10 +91,10 @@ impl<'a> File<'a> {
         }
         let start = offset + count_bytes as u64;
         let table = self.items_at(start, count, entry_bytes)?;
-        let mut entries = BTreeMap::new();
+        let mut entries = BTreeMap::<_, Vec<_>>::new();
         let slot_start = 4 + self.offset_bytes;
         for (index, entry) in table.chunks_exact(entry_bytes).enumerate() {
-            entries.entry(self.number(&entry[..2]) as u16).or_insert(Entry {
+            entries.entry(self.number(&entry[..2]) as u16).or_default().push(Entry {
                 kind: self.number(&entry[2..4]) as u16,
                 count: self.number(&entry[4..slot_start]),
                 slot: start + (index * entry_bytes + slot_start) as u64,
@@ -100,49 +109,8 @@ fn big_endian<'a>(bytes: impl Iterator<Item = &'a u8>) -> u64 {
     bytes.fold(0, |number, &byte| number << 8 | u64::from(byte))
 }
 
-fn count_and_entry_bytes(offset_bytes: usize) -> (usize, usize) {
+pub fn count_and_entry_bytes(offset_bytes: usize) -> (usize, usize) {
     if offset_bytes == 8 { (8, 20) } else { (2, 12) }
-}
-
-/// The directory of the page that `options` choose. Overviews and transparency masks are not pages.
-pub fn find_page<'a>(mut input: Input<'a>, options: &ReadOptions, warnings: &mut Vec<String>) -> Result<Directory<'a>> {
-    let mut magic = [0; 4];
-    input.read_exact(&mut magic)?;
-    let file = File {
-        length: input.seek(SeekFrom::End(0))?,
-        input: Arc::new(Mutex::new(input.into_inner())),
-        is_big_endian: magic[0] == b'M',
-        offset_bytes: if magic.contains(&43) { 8 } else { 4 },
-        limits: options.limits,
-    };
-    let mut offset = file.number_at(file.offset_bytes as u64, file.offset_bytes)?;
-    let (mut seen, mut bytes_left) = (HashSet::from([offset]), file.length);
-    let (mut pages, mut page, mut stand_in, mut has_mask) = (0, None, None, false);
-    while offset != 0 {
-        let (directory, length, next) = file.directory_at(offset)?;
-        if !seen.insert(next) || length > bytes_left {
-            return Err(Format::Tiff.damaged("its directories overlap or form a loop"));
-        }
-        (offset, bytes_left) = (next, bytes_left - length);
-        let role = directory.number(tags::NEW_SUBFILE_TYPE)?.unwrap_or(0);
-        if role & (OVERVIEW | TRANSPARENCY_MASK) != 0 || directory.number(tags::SUBFILE_TYPE)? == Some(2) {
-            has_mask |= role & TRANSPARENCY_MASK != 0 && page.is_some();
-            stand_in.get_or_insert(directory);
-        } else if pages == options.frames_to_count() {
-            break;
-        } else {
-            (pages, page, has_mask) = (pages + 1, Some(directory), false);
-        }
-    }
-    if has_mask {
-        warnings.push("the TIFF's separate transparency mask is not read; make it an alpha band to keep it".into());
-    }
-    if pages == 0 {
-        warnings.push("the TIFF lists only overviews or masks, so the first of them is read".into());
-    }
-    let page = page.or(stand_in).ok_or_else(|| Format::Tiff.damaged("it has no directory"))?;
-    options.choose_frame(pages.max(1))?;
-    Ok(page)
 }
 
 impl Directory<'_> {
@@ -150,8 +118,22 @@ impl Directory<'_> {
         self.entries.contains_key(&tag)
     }
 
+    /// How many values a tag claims to have.
+    pub fn count(&self, tag: u16) -> Option<u64> {
+        Some(self.entries.get(&tag)?.first()?.count)
+    }
+
     pub fn field(&self, tag: u16) -> Result<Option<Field>> {
-        let Some(&Entry { kind, count, slot }) = self.entries.get(&tag) else { return Ok(None) };
+        self.entries.get(&tag).map(|entries| self.fetch(tag, &entries[0])).transpose()
+    }
+
+    /// Every entry whose tag is `wanted`, repeats included.
+    pub fn fields(&self, wanted: impl Fn(u16) -> bool) -> impl Iterator<Item = (u16, Result<Field>)> {
+        let entries = self.entries.iter().filter(move |(tag, _)| wanted(**tag));
+        entries.flat_map(move |(&tag, entries)| entries.iter().map(move |entry| (tag, self.fetch(tag, entry))))
+    }
+
+    fn fetch(&self, tag: u16, &Entry { kind, count, slot }: &Entry) -> Result<Field> {
         let (value_bytes, word_bytes) = value_and_word_bytes(kind).ok_or_else(|| wrong_type(tag))?;
         let file = &self.file;
         let is_inline = count <= (file.offset_bytes / value_bytes) as u64;
@@ -160,7 +142,7 @@ impl Directory<'_> {
         if file.is_big_endian {
             data.chunks_exact_mut(word_bytes).for_each(<[u8]>::reverse);
         }
-        Ok(Some(Field { kind, data }))
+        Ok(Field { kind, data })
     }
 
     /// The words of a tag, each made a value by `convert`, which also gets the type; none if the tag is absent.
@@ -215,31 +197,4 @@ impl Field {
     pub fn text(text: &[u8]) -> Self {
         Self { kind: tags::TEXT, data: [text, &[0]].concat() }
     }
-}
-
-/// The start of a little-endian file: its header, its one directory and the values. `offset_bytes` is 8 for a BigTIFF.
-pub fn serialise(fields: &Fields, offset_bytes: usize) -> Vec<u8> {
-    let (count_bytes, entry_bytes) = count_and_entry_bytes(offset_bytes);
-    let mut head = if offset_bytes == 8 { b"II\x2b\0\x08\0\0\0".to_vec() } else { b"II\x2a\0".to_vec() };
-    let put = |head: &mut Vec<u8>, number: usize, length: usize| head.extend(&(number as u64).to_le_bytes()[..length]);
-    put(&mut head, 2 * offset_bytes, offset_bytes);
-    put(&mut head, fields.len(), count_bytes);
-    let (values_start, mut values) = (head.len() + fields.len() * entry_bytes + offset_bytes, Vec::<u8>::new());
-    for (&tag, Field { kind, data }) in fields {
-        put(&mut head, tag.into(), 2);
-        put(&mut head, (*kind).into(), 2);
-        put(&mut head, data.len() / value_and_word_bytes(*kind).map_or(1, |(bytes, _)| bytes), offset_bytes);
-        if data.len() <= offset_bytes {
-            head.extend(data);
-            put(&mut head, 0, offset_bytes - data.len());
-        } else {
-            put(&mut head, values_start + values.len(), offset_bytes);
-            values.extend(data);
-            // Values start on even offsets.
-            values.resize(values.len().next_multiple_of(2), 0);
-        }
-    }
-    put(&mut head, 0, offset_bytes);
-    head.append(&mut values);
-    head
 }

@@ -113,6 +113,21 @@ impl Layout {
         packed_bytes(self.chunk.width, self.chunk_bands(), self.format.sample())
     }
 
+    /// The offset and the length of the pixels, if uncompressed strips of them would follow one another.
+    pub fn unbroken_span(&self) -> Option<(u64, u64)> {
+        let (start, line_bytes) = (self.offsets[0], self.line_bytes() as u64);
+        let strip_bytes = line_bytes.saturating_mul(self.chunk.height.into());
+        let mut strips = (0u64..).zip(&self.offsets[..self.down()]);
+        let are_in_order =
+            strips.all(|(index, &offset)| offset == start.saturating_add(index.saturating_mul(strip_bytes)));
+        (are_in_order && self.chunks_in_row() == 1).then(|| (start, line_bytes.saturating_mul(self.size.height.into())))
+    }
+
+    /// Becomes the layout of a like page, so many bytes further on.
+    pub fn shift(&mut self, bytes: u64) {
+        self.offsets.iter_mut().for_each(|offset| *offset = offset.saturating_add(bytes));
+    }
+
     /// The offset and, where the file gives it, the length of the chunk that holds row `y`.
     pub fn place(&self, plane: usize, column: usize, y: u32) -> (u64, Option<u64>) {
         let index = (plane * self.down() + (y / self.chunk.height) as usize) * self.across() + column;
@@ -154,7 +169,7 @@ fn read_format(directory: &Directory, photometric: u64, bands: u64) -> Result<Pi
         32803 | 34892 => return Err(Format::Tiff.unreadable("a camera's raw samples")),
         other => return Err(Format::Tiff.unreadable(format_args!("photometric interpretation {other}"))),
     };
-    let alpha = match directory.numbers(tags::EXTRA_SAMPLES)?.last() {
+    let alpha = match read_band_roles(directory)?.last() {
         Some(&last) => {
             bands > colour.bands() as u64 && matches!(last, tags::PREMULTIPLIED_ALPHA | tags::STRAIGHT_ALPHA)
         }
@@ -162,4 +177,14 @@ fn read_format(directory: &Directory, photometric: u64, bands: u64) -> Result<Pi
     };
     PixelFormat::new(sample, colour, bands.try_into().unwrap_or(usize::MAX), alpha)
         .map_err(|cause| Format::Tiff.damaged(cause))
+}
+
+/// What each band after the colour's is for. Corel writes 999 for straight alpha, and libtiff allows for that.
+pub fn read_band_roles(directory: &Directory) -> Result<Vec<u64>> {
+    let known = |role| match role {
+        999 => tags::STRAIGHT_ALPHA,
+        ..=tags::STRAIGHT_ALPHA => role,
+        _ => 0,
+    };
+    Ok(directory.numbers(tags::EXTRA_SAMPLES)?.into_iter().map(known).collect())
 }

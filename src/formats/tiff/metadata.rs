@@ -1,30 +1,16 @@
 //! Between a directory's tags and [`Metadata`].
 
-use super::directory::{Directory, Field, Fields};
-use super::tags::{self, value_and_word_bytes};
+use super::carried;
+use super::directory::{Directory, Field};
+use super::layout::{Layout, read_band_roles};
+use super::serialise::Tags;
+use super::tags;
 use crate::error::Result;
 use crate::formats::Format;
-use crate::raster::{Colour, Extra, Georeferencing, Metadata, PixelFormat, Resolution, ResolutionUnit};
-
-/// The tags that travel unread, as extras: text without its closing zero, numbers little-endian.
-const CARRIED: [(u16, &str, u16); 16] = [
-    (269, "tiff:DocumentName", tags::TEXT),
-    (270, "tiff:ImageDescription", tags::TEXT),
-    (271, "tiff:Make", tags::TEXT),
-    (272, "tiff:Model", tags::TEXT),
-    (285, "tiff:PageName", tags::TEXT),
-    (301, "tiff:TransferFunction", tags::SHORT),
-    (305, "tiff:Software", tags::TEXT),
-    (306, "tiff:DateTime", tags::TEXT),
-    (315, "tiff:Artist", tags::TEXT),
-    (316, "tiff:HostComputer", tags::TEXT),
-    (318, "tiff:WhitePoint", tags::RATIONAL),
-    (319, "tiff:PrimaryChromaticities", tags::RATIONAL),
-    (700, "tiff:XMP", tags::BYTE),
-    (33432, "tiff:Copyright", tags::TEXT),
-    (42112, "tiff:GDAL_METADATA", tags::TEXT),
-    (50844, "tiff:RPCCoefficient", tags::DOUBLE),
-];
+use crate::raster::records::{PLANAR, WHITE_IS_ZERO};
+use crate::raster::{
+    Colour, Georeferencing, Metadata, PixelFormat, Resolution, ResolutionUnit, SampleKind, SampleType,
+};
 
 /// A byte for each band after the colour's, where the pixel format does not say it all: premultiplied alpha, or alpha
 /// that is not last.
@@ -39,7 +25,26 @@ fn band_roles(format: PixelFormat) -> Vec<u8> {
     roles
 }
 
-pub fn read(directory: &Directory, format: PixelFormat, warnings: &mut Vec<String>) -> Result<Metadata> {
+/// What reading does to the samples of a TIFF that shows zero as white.
+pub fn white_is_zero_effect(sample: SampleType) -> String {
+    match sample.kind() {
+        SampleKind::Unsigned => {
+            format!(
+                "its samples are read inverted, 0 as {}, and only a TIFF gets its own numbers back",
+                sample.bit_mask()
+            )
+        }
+        _ => format!("its {sample} samples, which are kept, look inverted in any format but TIFF"),
+    }
+}
+
+pub fn read(
+    directory: &Directory,
+    layout: &Layout,
+    losses: &mut Vec<String>,
+    remarks: &mut Vec<String>,
+) -> Result<Metadata> {
+    let format = layout.format;
     let georeferencing = Georeferencing {
         pixel_scale: directory.doubles(tags::PIXEL_SCALE)?,
         tie_points: directory.doubles(tags::TIE_POINTS)?,
@@ -49,16 +54,33 @@ pub fn read(directory: &Directory, format: PixelFormat, warnings: &mut Vec<Strin
         ascii_params: directory.text(tags::GEO_TEXT)?,
     };
     let nodata = directory.text(tags::NODATA)?;
-    Ok(Metadata {
+    let mut metadata = Metadata {
         palette: if format.colour() == Colour::Palette { read_palette(directory, format)? } else { Vec::new() },
         nodata: (!nodata.is_empty()).then(|| String::from_utf8_lossy(&nodata).into_owned()),
         icc_profile: directory.field(tags::ICC_PROFILE)?.map(|field| field.data),
         orientation: directory.number(tags::ORIENTATION)?.filter(|code| (2..=8).contains(code)).map(|code| code as u8),
         resolution: read_resolution(directory)?,
         georeferencing: (georeferencing != Georeferencing::default()).then_some(georeferencing),
-        extras: read_extras(directory, format, warnings)?,
         ..Metadata::default()
-    })
+    };
+    carried::read(directory, &mut metadata, losses);
+    let roles = Vec::from_iter(read_band_roles(directory)?.into_iter().map(|role| role as u8));
+    if roles.contains(&(tags::PREMULTIPLIED_ALPHA as u8)) {
+        remarks.push(
+            "the TIFF's colours are premultiplied by alpha and are kept so; in any format but TIFF and .qt, partly \
+             transparent pixels will look darker"
+                .into(),
+        );
+    }
+    if roles.len() == band_roles(format).len() && roles != band_roles(format) {
+        metadata.add_record(BAND_ROLES, roles);
+    }
+    for (name, holds) in [(WHITE_IS_ZERO, layout.is_white_zero), (PLANAR, layout.planes > 1)] {
+        if holds {
+            metadata.add_record(name, []);
+        }
+    }
+    Ok(metadata)
 }
 
 fn read_palette(directory: &Directory, format: PixelFormat) -> Result<Vec<[u16; 4]>> {
@@ -67,9 +89,10 @@ fn read_palette(directory: &Directory, format: PixelFormat) -> Result<Vec<[u16; 
     if count == 0 {
         return Err(Format::Tiff.damaged("its palette is missing"));
     }
-    // Some programs store 8-bit intensities here, and every reader allows for it.
-    let scale = if intensities.iter().all(|&intensity| intensity < 256) { 257 } else { 1 };
-    let intensity = |index: usize| (intensities[index] * scale) as u16;
+    // Some programs store 8-bit intensities in the low byte, and Pillow in the high one. GDAL allows for both.
+    let divisor =
+        [1, 256].into_iter().find(|step| intensities.iter().all(|level| level % step == 0 && level / step < 256));
+    let intensity = |index: usize| divisor.map_or(intensities[index], |step| intensities[index] / step * 257) as u16;
     let indices = 0..count.min(1 << format.sample().bits());
     Ok(indices
         .map(|index| [intensity(index), intensity(count + index), intensity(2 * count + index), u16::MAX])
@@ -92,33 +115,10 @@ fn read_resolution(directory: &Directory) -> Result<Option<Resolution>> {
     Ok(fraction(tags::X_RESOLUTION)?.zip(fraction(tags::Y_RESOLUTION)?).map(|(x, y)| Resolution { x, y, unit }))
 }
 
-fn read_extras(directory: &Directory, format: PixelFormat, warnings: &mut Vec<String>) -> Result<Vec<Extra>> {
-    let mut extras = Vec::new();
-    for (tag, name, kind) in CARRIED {
-        let data = match kind {
-            tags::TEXT => Some(directory.text(tag)?),
-            _ => directory.field(tag)?.filter(|field| kind == tags::BYTE || field.kind == kind).map(|field| field.data),
-        };
-        extras.extend(data.filter(|data| !data.is_empty()).map(|data| Extra { name: name.into(), data }));
-    }
-    let roles: Vec<u8> = directory.numbers(tags::EXTRA_SAMPLES)?.into_iter().map(|role| role as u8).collect();
-    let usual = band_roles(format);
-    if roles.contains(&(tags::PREMULTIPLIED_ALPHA as u8)) {
-        warnings.push(
-            "the TIFF's colours are premultiplied by alpha and are kept so; in any format but TIFF and .qt, partly \
-             transparent pixels will look darker"
-                .into(),
-        );
-    }
-    if roles.len() == usual.len() && roles != usual {
-        extras.push(Extra { name: BAND_ROLES.into(), data: roles });
-    }
-    Ok(extras)
-}
-
 /// The tags for all that TIFF can hold, which is taken out of `metadata`.
-pub fn take(metadata: &mut Metadata, format: PixelFormat, warnings: &mut Vec<String>) -> Fields {
-    let mut fields = Fields::new();
+pub fn take(metadata: &mut Metadata, format: PixelFormat, warnings: &mut Vec<String>) -> Tags {
+    let mut all = carried::take(metadata);
+    let fields = &mut all.fields;
     if format.colour() == Colour::Palette {
         let mut palette = std::mem::take(&mut metadata.palette);
         palette.resize(1 << format.sample().bits(), [0, 0, 0, u16::MAX]);
@@ -147,9 +147,12 @@ pub fn take(metadata: &mut Metadata, format: PixelFormat, warnings: &mut Vec<Str
         ]);
         fields.extend((!ground.ascii_params.is_empty()).then(|| (tags::GEO_TEXT, Field::text(&ground.ascii_params))));
     }
-    take_extras(&mut metadata.extras, format, &mut fields);
+    let usual = band_roles(format);
+    let fits = metadata.record(BAND_ROLES).is_some_and(|roles| roles.len() == usual.len());
+    let roles = fits.then(|| metadata.take_record(BAND_ROLES)).flatten().unwrap_or(usual);
+    fields.insert(tags::EXTRA_SAMPLES, Field::numbers(tags::SHORT, roles.into_iter().map(u64::from)));
     fields.retain(|_, field| !field.data.is_empty());
-    fields
+    all
 }
 
 /// `None` if the fractions do not fit.
@@ -168,20 +171,4 @@ fn resolution_fields(resolution: Resolution) -> Option<[(u16, Field); 3]> {
         (tags::Y_RESOLUTION, fraction(resolution.y)?),
         (tags::RESOLUTION_UNIT, Field::short(unit)),
     ])
-}
-
-fn take_extras(extras: &mut Vec<Extra>, format: PixelFormat, fields: &mut Fields) {
-    let mut take = |name: &str, fits: &dyn Fn(usize) -> bool| {
-        let index = extras.iter().position(|extra| extra.name == name && fits(extra.data.len()))?;
-        Some(extras.remove(index).data)
-    };
-    for (tag, name, kind) in CARRIED {
-        let value_bytes = value_and_word_bytes(kind).map_or(1, |(value_bytes, _)| value_bytes);
-        if let Some(data) = take(name, &|length| length.is_multiple_of(value_bytes)) {
-            fields.insert(tag, if kind == tags::TEXT { Field::text(&data) } else { Field { kind, data } });
-        }
-    }
-    let usual = band_roles(format);
-    let roles = take(BAND_ROLES, &|length| length == usual.len()).unwrap_or(usual);
-    fields.insert(tags::EXTRA_SAMPLES, Field::numbers(tags::SHORT, roles.into_iter().map(u64::from)));
 }

@@ -3,16 +3,23 @@
 //! The structure is read here, and only the compressions come from other crates. The `tiff` crate decodes a whole strip
 //! at once, where a scan may be one strip of a gigapixel, and it refuses palettes and depths that must be kept as they are.
 
+mod carried;
 mod compression;
 mod directory;
 mod fax;
 mod jpeg;
 mod layout;
+mod mask;
 mod metadata;
+mod pages;
 mod read;
 mod samples;
+mod serialise;
+mod spool;
 mod tags;
 mod write;
 
-pub(super) use read::open;
+pub(super) use mask::{mask_file, read_mask_file};
+pub(super) use metadata::white_is_zero_effect;
+pub(super) use pages::open;
 pub(super) use write::start;

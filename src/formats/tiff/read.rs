@@ -7,14 +7,14 @@ use flate2::bufread::ZlibDecoder;
 use ruzstd::decoding::StreamingDecoder;
 
 use super::compression::{Compression, Lzw, PackBits, Span, Stream, translate};
-use super::directory::{File, find_page};
+use super::directory::{Directory, File};
 use super::layout::Layout;
 use super::samples::Packing;
 use super::{fax, jpeg, metadata};
 use crate::error::Result;
-use crate::formats::packing::clear_padding;
-use crate::formats::source::{Input, Opened, RowSource};
-use crate::formats::{Format, ReadOptions};
+use crate::formats::Format;
+use crate::formats::packing::{clear_padding, invert_greys};
+use crate::formats::source::{Opened, RowSource};
 use crate::raster::{ImageInfo, SampleKind, zeroed};
 
 /// How much of a chunk one turn decodes: about the memory that keeping its decoder open takes.
@@ -41,28 +41,27 @@ struct Source<'a> {
     samples: Vec<u8>,
 }
 
-pub(in crate::formats) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
-    let mut warnings = Vec::new();
-    let directory = find_page(input, options, &mut warnings)?;
-    let layout = Layout::of(&directory)?;
+/// The image that one directory describes.
+pub fn open<'a>(directory: &Directory<'a>, layout: Layout) -> Result<Opened<'a>> {
+    let (mut losses, mut remarks, limits) = (Vec::new(), Vec::new(), directory.file.limits);
     let (format, sample) = (layout.format, layout.format.sample());
     let mut info = ImageInfo::new(layout.size.width, layout.size.height, format);
-    info.metadata = metadata::read(&directory, format, &mut warnings)?;
+    info.metadata = metadata::read(directory, &layout, &mut losses, &mut remarks)?;
 
     let nodata = info.stored_nodata();
     let inverts = layout.is_white_zero && sample.kind() == SampleKind::Unsigned;
     if let Some(nodata) = nodata.filter(|_| inverts) {
         info.metadata.nodata = Some((nodata ^ sample.bit_mask()).to_string());
-    } else if layout.is_white_zero && !inverts {
-        warnings.push(format!("the TIFF shows zero as white; its {sample} samples are kept, so it will look inverted"));
+    }
+    if layout.is_white_zero && sample.bits() > 1 {
+        remarks.push(format!("the TIFF shows zero as white, so {}", metadata::white_is_zero_effect(sample)));
     }
 
-    let allocate =
-        |count: u32, bytes| options.limits.check_bytes("a strip of rows", count.into(), bytes).and_then(zeroed);
+    let allocate = |count: u32, bytes| limits.check_bytes("a strip of rows", count.into(), bytes).and_then(zeroed);
     let turn_rows = (TURN_BYTES.div_ceil(layout.line_bytes()) as u32).min(layout.chunk.height).min(layout.size.height);
     let unpacked_width = if format.is_one_bit() { 0 } else { layout.chunk.width };
     let source = Source {
-        file: directory.file,
+        file: directory.file.clone(),
         absent: nodata.unwrap_or(0),
         inverts,
         open: std::iter::repeat_with(|| None).take(layout.chunks_in_row()).collect(),
@@ -74,7 +73,7 @@ pub(in crate::formats) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> R
         samples: allocate(unpacked_width, layout.chunk_bands() * sample.bytes())?,
         layout,
     };
-    Ok(Opened { warnings, ..Opened::new(info, source) })
+    Ok(Opened { losses, remarks, ..Opened::new(info, source) })
 }
 
 impl<'a> Source<'a> {
@@ -134,18 +133,12 @@ impl<'a> Source<'a> {
             }
         }
         (self.y, self.unread) = (self.y + count, 0..count as usize * format.row_bytes(size.width));
-        let (rows, sample) = (&mut self.rows[self.unread.clone()], format.sample());
+        let rows = &mut self.rows[self.unread.clone()];
+        if self.inverts {
+            invert_greys(rows, format);
+        }
         if format.is_one_bit() {
-            if self.inverts {
-                rows.iter_mut().for_each(|byte| *byte = !*byte);
-            }
             clear_padding(rows, size.width);
-        } else if self.inverts {
-            let pixels = rows.chunks_exact_mut(format.pixel_bytes());
-            let grey_bytes = (format.bands() - usize::from(format.has_alpha())) * sample.bytes();
-            for grey in pixels.flat_map(|pixel| pixel[..grey_bytes].chunks_exact_mut(sample.bytes())) {
-                sample.store(sample.load(grey) ^ sample.bit_mask(), grey);
-            }
         }
         Ok(())
     }

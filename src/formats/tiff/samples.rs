@@ -68,7 +68,7 @@ impl Packing {
         }
     }
 
-    /// The reverse of [`Self::unpack`], for a little-endian file. Bits after the last sample are left as they are.
+    /// The reverse of [`Self::unpack`]. Bits after the last sample are left as they are.
     pub fn pack(self, samples: &[u8], line: &mut [u8]) {
         let words = samples.chunks_exact(self.sample.bytes());
         let Some(word_bytes) = self.word_bytes() else {
@@ -91,6 +91,9 @@ impl Packing {
             [difference::<1>, difference::<2>, difference::<4>, difference::<8>][word_bytes.ilog2() as usize](
                 line, self.bands,
             );
+        }
+        if self.is_big_endian {
+            line.chunks_exact_mut(word_bytes).for_each(<[u8]>::reverse);
         }
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use qtc::{Result, SetOperation};
 
-use crate::flags::Global;
+use crate::flags::{Global, GroundFlags};
 use crate::result::ResultFlags;
 
 #[derive(clap::Args)]
@@ -14,6 +14,8 @@ pub struct Args {
     operands: Vec<PathBuf>,
     #[command(flatten)]
     result: ResultFlags,
+    #[command(flatten)]
+    ground: GroundFlags,
 }
 
 #[derive(clap::Args)]
@@ -26,13 +28,18 @@ pub struct UnionArgs {
 }
 
 pub fn run(operation: SetOperation, default_name: &str, args: &Args, global: &Global) -> Result<()> {
-    args.result
-        .write(&args.operands, default_name, global, |trees, options, out| qtc::combine(operation, trees, options, out))
+    args.result.write(&args.operands, default_name, global, |trees, options, out| {
+        args.ground.apply(trees);
+        qtc::combine(operation, trees, options, out)
+    })
 }
 
 pub fn run_union(UnionArgs { at_least, masks }: &UnionArgs, global: &Global) -> Result<()> {
-    masks.result.write(&masks.operands, "union.qt", global, |trees, options, out| match *at_least {
-        Some(at_least) => qtc::vote(at_least, trees, options, out),
-        None => qtc::combine(SetOperation::Union, trees, options, out),
+    masks.result.write(&masks.operands, "union.qt", global, |trees, options, out| {
+        masks.ground.apply(trees);
+        match *at_least {
+            Some(at_least) => qtc::vote(at_least, trees, options, out),
+            None => qtc::combine(SetOperation::Union, trees, options, out),
+        }
     })
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use qtc::{LabelScores, Note, Overlap, Result, Selection};
 use serde_json::Value;
 
-use crate::flags::{Global, MaskFlags};
+use crate::flags::{Global, GroundFlags, MaskFlags};
 use crate::input::{Input, Tree};
 use crate::report::{self, Fields, samples_json, samples_text};
 
@@ -28,6 +28,8 @@ pub struct Args {
     pictures: bool,
     #[command(flatten)]
     mask: MaskFlags,
+    #[command(flatten)]
+    ground: GroundFlags,
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
@@ -37,6 +39,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         names.push(input.name.display().to_string());
         trees.push(input.into_tree(&args.mask.pixels, global)?.0);
     }
+    args.ground.apply(&mut trees);
     let [truth, other] = &mut trees[..] else { unreachable!("there are two inputs") };
     let mut notes = Vec::from_iter(truth.check_alignment(other)?.into_iter().map(Note::new));
     let mut fields = Fields::default();

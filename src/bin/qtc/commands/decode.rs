@@ -78,6 +78,9 @@ impl PartFlags {
         } else {
             input.into_tree(&PixelFlags::default(), global)?.0.into_view(&view)?.into()
         };
+        if view != View::default() {
+            report::warn(&name, Reader::warnings(&reader));
+        }
         Ok((reader.named(name), fields))
     }
 
@@ -122,10 +125,15 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let write = |input: Input, output: &mut Output| {
         if output.format() == Format::Coco && input.format == Format::Qt && !is_part {
             let size = output.write_runs(input.into_tree(&PixelFlags::default(), global)?.0, global)?;
-            return Ok(Converted { size, loss: None, fields: Fields::default() });
+            return Ok(Converted { size, loss: None, is_whole: true, fields: Fields::default() });
         }
         let (mut reader, fields) = args.part.open(input, global)?;
-        output.write_rows(&mut reader).map(|()| Converted { size: reader.info().size, loss: None, fields })
+        output.write_rows(&mut reader).map(|()| Converted {
+            size: reader.info().size,
+            loss: None,
+            is_whole: reader.is_whole(),
+            fields,
+        })
     };
     let is_lossy = global.frame.is_some() || is_part;
     args.files.convert(&Conversion { direction: Direction::Decode, is_lossy, write: &write }, global)

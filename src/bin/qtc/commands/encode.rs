@@ -35,14 +35,19 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         if input.format == Format::Coco && !is_lossy {
             let mask = input.into_tree(&args.pixels, global)?.0.read_mask(None)?;
             output.write_tree(global, |out| mask.write(out, &options))?;
-            return Ok(Converted { size: mask.size(), loss: None, fields: Fields::default() });
+            return Ok(Converted { size: mask.size(), loss: None, is_whole: true, fields: Fields::default() });
         }
         let mut reader = input.into_rows(&args.pixels, global)?;
         args.loss.warn_if_idle(&name, reader.info());
         let encoded = output
             .write_tree(global, |out| encode_rows(&name, &mut reader, &options, out))
             .map_err(|error| if error.kind() == ErrorKind::Io { error } else { error.in_file(&name) })?;
-        Ok(Converted { size: reader.info().size, loss: encoded.loss, fields: Fields::default() })
+        Ok(Converted {
+            size: reader.info().size,
+            loss: encoded.loss,
+            is_whole: reader.is_whole(),
+            fields: Fields::default(),
+        })
     };
     args.files.convert(&Conversion { direction: Direction::Encode, is_lossy, write: &write }, global)
 }

@@ -6,7 +6,7 @@ use qtc::formats::{Format, GeoJson};
 use qtc::{Epsg, Error, ErrorKind, Georeferencing, Mask, MaskForm, Metadata, Options, Result, Size, Transform};
 
 use crate::destination::beside;
-use crate::flags::{EffortFlags, Global, OutputFlags, parse_numbers};
+use crate::flags::{EffortFlags, Global, GroundFlags, OutputFlags, parse_numbers};
 use crate::input::{Input, name_of, open_text, transform_of};
 use crate::output::Output;
 use crate::report::{self, Fields};
@@ -31,6 +31,8 @@ pub struct Args {
     /// The file to write [default: beside the input, with the extension .qt]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    ground: GroundFlags,
     #[command(flatten)]
     effort: EffortFlags,
     #[command(flatten)]
@@ -63,7 +65,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let derive = |format: Format| beside(&args.input, format.extension());
     let mut output = Output::choose(args.output.as_deref(), derive, Format::Qt, &args.writing)?;
     let grid = match &args.like {
-        Some(image) => grid_like(image, &shapes, global).map_err(|error| error.in_file(name))?,
+        Some(image) => grid_like(image, &shapes, &args.ground, global).map_err(|error| error.in_file(name))?,
         None => args.stated_grid(name, &shapes)?,
     };
     let mask = Mask::from_polygons(grid.size, &shapes.polygons, &grid.transform, global.limits());
@@ -79,16 +81,22 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     output.report(grid.size, fields, global)
 }
 
-fn grid_like(image: &Path, shapes: &GeoJson, global: &Global) -> Result<Grid> {
+fn grid_like(image: &Path, shapes: &GeoJson, ground: &GroundFlags, global: &Global) -> Result<Grid> {
     let info = Input::open(image)?.into_info(global)?;
-    let ours = shapes.crs.as_deref().and_then(|name| name.parse::<Epsg>().ok());
-    let theirs = info.metadata.georeferencing.as_ref().and_then(Georeferencing::epsg);
-    if let Some((ours, theirs)) = ours.zip(theirs).filter(|(ours, theirs)| ours != theirs) {
-        let cause = format!("the polygons are in {ours} and {} is in {theirs}", image.display());
-        return Err(Error::new(
-            ErrorKind::InvalidInput,
-            format!("{cause}; reproject them with ogr2ogr -t_srs {theirs}"),
-        ));
+    if let Some(crs) = shapes.crs.as_deref().filter(|_| !ground.ignore_georeferencing) {
+        let (code, tags) = (crs.parse::<Epsg>().ok(), info.metadata.georeferencing.clone().unwrap_or_default());
+        let ours = code.map_or(crs.into(), |code| code.to_string());
+        match tags.system_name() {
+            Some(theirs) if code.and_then(|code| tags.is_in(code)) != Some(true) => {
+                let cause = format!("the polygons are in {ours} and {} is in {theirs}", image.display());
+                let target = tags.epsg().map_or("and the image's system".into(), |code| code.to_string());
+                let error = Error::new(ErrorKind::InvalidInput, cause)
+                    .or(&*format!("reproject them with ogr2ogr -t_srs {target}"));
+                return Err(error.or("take the two for one system with --ignore-georeferencing"));
+            }
+            Some(_) => {}
+            None => report::warn(image, &[format!("it names no coordinate system, and is taken to be in {ours}")]),
+        }
     }
     let transform = transform_of(image, &info.metadata).unwrap_or(Transform::IDENTITY);
     Ok(Grid { size: info.size, transform, metadata: info.metadata })

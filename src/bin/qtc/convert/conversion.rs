@@ -34,6 +34,8 @@ pub struct Conversion<'a> {
 pub struct Converted {
     pub size: Size,
     pub loss: Option<Loss>,
+    /// Whether all that the input holds was read.
+    pub is_whole: bool,
     /// Anything else to report of one file.
     pub fields: Fields,
 }

@@ -31,6 +31,8 @@ struct Tally {
     output_bytes: u64,
     max_error: Option<f64>,
     failures: Vec<(PathBuf, Error)>,
+    /// The inputs that hold something which their outputs do not.
+    incomplete: Vec<PathBuf>,
     new_folders: Vec<PathBuf>,
 }
 
@@ -98,6 +100,7 @@ impl Tally {
         let mut output = Output::choose(None, |_| job.output.clone(), conversion.direction.usual_output(), flags)?;
         job.output.parent().map_or(Ok(()), |folder| self.make_folder(folder))?;
         let converted = (conversion.write)(input, &mut output)?;
+        self.incomplete.extend((!converted.is_whole || !output.is_whole).then(|| job.input.clone()));
         let max_error = converted.loss.map(|loss| loss.max_error);
         self.absorb(Self { converted: 1, input_bytes, output_bytes: output.bytes(), max_error, ..Self::default() });
         Ok(())
@@ -123,6 +126,7 @@ impl Tally {
         self.output_bytes += other.output_bytes;
         self.max_error = self.max_error.into_iter().chain(other.max_error).reduce(f64::max);
         self.failures.extend(other.failures);
+        self.incomplete.extend(other.incomplete);
         self.new_folders.extend(other.new_folders);
     }
 
@@ -134,6 +138,7 @@ impl Tally {
             fs::remove_dir(folder).ok();
         }
         self.failures.sort_by(|a, b| a.0.cmp(&b.0));
+        self.incomplete.sort();
         let fields = self.summary(folder, passed_over);
         let printed = report::print(if global.json { fields.to_json() } else { fields.to_line() });
         if self.failures.is_empty() {
@@ -157,6 +162,13 @@ impl Tally {
             fields.say(format_args!("{} {verb} ({:.1}%)", HumanBytes(change), 100.0 * change as f64 / before as f64));
         }
         self.max_error.into_iter().for_each(|error| fields.add_max_error(error));
+        if let Some(first) = self.incomplete.first() {
+            let (count, first) = (self.incomplete.len(), first.display());
+            fields.say(format_args!(
+                "but keep the originals: {count} of them, such as {first}, hold more than was written"
+            ));
+        }
+        fields.set("incomplete", Vec::from_iter(self.incomplete.iter().map(|file| file.to_string_lossy())));
         let failures = self.failures.iter();
         let failures = failures.map(|(file, error)| json!({"file": file.to_string_lossy(), "error": explain(error)}));
         fields.set("failures", Vec::from_iter(failures));

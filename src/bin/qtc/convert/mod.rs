@@ -48,7 +48,7 @@ impl Files {
         if let Some(path) = named.filter(|path| !self.writing.force && !is_standard_stream(path)) {
             self.protect(path, output.format(), conversion)?;
         }
-        let Converted { size, loss, mut fields } = (conversion.write)(input, &mut output)?;
+        let Converted { size, loss, mut fields, .. } = (conversion.write)(input, &mut output)?;
         loss.into_iter().for_each(|loss| fields.add_loss(loss));
         output.report(size, fields, global)
     }

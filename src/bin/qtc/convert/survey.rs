@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use qtc::formats::{Format, Reader};
+use qtc::formats::{Format, Reader, SideCars};
 use qtc::{Error, ErrorKind};
 
 use super::conversion::Direction;
@@ -16,7 +16,7 @@ use crate::report;
 #[derive(Default)]
 pub struct Survey {
     pub images: Vec<PathBuf>,
-    /// The number of other files.
+    /// The number of other files, side-cars aside.
     pub passed_over: u64,
     /// Folders that could not be listed.
     pub failures: Vec<(PathBuf, Error)>,
@@ -40,15 +40,24 @@ impl Survey {
                 continue;
             }
             let paths = list(&folder).map_err(|cause| survey.failures.push((folder, unreadable(cause))));
+            // An image sorts before its `.msk`, which is a TIFF too, but may sort after its world file.
+            let (mut side_cars, mut others) = (HashSet::new(), Vec::new());
             for path in paths.unwrap_or_default() {
                 match path.is_dir() {
                     // Links wait, so that a folder with a name of its own goes by that.
                     true if path.is_symlink() => pending.push_back(path),
                     true => pending.push_front(path),
-                    false if is_wanted(&path, direction, global) => survey.images.push(path),
-                    false => survey.passed_over += 1,
+                    false if side_cars.contains(&path) || is_overview(&path) => others.push(path),
+                    false if is_wanted(&path, direction, global) => {
+                        side_cars.extend(
+                            (direction == Direction::Encode).then(|| SideCars::find(&path)).into_iter().flatten(),
+                        );
+                        survey.images.push(path);
+                    }
+                    false => others.push(path),
                 }
             }
+            survey.passed_over += others.iter().filter(|path| !side_cars.contains(*path)).count() as u64;
         }
         survey
     }
@@ -58,6 +67,11 @@ fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
     paths.sort();
     Ok(paths)
+}
+
+/// GDAL keeps an image's coarser levels in a TIFF with this after its name.
+fn is_overview(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ovr")) && path.with_extension("").is_file()
 }
 
 /// Whether a file is an image to convert, or is named like one and so must not be passed over in silence.

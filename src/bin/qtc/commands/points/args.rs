@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::ArgGroup;
 
-use crate::flags::{MaskFlags, parse_numbers};
+use crate::flags::{GroundFlags, MaskFlags, parse_numbers};
 use crate::input::is_standard_stream;
 
 #[derive(clap::Args)]
@@ -46,6 +46,8 @@ pub struct Args {
     pub(super) sphere: bool,
     #[command(flatten)]
     pub(super) mask: MaskFlags,
+    #[command(flatten)]
+    pub(super) ground: GroundFlags,
 }
 
 fn parse_point(text: &str) -> Result<[f64; 2], &'static str> {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use qtc::spatial::{Ball, Bounds, Found, OnMap, PrTree, Region, SphereQuadtree};
-use qtc::{Result, Transform};
+use qtc::{Error, ErrorKind, Result, Transform};
 
 use super::args::Args;
 use super::table::Table;
@@ -100,6 +100,13 @@ fn keep_inside(kept: &mut Vec<Placed>, path: &Path, args: &Args, global: &Global
     let name = name_of(path);
     let (mut tree, _) = Input::open(path)?.into_tree(&args.mask.pixels, global)?;
     let mask = read_mask(&mut tree, args.mask.foreground.as_ref())?;
+    let tags = tree.info().metadata.georeferencing.clone().unwrap_or_default();
+    if args.sphere && !args.ground.ignore_georeferencing && tags.is_geographic() == Some(false) {
+        let system = tags.system_name().unwrap_or_default();
+        let cause = format!("it is in {system}, and --sphere takes the points for longitudes and latitudes");
+        let error = Error::new(ErrorKind::InvalidInput, cause).or("warp it to degrees");
+        return Err(error.or("take the two for one system with --ignore-georeferencing").in_file(name));
+    }
     let placing = transform_of(name, &tree.info().metadata);
     let transform = placing.unwrap_or(Transform::IDENTITY);
     // The table and the mask need not agree on whether longitudes start at -180 or at 0.
