@@ -26,5 +26,6 @@ mod shapes;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod terrain;
+mod tiff_builder;
 mod tiff_files;
 mod vectors;
