@@ -1,10 +1,10 @@
 //! One COCO run-length object as an image file. Runs go down and rows across, so a packed tree stands between them.
 
-use std::io::{Read, Seek, Write};
+use std::io::{self, BufWriter, Read, Seek, Write};
 
 use tempfile::SpooledTempFile;
 
-use super::json::{self, Json};
+use super::json::{self, Json, Object};
 use super::sink::{RowSink, Started};
 use super::source::{Input, Opened};
 use super::{ReadOptions, qt};
@@ -29,7 +29,12 @@ impl Rle {
     pub fn read_json(input: impl Read, limits: Limits) -> Result<Self> {
         let text = json::read(input, "JSON", limits)?;
         let refuse = |cause: &str| Err(Error::unsupported(cause));
-        let Some(mut object) = Json::parse(&text)?.object() else {
+        let root = Json::parse(&text)?;
+        let geojson = || Err(Error::unsupported("this is GeoJSON, not an image").or(Remedy::Rasterize));
+        let Some(mut object) = root.object() else {
+            if root.list().and_then(|list| list.first()?.object()).is_some_and(|first| is_geojson(&first)) {
+                return geojson();
+            }
             return refuse(
                 "this is a list, such as a whole file of COCO annotations or results, and an image is one run-length \
                  object; save one annotation's \"segmentation\" by itself",
@@ -47,9 +52,7 @@ impl Rle {
                 "this is a whole COCO annotation file, and an image is one run-length object; save one annotation's \
                  \"segmentation\" by itself",
             ),
-            _ if ["features", "geometry", "coordinates"].iter().any(|&key| object.contains_key(key)) => {
-                Err(Error::unsupported("this is GeoJSON, not an image").or(Remedy::Rasterize))
-            }
+            _ if is_geojson(&object) => geojson(),
             _ => refuse("this JSON is not a COCO run-length object; give one with \"size\" and \"counts\""),
         }
     }
@@ -76,6 +79,22 @@ impl Rle {
         let (Size { width, height }, counts) = (self.size(), serde_json::Value::from(self.to_compressed()));
         Ok(out.write_all(format!("{{\"size\":[{height},{width}],\"counts\":{counts}}}\n").as_bytes())?)
     }
+
+    /// Writes the object on one line, with the counts as a list of numbers, as COCO's own files have for crowds.
+    ///
+    /// # Errors
+    /// If writing fails.
+    pub fn write_json_list(&self, out: impl Write) -> Result<()> {
+        let (Size { width, height }, mut out) = (self.size(), BufWriter::new(out));
+        write!(out, "{{\"size\":[{height},{width}],\"counts\":")?;
+        serde_json::to_writer(&mut out, self.counts()).map_err(io::Error::from)?;
+        writeln!(out, "}}")?;
+        Ok(out.flush()?)
+    }
+}
+
+fn is_geojson(object: &Object<'_>) -> bool {
+    ["features", "geometry", "coordinates"].iter().any(|&key| object.contains_key(key))
 }
 
 fn packed() -> Options {

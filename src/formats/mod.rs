@@ -13,12 +13,14 @@
 //! # Ok::<(), qtc::Error>(())
 //! ```
 
+mod access;
 mod coco;
 mod convert;
 mod detect;
 mod exif;
 mod format;
 mod geojson;
+mod guard;
 mod interop;
 mod jpeg;
 mod json;

@@ -3,12 +3,13 @@
 //! A file has no name until it is whole, so however the process ends, the system reclaims it: no signal is handled.
 
 use std::fmt;
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::access::Access;
 use crate::error::{Error, Result};
 
 /// More symbolic links in a row than this are a loop.
@@ -18,20 +19,24 @@ const MOST_LINKS: usize = 40;
 ///
 /// Dropping it, or a signal that ends the process, leaves no trace, and a file already at the path as it was. A symbolic
 /// link is followed; a device or a named pipe is written directly. Writes are not buffered, and not forced to the disk.
+///
+/// It takes the owner, the group and the permissions of a file that it replaces, and on Linux the ACL and the extended
+/// attributes; see [`warnings`](Self::warnings). Other hard links to that file keep the old contents.
 #[derive(Debug)]
 pub struct OutputFile {
     file: File,
     /// `None` if the file is written directly.
     place: Option<Place>,
     path: PathBuf,
+    warnings: Vec<String>,
 }
 
 /// Where a nameless file is to go.
 #[derive(Debug)]
 struct Place {
     target: PathBuf,
-    /// Those of the file that is there now.
-    permissions: Option<Permissions>,
+    /// That of the file that is there now.
+    access: Option<Access>,
 }
 
 impl OutputFile {
@@ -46,18 +51,29 @@ impl OutputFile {
 
     fn start(path: &Path) -> io::Result<Self> {
         // Opening the old file asks the system whether we may replace it, which a rename would not.
-        let mut permissions = None;
+        let mut access = None;
         match File::options().write(true).open(path) {
             Ok(file) => match file.metadata()? {
-                old if old.is_file() => permissions = Some(old.permissions()),
-                _ => return Ok(Self { file, place: None, path: path.to_owned() }),
+                old if old.is_file() => access = Some(Access::of(&file)?),
+                _ => return Ok(Self { file, place: None, path: path.to_owned(), warnings: Vec::new() }),
             },
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => {}
             Err(cause) => return Err(cause),
         }
         let target = follow_links(path);
         let file = linkable::create(folder_of(&target)).or_else(|_| tempfile::tempfile_in(folder_of(&target)))?;
-        Ok(Self { file, place: Some(Place { target, permissions }), path: path.to_owned() })
+        let lost = access.as_ref().map_or_else(Vec::new, |access| access.give(&file));
+        let warning = format!(
+            "it cannot be given the old file's {}, so who may use it can change; set that again, or write it as its owner",
+            lost.join(", ")
+        );
+        let warnings = Vec::from_iter((!lost.is_empty()).then_some(warning));
+        Ok(Self { file, place: Some(Place { target, access }), path: path.to_owned(), warnings })
+    }
+
+    /// What the file that is replaced has and the system will not let this one have, in words for the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// Gives the file its name, replacing any file that has it.
@@ -75,17 +91,19 @@ impl OutputFile {
 
 impl Place {
     fn link(&self, file: &File) -> io::Result<()> {
-        if self.permissions.is_none() {
+        if self.access.is_none() {
             return linkable::link(file, &self.target);
         }
         // A link cannot replace a file, but a rename can.
-        self.pass_on_permissions(file);
         Ok(self.beside(|name| linkable::link(file, name))?.persist(&self.target)?)
     }
 
     fn copy(&self, file: &mut File) -> io::Result<()> {
         let mut copy = self.beside(|name| File::create_new(name))?;
-        self.pass_on_permissions(copy.as_file());
+        if let Some(access) = &self.access {
+            // What cannot be given has been named already, for the nameless file.
+            access.give(copy.as_file());
+        }
         file.rewind()?;
         io::copy(file, copy.as_file_mut())?;
         Ok(copy.into_temp_path().persist(&self.target)?)
@@ -94,13 +112,6 @@ impl Place {
     /// What `make` puts at a temporary name in the target's folder.
     fn beside<T>(&self, make: impl FnMut(&Path) -> io::Result<T>) -> io::Result<NamedTempFile<T>> {
         tempfile::Builder::new().prefix(".qtc-").make_in(folder_of(&self.target), make)
-    }
-
-    fn pass_on_permissions(&self, file: &File) {
-        if let Some(permissions) = &self.permissions {
-            // Some file systems have no permissions to set.
-            file.set_permissions(permissions.clone()).ok();
-        }
     }
 }
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::picture::{bmp, gif, qoi, tga, webp};
 use super::rows::{RUN_BYTES, RowCount, name_error};
 use super::source::{Input, Opened, RowSource};
-use super::{Format, ReadOptions, coco, jpeg, netpbm, npy, png, qt, reduce, side_cars, tiff};
+use super::{Format, ReadOptions, coco, guard, jpeg, netpbm, npy, png, qt, reduce, side_cars, tiff};
 use crate::container::Decoder;
 use crate::error::{Error, Result};
 use crate::partial::ViewReader;
@@ -63,7 +63,7 @@ impl<'a> BorrowingReader<'a> {
     pub fn new(input: impl Read + Seek + Send + 'a, options: &ReadOptions) -> Result<Self> {
         let mut input: Input<'a> = BufReader::new(Box::new(input));
         let format = Format::detect(&mut input)?;
-        let mut opened = match format {
+        let mut opened = guard::open(format, || match format {
             Format::Qt => qt::open(input, options),
             Format::Png => png::open(input, options),
             Format::Pbm | Format::Pgm | Format::Ppm | Format::Pam | Format::Pnm => netpbm::open(input, options),
@@ -76,7 +76,7 @@ impl<'a> BorrowingReader<'a> {
             Format::Npy => npy::open(input, options),
             Format::Coco => coco::open(input, options),
             Format::Jpeg => jpeg::open(input, options),
-        }?;
+        })?;
         opened.info.check()?;
         if let Some(path) = &options.path {
             side_cars::absorb(path, format, &mut opened, &options.limits);

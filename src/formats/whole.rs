@@ -45,7 +45,7 @@ pub(super) fn open_frame(
 }
 
 /// A frame of an animation as a viewer shows it, with alpha only if it needs it.
-pub(super) fn from_frame(frame: Frame, metadata: Metadata) -> Result<Opened<'static>> {
+fn from_frame(frame: Frame, metadata: Metadata) -> Result<Opened<'static>> {
     let (width, height) = frame.buffer().dimensions();
     let mut rows = frame.into_buffer().into_raw();
     let alpha = rows.chunks_exact(4).any(|pixel| pixel[3] != u8::MAX);

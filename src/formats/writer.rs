@@ -121,7 +121,7 @@ impl Raster {
             let side_cars = SideCars::take(path, format, &mut info)?;
             let mut writer = Writer::new(OutputFile::create(path)?, format, &info)?;
             writer.write_rows(self.as_bytes())?;
-            let warnings = writer.warnings().to_vec();
+            let warnings = [writer.warnings(), writer.out.warnings()].concat();
             writer.finish()?.commit()?;
             Ok([warnings, side_cars.save()?].concat())
         };

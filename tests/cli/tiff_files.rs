@@ -36,7 +36,8 @@ fn stored_line(samples: &[u64], bits: u64, bands: usize, predictor: u64, big_end
             bit_stream(differences(&planes.collect::<Vec<_>>()), 8)
         }
         (2, _) => stored_line(&differences(samples), bits, bands, 1, big_endian),
-        (_, 16 | 24 | 32 | 64) => samples.iter().flat_map(|&sample| word(sample, length, big_endian)).collect(),
+        (_, 24) => samples.iter().flat_map(|&sample| word(sample, length, !big_endian)).collect(),
+        (_, 16 | 32 | 64) => samples.iter().flat_map(|&sample| word(sample, length, big_endian)).collect(),
         _ => bit_stream(samples.iter().copied(), bits),
     }
 }
@@ -226,7 +227,7 @@ fn what_cannot_be_read_is_refused_by_name() {
     let mut bad_checksum = compress(8, &[1, 2, 3, 4]);
     *bad_checksum.last_mut().unwrap() ^= 1;
     for (file, words) in [
-        (page.clone().with(259, &[34887]).file(), "LERC"),
+        (page.clone().with(259, &[34712]).file(), "JPEG 2000"),
         (page.clone().with(259, &[50001]).file(), "WebP"),
         (page.clone().with(339, &[6]).file(), "complex"),
         (page.clone().with(257, &[1 << 30]).with(278, &[1]).file(), "1 of its 1073741824 strips"),

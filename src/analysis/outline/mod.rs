@@ -32,7 +32,7 @@ impl Mask {
     pub fn outline(&self, limits: Limits) -> Result<Vec<Polygon>> {
         let mut finder = WallFinder::new(self.size(), limits);
         self.leaves().try_for_each(|leaf| finder.add(leaf.block, leaf.value.then_some(0)))?;
-        Ok(rings::polygons(&finder.finish()))
+        Ok(rings::polygons(&finder.finish()?))
     }
 }
 
@@ -49,13 +49,15 @@ impl<R: Read + Seek> Decoder<R> {
         let mut labels = FxHashMap::default();
         let found = self.for_each_leaf(|leaf| {
             let label = labels.entry(leaf.value).or_insert_with_key(|value| {
+                finder.count_label(info.format.bands());
                 values.push(value.clone());
                 (!is_nodata(&info, value)).then_some(values.len() as u32 - 1)
             });
             finder.add(leaf.block, *label)
         });
         found.map_err(|error| self.blame(error))?;
-        let walls = finder.finish();
+        drop(labels);
+        let walls = finder.finish().map_err(|error| self.blame(error))?;
         let by_label = walls.chunk_by(|a, b| a.label == b.label);
         let mut regions =
             Vec::from_iter(by_label.map(|walls| (values[walls[0].label as usize].clone(), rings::polygons(walls))));

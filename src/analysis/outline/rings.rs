@@ -26,11 +26,14 @@ pub(super) fn polygons(walls: &[Wall]) -> Vec<Polygon> {
     let rank = |row| hole_rows.partition_point(|&other| other < row);
 
     // A hole belongs to the polygon that its top row entered last.
-    let (mut polygons, mut owners, mut entered) = (Vec::new(), vec![0; walls.len()], vec![0; hole_rows.len()]);
+    let (mut owners, mut entered) = (vec![0; walls.len()], vec![0; hole_rows.len()]);
+    let outer_rings = walls.iter().enumerate().filter(|&(at, wall)| firsts[at] == at && wall.opens).count();
+    let mut polygons = Vec::with_capacity(outer_rings);
     for (at, wall) in walls.iter().enumerate() {
         if firsts[at] == at {
             let corners = ring(&next, at).flat_map(|wall| walls[wall].ends()).chain([wall.ends()[0]]);
-            let points = Vec::from_iter(corners.map(|(y, x)| [x, y].map(f64::from)));
+            let mut points = Vec::with_capacity(2 * ring(&next, at).count() + 1);
+            points.extend(corners.map(|(y, x)| [x, y].map(f64::from)));
             if wall.opens {
                 owners[at] = polygons.len();
                 polygons.push(Polygon::from_ring(points));

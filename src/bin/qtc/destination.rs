@@ -1,5 +1,6 @@
 //! Where an output's bytes go, image or not: a file that appears whole, or standard output.
 
+use std::ffi::OsStr;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
@@ -42,6 +43,12 @@ impl Destination {
         }
     }
 
+    /// For a command that has one format. A name may have one of its `extensions`, or none.
+    pub fn require_extension(self, extensions: &[&str], message: &str) -> Result<Self> {
+        let is_other = |extension: &OsStr| !extensions.iter().any(|known| extension.eq_ignore_ascii_case(known));
+        self.refuse_if(|path| path.extension().is_some_and(is_other), message)
+    }
+
     pub fn for_image(self) -> Result<Self> {
         let is_terminal = self.is_standard_output() && io::stdout().is_terminal();
         self.refuse_if(
@@ -75,6 +82,7 @@ impl Destination {
         // Inputs name themselves, so a nameless failure to read or write is the output's.
         let made =
             made.map_err(|error| if error.kind() == ErrorKind::Io { error.in_file(self.name()) } else { error })?;
+        file.iter().for_each(|file| report::warn(self.name(), file.warnings()));
         file.map_or(Ok(()), OutputFile::commit).map(|()| made)
     }
 

@@ -46,9 +46,20 @@ pub struct OutputFlags {
     /// or qoi
     #[arg(long, value_name = "EXTENSION")]
     pub format: Option<Format>,
+    /// Write the counts of COCO run lengths in this form [default: string]
+    #[arg(long, value_enum, value_name = "FORM")]
+    pub counts: Option<Counts>,
     /// Replace a file that has the default output name, or that seems to be an original
     #[arg(short, long)]
     pub force: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Counts {
+    /// Compressed, as pycocotools gives them
+    String,
+    /// Plain numbers
+    List,
 }
 
 #[derive(clap::Args)]

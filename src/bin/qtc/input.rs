@@ -14,10 +14,13 @@ use tempfile::SpooledTempFile;
 
 use crate::flags::{Global, PixelFlags};
 use crate::progress::Progress;
+use crate::reopened::Reopened;
 use crate::report;
 
 /// A spool moves from memory to a temporary file at this length.
 const SPOOL_MEMORY_BYTES: usize = 8 << 20;
+/// The operands after so many are open only while they are read. Some systems allow a process just 256 files.
+const MOST_HELD_OPEN: usize = 16;
 
 pub trait Seekable: Read + Seek + Send + Sync {}
 impl<T: Read + Seek + Send + Sync> Seekable for T {}
@@ -81,7 +84,15 @@ impl Input {
                 "standard input can be read only once; name files instead",
             ));
         }
-        paths.iter().map(|path| Self::open(path)).collect()
+        let open = |(number, path): (usize, &PathBuf)| {
+            let mut input = Self::open(path)?;
+            let is_closed = number >= MOST_HELD_OPEN && !is_standard_stream(path);
+            if let Some(about) = is_closed.then(|| path.metadata().ok()).flatten().filter(|about| about.is_file()) {
+                input.data = Box::new(Reopened::new(path, about));
+            }
+            Ok(input)
+        };
+        paths.iter().enumerate().map(open).collect()
     }
 
     pub fn into_rows(mut self, pixels: &PixelFlags, global: &Global) -> Result<Reader> {
@@ -186,7 +197,10 @@ pub fn transform_of(name: &Path, metadata: &Metadata) -> Option<Transform> {
 }
 
 pub fn unreadable(cause: io::Error) -> Error {
-    io::Error::new(cause.kind(), format!("cannot be read: {cause}; check the path")).into()
+    // Unix has these two numbers for a system, and a process, with too many open files.
+    let is_crowded = cfg!(unix) && matches!(cause.raw_os_error(), Some(23 | 24));
+    let advice = if is_crowded { "allow more with `ulimit -n`" } else { "check the path" };
+    io::Error::new(cause.kind(), format!("cannot be read: {cause}; {advice}")).into()
 }
 
 /// The data and its length. A pipe is spooled, since formats are read out of order.

@@ -4,12 +4,14 @@ mod channel;
 mod commands;
 mod convert;
 mod destination;
+mod escape;
 mod flags;
 mod input;
 mod loss;
 mod output;
 mod progress;
 mod remedy;
+mod reopened;
 mod report;
 mod result;
 // The library reads JSON with the same code, which is no part of its interface.
@@ -47,7 +49,7 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    match run(Cli::parse()) {
+    match run(parse()) {
         Ok(()) => ExitCode::SUCCESS,
         // Whoever reads our output has seen enough.
         Err(error) if error.io_kind() == Some(io::ErrorKind::BrokenPipe) => ExitCode::SUCCESS,
@@ -56,6 +58,15 @@ fn main() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// A message about wrong usage quotes the argument, which a shell's pattern may have taken from a file's name.
+fn parse() -> Cli {
+    Cli::try_parse().unwrap_or_else(|error| {
+        let kind = error.kind();
+        let shown = std::env::args_os().map(|argument| escape::line(argument.display()));
+        Cli::try_parse_from(shown).err().unwrap_or_else(|| clap::Error::new(kind)).exit()
+    })
 }
 
 fn run(Cli { command, global }: Cli) -> Result<()> {

@@ -4,10 +4,10 @@ use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use qtc::formats::{Format, ReadOptions, Reader, SideCars, Writer};
-use qtc::{Decoder, Effort, Result, Size};
+use qtc::{Decoder, Effort, Limits, Result, Size};
 
 use crate::destination::Destination;
-use crate::flags::{Global, OutputFlags};
+use crate::flags::{Counts, Global, OutputFlags};
 use crate::input::new_spool;
 use crate::progress::Progress;
 use crate::report::{self, Fields};
@@ -17,6 +17,7 @@ pub struct Output {
     format: Format,
     /// Whether the file has all that it was given.
     pub is_whole: bool,
+    counts: Counts,
 }
 
 impl Output {
@@ -34,7 +35,9 @@ impl Output {
             None if destination.name().extension().is_none() => usual,
             None => Format::from_path(destination.name())?,
         };
-        Ok(Self { destination: destination.for_image()?, format, is_whole: true })
+        let is_idle = flags.counts.is_some() && format != Format::Coco;
+        let destination = destination.refuse_if(|_| is_idle, "--counts is for COCO run lengths; name a .json file")?;
+        Ok(Self { destination: destination.for_image()?, format, counts: flags.counts.unwrap_or(Counts::String), is_whole: true })
     }
 
     fn name(&self) -> &Path {
@@ -60,6 +63,11 @@ impl Output {
 
     pub fn write_rows(&mut self, reader: &mut Reader) -> Result<()> {
         let (format, name) = (self.format, self.name().to_owned());
+        if self.counts == Counts::List {
+            let (info, limits) = (reader.info().clone(), Limits::default());
+            let tree = Decoder::<io::Empty>::from_rows(&info, limits, |rows| reader.read_rows(rows))?;
+            return self.write_runs_within(tree.named(name), limits).map(drop);
+        }
         let mut info = reader.info().clone();
         let side_cars = (!self.is_standard_output()).then(|| SideCars::take(&name, format, &mut info)).transpose()?;
         let warnings = self.destination.write(|out| {
@@ -93,13 +101,21 @@ impl Output {
     }
 
     /// Writes a mask as COCO run lengths, which need no rows, and gives its size.
-    pub fn write_runs(&mut self, mut tree: Decoder<impl Read + Seek>, global: &Global) -> Result<Size> {
-        let runs = tree.read_mask(None)?.to_rle(global.limits()).map_err(|error| error.in_file(self.name()))?;
+    pub fn write_runs(&mut self, tree: Decoder<impl Read + Seek>, global: &Global) -> Result<Size> {
+        self.write_runs_within(tree, global.limits())
+    }
+
+    fn write_runs_within(&mut self, mut tree: Decoder<impl Read + Seek>, limits: Limits) -> Result<Size> {
+        let runs = tree.read_mask(None)?.to_rle(limits).map_err(|error| error.in_file(self.name()))?;
         // The warnings are about metadata alone, and a writer for the true size would make room for its rows.
         let mut dot = tree.info().clone();
         dot.size = Size::new(1, 1);
         report::warn(self.name(), Writer::new(io::sink(), Format::Coco, &dot)?.warnings());
-        self.destination.write(|out| runs.write_json(out)).map(|()| runs.size())
+        let written = self.destination.write(|out| match self.counts {
+            Counts::String => runs.write_json(out),
+            Counts::List => runs.write_json_list(out),
+        });
+        written.map(|()| runs.size())
     }
 
     /// Says what was written, and `more`.

@@ -7,6 +7,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use indicatif::{ProgressBar, ProgressStyle};
 use qtc::ImageInfo;
 
+use crate::escape;
+
 /// A smaller image is done before anyone could read a bar.
 const LEAST_PIXELS: u64 = 1 << 22;
 
@@ -36,7 +38,7 @@ impl Progress {
         }
         let style = ProgressStyle::with_template(&format!("{{msg}} {{wide_bar}} {count}, {{eta}} left"));
         let bar = ProgressBar::new(length).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-        bar.set_message(name.file_name().unwrap_or(name.as_os_str()).display().to_string());
+        bar.set_message(escape::line(name.file_name().unwrap_or(name.as_os_str()).display()));
         *on_screen = Some(bar.clone());
         Self(Some(bar))
     }

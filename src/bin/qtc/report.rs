@@ -7,7 +7,7 @@ use std::path::Path;
 use qtc::{Error, Loss, Note, Result, Sample, Size};
 use serde_json::{Map, Value};
 
-use crate::{progress, remedy};
+use crate::{escape, progress, remedy};
 
 /// A report's facts, each in the words that people read and under the key that programs read.
 #[derive(Debug, Default)]
@@ -18,7 +18,7 @@ pub struct Fields {
 
 impl Fields {
     pub fn say(&mut self, phrase: impl Display) -> &mut Self {
-        self.phrases.push(phrase.to_string());
+        self.phrases.push(escape::line(phrase));
         self
     }
 
@@ -62,7 +62,7 @@ impl Fields {
     }
 
     pub fn to_json(&self) -> String {
-        Value::Object(self.values.clone()).to_string()
+        escape::json(Value::Object(self.values.clone()))
     }
 
     /// The first phrase, a colon and the others.
@@ -111,6 +111,7 @@ pub fn on_stdout(cause: io::Error) -> Error {
 }
 
 pub fn remark(severity: &str, text: impl Display) {
+    let text = escape::line(text);
     progress::suspend(|| {
         // There is nowhere left to report a failure to write to standard error.
         io::stderr().write_all(format!("qtc: {severity}: {text}\n").as_bytes()).ok();

@@ -13,9 +13,8 @@ type Histogram = Vec<(u64, u32)>;
 /// The scale that keeps a band within `bound`, and that neither changes nor makes any of the `reserved` samples.
 pub(super) fn choose(pixels: &Pixels, band: usize, bound: f64, reserved: &[u64]) -> Scale {
     let sample = pixels.format.sample();
-    let samples = pixels.bytes.chunks_exact(pixels.format.pixel_bytes());
-    let samples = samples.map(move |pixel| sample.load(&pixel[band * sample.bytes()..]));
-    let histogram = histogram(sample, samples.clone());
+    let of_band = |pixel: &[u8]| sample.load(&pixel[band * sample.bytes()..]);
+    let histogram = histogram(sample, pixels.bytes.chunks_exact(pixels.format.pixel_bytes()).map(of_band));
     let present = histogram.iter().map(|&(stored, _)| stored);
 
     let mut scale = Scale::blank(sample);
@@ -24,7 +23,7 @@ pub(super) fn choose(pixels: &Pixels, band: usize, bound: f64, reserved: &[u64])
     let ends = extremes(present.clone().filter(is_plain).map(|stored| by_bits.key(stored)));
     // A few dozen rows are enough to judge by.
     let rows = pixels.bytes.chunks(pixels.row_bytes()).step_by(1 + pixels.size.height as usize / 64);
-    let some = rows.flat_map(|row| pixels.format.stored(row).skip(band).step_by(pixels.format.bands()));
+    let some = rows.flat_map(|row| row.chunks_exact(pixels.format.pixel_bytes()).map(of_band));
     let outliers = outliers(some.filter(is_plain).map(|stored| by_bits.key(stored)), ends);
     let is_ordinary = |stored: &u64| is_plain(stored) && !outliers.contains(&Some(by_bits.key(*stored)));
 

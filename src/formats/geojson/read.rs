@@ -1,4 +1,4 @@
-//! The polygons of a feature collection, a feature or a bare geometry.
+//! The polygons of a feature collection, a bare list of features, a feature or a bare geometry.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -49,7 +49,10 @@ impl GeoJson {
     pub fn read(input: impl Read, limits: Limits) -> Result<Self> {
         let text = json::read(input, "GeoJSON", limits)?;
         let (root, mut found) = (Json::parse(&text)?, Found::default());
-        found.add(root, 0)?;
+        match root.list() {
+            Some(features) => found.add_features(features, 0),
+            None => found.add(root, 0),
+        }?;
         let crs = root.object().and_then(|root| crs_name(&root.get("crs")?.object()?));
         let left_out = Vec::from_iter(found.others.iter().map(|(kind, count)| format!("{count} {kind}")));
         let warning = format!("only polygons are read, so other geometry is left out ({})", left_out.join(", "));
@@ -76,9 +79,7 @@ impl Found {
             object.get(key).and_then(|value| value.list()).ok_or_else(fault)
         };
         match kind.as_str() {
-            "FeatureCollection" => list("features")?.into_iter().enumerate().try_for_each(|(index, feature)| {
-                self.add(feature, depth + 1).map_err(|error| within(&feature_name(index, feature), &error))
-            }),
+            "FeatureCollection" => self.add_features(list("features")?, depth),
             "Feature" => object.get("geometry").map_or(Ok(()), |&geometry| self.add(geometry, depth + 1)),
             "GeometryCollection" => list("geometries")?.into_iter().try_for_each(|part| self.add(part, depth + 1)),
             "Polygon" => self.add_polygon(Some(list("coordinates")?)),
@@ -92,6 +93,12 @@ impl Found {
             "" => Err(Error::malformed("this is not GeoJSON, as it has no \"type\"; convert it, or name another file")),
             _ => Err(Error::malformed(format!("{kind:?} is not a type of GeoJSON; convert the file"))),
         }
+    }
+
+    fn add_features(&mut self, features: Vec<Json<'_>>, depth: u32) -> Result<()> {
+        features.into_iter().enumerate().try_for_each(|(index, feature)| {
+            self.add(feature, depth + 1).map_err(|error| within(&feature_name(index, feature), &error))
+        })
     }
 
     fn add_polygon(&mut self, rings: Option<Vec<Json<'_>>>) -> Result<()> {

@@ -35,7 +35,7 @@ pub(in crate::formats) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> R
 }
 
 /// A chunk is a name, a length and its data, padded to an even length. One chunk holds all the others.
-fn check_lengths(file: &[u8]) -> Option<()> {
+pub(in crate::formats) fn check_lengths(file: &[u8]) -> Option<()> {
     let mut rest = file.get(8..)?.get(4..field(file, 4, 4))?;
     while rest.len() >= 8 {
         let length = field(rest, 4, 4);

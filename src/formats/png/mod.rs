@@ -1,5 +1,6 @@
 //! PNG, row by row, with the depth, the palette and the other chunks kept as they are.
 
+mod animation;
 mod chunks;
 mod read;
 mod write;

@@ -2,12 +2,11 @@
 
 use std::io::Seek;
 
-use image::AnimationDecoder;
-use image::codecs::png::PngDecoder;
-use png::{ColorType, DecodingError, Info, Unit};
+use png::{ColorType, Info, Transformations, Unit};
 
+use super::animation::{self, translate};
 use super::chunks::{PARSED, survey};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::packing::{clear_padding, swap_byte_pairs, unpack};
 use crate::formats::source::{Input, Opened, RowSource};
 use crate::formats::{Format, ReadOptions, whole};
@@ -33,7 +32,7 @@ pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) 
     if options.frame.is_some_and(|frame| frame > 0) {
         return open_later_frame(input, survey.metadata, options);
     }
-    let reader = read_header(input, options)?;
+    let reader = read_header(input, Transformations::IDENTITY, options)?;
     let header = reader.info();
     let info = describe(header, survey.metadata)?;
     let mut losses = skipped_chunks(header, survey.parsed);
@@ -66,9 +65,14 @@ fn skipped_chunks(header: &Info, present: [bool; PARSED.len()]) -> Vec<String> {
 }
 
 /// Reads up to the pixels, and checks that the file has the frame that is asked for.
-fn read_header<R: std::io::BufRead + Seek>(input: R, options: &ReadOptions) -> Result<png::Reader<R>> {
+fn read_header<R: std::io::BufRead + Seek>(
+    input: R,
+    changes: Transformations,
+    options: &ReadOptions,
+) -> Result<png::Reader<R>> {
     let bytes = options.limits.max_bytes.try_into().unwrap_or(usize::MAX);
     let mut decoder = png::Decoder::new_with_limits(input, png::Limits { bytes });
+    decoder.set_transformations(changes);
     decoder.set_ignore_text_chunk(true);
     let reader = decoder.read_info().map_err(translate)?;
     let animated = reader.info().animation_control.map_or(0, |animation| animation.num_frames as usize);
@@ -82,19 +86,14 @@ fn still_frames(header: &Info) -> usize {
 }
 
 /// A later frame of an animation is drawn over those before it.
-fn open_later_frame<'a>(mut input: Input<'a>, mut metadata: Metadata, options: &ReadOptions) -> Result<Opened<'a>> {
-    let reader = read_header(&mut input, options)?;
-    let index = options.frames_to_count() - 1 - still_frames(reader.info());
+fn open_later_frame<'a>(input: Input<'a>, mut metadata: Metadata, options: &ReadOptions) -> Result<Opened<'a>> {
+    let mut reader = read_header(input, animation::EXPANDED, options)?;
     // The frame is RGBA, so nothing that describes the stored pixels applies to it.
     metadata.extras.retain(|extra| !matches!(extra.name.as_str(), "png:sBIT" | "png:bKGD" | "png:hIST"));
-    let metadata = Metadata { palette: Vec::new(), transparent: None, ..describe(reader.info(), metadata)?.metadata };
-    drop(reader);
-    input.rewind()?;
-    let failed = |error| whole::translate(Format::Png, error);
-    let decoder = PngDecoder::with_limits(input, whole::image_limits(options)).and_then(PngDecoder::apng);
-    let frame = decoder.map_err(failed)?.into_frames().take(index + 1).try_fold(None, |_, frame| frame.map(Some));
-    let frame = frame.map_err(failed)?.ok_or_else(|| Format::Png.damaged("a frame is missing"))?;
-    whole::from_frame(frame, metadata)
+    let stored = describe(reader.info(), metadata)?;
+    let metadata = Metadata { palette: Vec::new(), transparent: None, ..stored.metadata };
+    let (format, rows) = animation::draw(&mut reader, options.frames_to_count(), &options.limits)?;
+    whole::from_rows(ImageInfo { metadata, ..ImageInfo::new(stored.size.width, stored.size.height, format) }, rows)
 }
 
 fn describe(header: &Info, mut metadata: Metadata) -> Result<ImageInfo> {
@@ -166,13 +165,5 @@ impl RowSource for Source<'_> {
 
     fn finish(&mut self) -> Result<()> {
         self.reader.finish().map_err(translate)
-    }
-}
-
-fn translate(error: DecodingError) -> Error {
-    match error {
-        DecodingError::IoError(cause) => cause.into(),
-        DecodingError::LimitsExceeded => Format::Png.over_limit(),
-        other => Format::Png.damaged(other),
     }
 }

@@ -11,6 +11,8 @@ use crate::error::{Error, Result};
 use crate::formats::Format;
 
 pub const DEFLATE: u64 = 8;
+/// The tag that gives LERC's version and its [`Wrapping`].
+pub const LERC_PARAMETERS: u16 = 50674;
 const BUFFER_BYTES: u64 = 32 << 10;
 
 pub type Stream<'a> = Box<dyn Read + Send + 'a>;
@@ -23,6 +25,16 @@ pub enum Compression {
     Jpeg,
     Deflate,
     PackBits,
+    Zstd,
+    WebP,
+    Lerc(Wrapping),
+}
+
+/// A second compression, around LERC's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wrapping {
+    None,
+    Deflate,
     Zstd,
 }
 
@@ -39,6 +51,13 @@ impl Compression {
             DEFLATE | 32946 => Self::Deflate,
             32773 => Self::PackBits,
             50000 | 34926 => Self::Zstd,
+            50001 | 34927 => Self::WebP,
+            34887 => Self::Lerc(match directory.numbers(LERC_PARAMETERS)?.get(1) {
+                None | Some(0) => Wrapping::None,
+                Some(1) => Wrapping::Deflate,
+                Some(2) => Wrapping::Zstd,
+                Some(other) => return Err(Format::Tiff.unreadable(format_args!("LERC inside compression {other}"))),
+            }),
             other => return Err(refuse(other)),
         })
     }
@@ -60,10 +79,8 @@ fn refuse(code: u64) -> Error {
         33003..=33005 | 34712 => "JPEG 2000",
         34676 | 34677 => "SGI LogLuv",
         34715 => "JBIG2",
-        34887 => "LERC",
         34892 => "lossy DNG",
         34925 => "LZMA",
-        34927 | 50001 => "WebP",
         34933 => "PNG",
         22610 | 34934 => "JPEG XR",
         50002 | 52546 => "JPEG XL",

@@ -76,7 +76,8 @@ pub struct Rows<R> {
     bits: Bits<R>,
     scheme: Scheme,
     width: u32,
-    /// The columns at which the colour changes, rising, in the row above and in this one. A row starts white.
+    /// The columns at which the colour changes, rising, in the row above and in this one. A row starts white. A run of
+    /// no pixels gives two changes in one column, and both count, as they do in libtiff.
     above: Vec<u32>,
     changes: Vec<u32>,
 }
@@ -100,11 +101,11 @@ impl<R: BufRead> Rows<R> {
     }
 
     fn change_at(&mut self, column: u32) -> io::Result<u32> {
-        if column > self.width {
+        // Only endless empty runs make so many changes.
+        if column > self.width || self.changes.len() as u64 > 2 * u64::from(self.width) + 64 {
             return Err(bad_code());
         }
-        // Two changes in one place are none.
-        if column < self.width && self.changes.pop_if(|last| *last == column).is_none() {
+        if column < self.width {
             self.changes.try_reserve(1)?;
             self.changes.push(column);
         }
@@ -124,32 +125,45 @@ impl<R: BufRead> Rows<R> {
     }
 
     fn read_runs(&mut self) -> io::Result<()> {
-        let (mut column, mut is_black) = (0, false);
+        let mut column = 0;
         while column < self.width {
-            (column, is_black) = (self.run(column, is_black)?, !is_black);
+            let start = column;
+            column = self.run(column, false)?;
+            if column < self.width {
+                column = self.run(column, true)?;
+            }
+            // Here alone libtiff forgets empty runs: a white one together with the black one after it.
+            if column == start {
+                self.changes.truncate(self.changes.len() - 2);
+            }
         }
         Ok(())
     }
 
     fn read_differences(&mut self) -> io::Result<()> {
-        // `passed` counts the changes above that are not right of `a0`, which at first is left of the row.
-        let (mut a0, mut is_black, mut passed) = (0, false, 0);
+        // `index` is that of `b1` among the changes above. Until the first change, `a0` counts as left of them all.
+        let (mut a0, mut is_black, mut index) = (0, false, 0);
         while a0 < self.width {
-            let index = passed + usize::from((passed % 2 == 1) != is_black);
+            while !self.changes.is_empty() && self.above.get(index).is_some_and(|&column| column <= a0) {
+                index += 2;
+            }
             let [b1, b2] = [index, index + 1].map(|index| self.above.get(index).copied().unwrap_or(self.width));
             a0 = match mode::decode(self.bits.refill()?) {
-                Some(Mode::Pass) => b2,
+                Some(Mode::Pass) => {
+                    index += 2;
+                    b2
+                }
                 Some(Mode::Horizontal) => {
                     let a1 = self.run(a0, is_black)?;
                     self.run(a1, !is_black)?
                 }
                 Some(Mode::Vertical(shift)) => {
                     is_black = !is_black;
+                    index = if shift < 0 && index > 0 { index - 1 } else { index + 1 };
                     self.change_at(b1.checked_add_signed(shift.into()).filter(|&a1| a1 >= a0).ok_or_else(bad_code)?)?
                 }
                 Some(Mode::Extension | Mode::EOF) | None => return Err(bad_code()),
             };
-            passed += self.above[passed..].iter().take_while(|&&column| column <= a0).count();
         }
         Ok(())
     }

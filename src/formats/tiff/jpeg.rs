@@ -8,6 +8,7 @@ use zune_jpeg::zune_core::options::DecoderOptions;
 use super::layout::Layout;
 use crate::error::Result;
 use crate::formats::Format;
+use crate::formats::jpeg::Survey;
 use crate::raster::{Limits, zeroed};
 
 pub fn decode(chunk: &[u8], layout: &Layout, limits: &Limits) -> Result<Vec<u8>> {
@@ -17,6 +18,9 @@ pub fn decode(chunk: &[u8], layout: &Layout, limits: &Limits) -> Result<Vec<u8>>
         (Some(tables), Some(rest)) => [tables, rest].concat(),
         _ => chunk.to_vec(),
     };
+    if let Some(obstacle) = Survey::of(&file).obstacle {
+        return Err(Format::Tiff.unreadable(format_args!("its JPEG data has {obstacle}")));
+    }
     let side = usize::from(u16::MAX);
     let options = DecoderOptions::default().set_strict_mode(true).set_max_width(side).set_max_height(side);
     let mut probe = JpegDecoder::new_with_options(ZCursor::new(&file), options);

@@ -9,6 +9,7 @@ mod directory;
 mod fax;
 mod jpeg;
 mod layout;
+mod lerc;
 mod mask;
 mod metadata;
 mod pages;
@@ -17,6 +18,7 @@ mod samples;
 mod serialise;
 mod spool;
 mod tags;
+mod webp;
 mod write;
 
 pub(super) use mask::{mask_file, read_mask_file};

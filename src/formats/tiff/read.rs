@@ -10,7 +10,7 @@ use super::compression::{Compression, Lzw, PackBits, Span, Stream, translate};
 use super::directory::{Directory, File};
 use super::layout::Layout;
 use super::samples::Packing;
-use super::{fax, jpeg, metadata};
+use super::{fax, jpeg, lerc, metadata, webp};
 use crate::error::Result;
 use crate::formats::Format;
 use crate::formats::packing::{clear_padding, invert_greys};
@@ -105,6 +105,12 @@ impl<'a> Source<'a> {
             }
             Compression::Jpeg => {
                 Box::new(Cursor::new(jpeg::decode(&file.items_at(offset, length, 1)?, layout, &file.limits)?))
+            }
+            Compression::WebP => {
+                Box::new(Cursor::new(webp::decode(&file.items_at(offset, length, 1)?, layout, &file.limits)?))
+            }
+            Compression::Lerc(wrapping) => {
+                Box::new(Cursor::new(lerc::decode(&file.items_at(offset, length, 1)?, wrapping, layout, &file.limits)?))
             }
         }))
     }

@@ -35,6 +35,12 @@ impl Packing {
         matches!(self.sample.bits(), 8 | 16 | 24 | 32 | 64).then_some(self.sample.bits() as usize / 8)
     }
 
+    /// Whether a stored word starts with its highest byte. GDAL, from which 24-bit integers come, has those in the
+    /// opposite order to the rest of the file.
+    fn is_highest_byte_first(self) -> bool {
+        self.is_big_endian != (self.sample.bits() == 24)
+    }
+
     /// Fills `samples` from a whole line, which serves as scratch.
     pub fn unpack(self, line: &mut [u8], samples: &mut [u8]) {
         let sample_bytes = self.sample.bytes();
@@ -50,7 +56,7 @@ impl Packing {
             }
             return;
         }
-        if self.is_big_endian && word_bytes > 1 {
+        if self.is_highest_byte_first() && word_bytes > 1 {
             line.chunks_exact_mut(word_bytes).for_each(<[u8]>::reverse);
         }
         if word_bytes == sample_bytes {
@@ -86,6 +92,9 @@ impl Packing {
         } else {
             let places = line.chunks_exact_mut(word_bytes);
             places.zip(words).for_each(|(place, word)| place.copy_from_slice(&word[..word_bytes]));
+        }
+        if self.is_highest_byte_first() {
+            line.chunks_exact_mut(word_bytes).for_each(<[u8]>::reverse);
         }
         if self.predictor == Predictor::Horizontal {
             [difference::<1>, difference::<2>, difference::<4>, difference::<8>][word_bytes.ilog2() as usize](

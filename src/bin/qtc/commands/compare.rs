@@ -1,9 +1,9 @@
 //! `qtc compare`.
 
+use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use qtc::{LabelScores, Note, Overlap, Result, Selection};
-use serde_json::Value;
 
 use crate::flags::{Global, GroundFlags, MaskFlags};
 use crate::input::{Input, Tree};
@@ -49,7 +49,9 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let is_mask = |tree: &mut Tree| !args.labels && !args.pictures && tree.mask_form(None).is_ok();
     let are_masks = [is_mask(truth), is_mask(other)];
     if args.labels {
-        add_labels(&mut fields, &truth.compare_labels(other, args.ignore.as_ref())?);
+        let labels = truth.compare_labels(other, args.ignore.as_ref())?;
+        report::notes(&notes);
+        return print_labels(fields, &labels, global.json).map_err(report::on_stdout);
     } else if foreground.is_some() || are_masks == [true; 2] {
         add_overlap(&mut fields, truth.compare_masks(other, foreground)?);
         fields.set("kind", "masks");
@@ -85,20 +87,30 @@ fn add_overlap(fields: &mut Fields, overlap: Overlap) {
     fields.set("intersection", intersection).set("union", overlap.union());
 }
 
-fn add_labels(fields: &mut Fields, labels: &LabelScores) {
+/// There may be millions of classes, so each is printed by itself.
+fn print_labels(mut fields: Fields, labels: &LabelScores, json: bool) -> io::Result<()> {
     let (mean_iou, accuracy, ignored) = (labels.mean_iou(), labels.accuracy(), labels.ignored);
     fields.say(format_args!("mean IoU {mean_iou:.6}, accuracy {accuracy:.6}, {ignored} pixels ignored"));
     fields.set("kind", "labels").set("mean_iou", mean_iou).set("accuracy", accuracy).set("ignored", ignored);
     let heads = scores(Overlap::default()).map(|(name, _)| format!("{name:>10}")).concat();
     fields.say(format_args!("{:>11}{heads} {:>14}", "class", "true area"));
-    let mut classes = Vec::new();
-    for class in &labels.classes {
-        let row = scores(class.overlap).map(|(_, score)| format!("{score:>10.6}")).concat();
-        fields.say(format_args!("{:>11}{row} {:>14}", samples_text(class.value.iter().copied()), class.overlap.truth));
-        let mut entry = Fields::default();
-        add_overlap(&mut entry, class.overlap);
-        entry.set("value", samples_json(class.value.iter().copied()));
-        classes.push(Value::from(entry));
+    let mut out = BufWriter::new(io::stdout().lock());
+    if json {
+        write!(out, r#"{{"classes":["#)?;
+        for (index, class) in labels.classes.iter().enumerate() {
+            let mut entry = Fields::default();
+            add_overlap(&mut entry, class.overlap);
+            entry.set("value", samples_json(class.value.iter().copied()));
+            write!(out, "{}{}", if index == 0 { "" } else { "," }, entry.to_json())?;
+        }
+        // The other members follow, without their opening brace.
+        writeln!(out, "],{}", &fields.to_json()[1..])?;
+    } else {
+        writeln!(out, "{}", fields.to_list())?;
+        for class in &labels.classes {
+            let row = scores(class.overlap).map(|(_, score)| format!("{score:>10.6}")).concat();
+            writeln!(out, "  {:>11}{row} {:>14}", samples_text(class.value.iter().copied()), class.overlap.truth)?;
+        }
     }
-    fields.set("classes", classes);
+    out.flush()
 }

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use qtc::formats::Format;
 use qtc::{Component, Connectivity, Options, Result};
 
+use crate::escape;
 use crate::flags::{EffortFlags, Global, MaskFlags, OutputFlags};
 use crate::input::{Input, read_mask};
 use crate::output::Output;
@@ -65,7 +66,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
             return Ok(write_json(io::stderr().lock(), list)?);
         }
     }
-    let (out, title) = (io::stdout().lock(), format!("{}: {count}", name.display()));
+    let (out, title) = (io::stdout().lock(), format!("{}: {count}", escape::line(name.display())));
     if global.json { write_json(out, list) } else { write_table(out, &title, list) }.map_err(report::on_stdout)
 }
 

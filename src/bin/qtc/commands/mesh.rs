@@ -1,6 +1,6 @@
 //! `qtc mesh`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use qtc::Result;
 
@@ -29,9 +29,8 @@ pub struct Args {
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
     let input = Input::open(&args.input)?;
-    let is_other = |path: &Path| path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("obj"));
     let mut destination = Destination::choose(args.output.as_deref(), || beside(&args.input, "obj"), args.force)?
-        .refuse_if(is_other, "a mesh is written as Wavefront OBJ; name an .obj file")?;
+        .require_extension(&["obj"], "a mesh is written as Wavefront OBJ; name an .obj file")?;
     let name = input.name.clone();
     let heights = input.into_rows(&args.pixels, global)?.read_raster()?;
     let mesh = heights.mesh(args.max_error, global.limits()).map_err(|error| error.in_file(&name))?;

@@ -31,9 +31,12 @@ pub struct Args {
 pub fn run(args: &Args, global: &Global) -> Result<()> {
     let input = Input::open(&args.input)?;
     let is_image = |path: &Path| Format::from_path(path).is_ok_and(|format| format != Format::Coco);
-    let mut destination =
-        Destination::choose(args.output.as_deref(), || beside(&args.input, "geojson"), args.force)?
-            .refuse_if(is_image, "an outline is GeoJSON, not an image; name a .geojson file, or use `qtc edges`")?;
+    let mut destination = Destination::choose(args.output.as_deref(), || beside(&args.input, "geojson"), args.force)?
+        .refuse_if(is_image, "an outline is GeoJSON, not an image; name a .geojson file, or use `qtc edges`")?
+        .require_extension(
+            &["geojson", "json"],
+            "an outline is written as GeoJSON; name a .geojson file, which ogr2ogr can convert",
+        )?;
     let name = input.name.clone();
     let (mut tree, _) = input.into_tree(&args.mask.pixels, global)?;
     let regions = args.regions(&mut tree, global).map_err(|error| error.in_file(&name))?;

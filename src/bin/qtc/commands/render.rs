@@ -71,7 +71,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         Some(Kind::Image(format)) => Some(format),
         None => None,
     };
-    let flags = OutputFlags { format, force: args.force };
+    let flags = OutputFlags { format, counts: None, force: args.force };
     let mut output = Output::choose(named, |format| derive(format.extension()), Format::Png, &flags)?;
     let (rendering, fields) = draw(input, args, global)?;
     let (raster, options) = (rendering.to_raster(global.limits())?, Options::default().effort(output.effort(None)));

@@ -7,7 +7,7 @@ mod query;
 mod records;
 mod table;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 
 use qtc::Result;
 use serde_json::Value;
@@ -16,13 +16,14 @@ pub use self::args::Args;
 use self::query::Match;
 use self::records::Records;
 use self::table::Table;
+use crate::escape;
 use crate::flags::Global;
 use crate::input::{name_of, open_text};
 use crate::report::on_stdout;
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
     if let Some(cause) = args.misuse() {
-        clap::Error::raw(clap::error::ErrorKind::ValueValidation, cause + "\n").exit();
+        clap::Error::raw(clap::error::ErrorKind::ValueValidation, escape::line(cause) + "\n").exit();
     }
     let name = name_of(&args.input);
     let answer = || {
@@ -34,6 +35,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     let written = match global.json {
         true => write_json(&mut out, &table, &matches, &excerpt),
+        false if io::stdout().is_terminal() => out.write_all(escape::lines(&excerpt).as_bytes()),
         false => out.write_all(excerpt.as_bytes()),
     };
     written.and_then(|()| out.flush()).map_err(on_stdout)
@@ -44,7 +46,7 @@ fn write_json(out: &mut impl Write, table: &Table, matches: &[Match], excerpt: &
     let mut records = Records::new(excerpt, table.header.delimiter);
     let mut next_cells = || {
         records.advance();
-        Value::from_iter(&records.cells)
+        escape::json(Value::from_iter(&records.cells))
     };
     write!(out, r#"{{"count":{},"columns":{},"rows":["#, matches.len(), next_cells())?;
     for (index, Match { row, distance }) in matches.iter().enumerate() {

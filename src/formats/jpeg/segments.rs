@@ -1,0 +1,91 @@
+//! What a JPEG image says ahead of its pixels, and whether they are of a kind that can be decoded.
+
+use crate::raster::{Resolution, ResolutionUnit};
+
+const START_OF_SCAN: u8 = 0xda;
+pub(super) const END_OF_IMAGE: [u8; 2] = [0xff, 0xd9];
+
+#[derive(Default)]
+pub(in crate::formats) struct Survey {
+    pub resolution: Option<Resolution>,
+    pub components: usize,
+    /// Why the image cannot be decoded, though it is sound.
+    pub obstacle: Option<String>,
+    pub has_more_pictures: bool,
+    /// Bytes between segments are harmless, but strict mode refuses them.
+    pub has_stray_bytes: bool,
+    /// Where the marker that ends the image is, unless the file is cut short.
+    pub end: Option<usize>,
+}
+
+impl Survey {
+    /// Walks the segments ahead of the pixels, as far as the file goes.
+    pub fn of(file: &[u8]) -> Self {
+        let mut survey = Self::default();
+        survey.end = survey.walk(file);
+        survey
+    }
+
+    fn walk(&mut self, file: &[u8]) -> Option<usize> {
+        let mut rest = file.get(2..)?;
+        loop {
+            let &[0xff, marker @ 1..=0xfe, high, low] = rest.first_chunk()? else {
+                self.has_stray_bytes = true;
+                rest = &rest[1..];
+                continue;
+            };
+            let (segment, after) = rest[2..].split_at_checked(usize::from(u16::from_be_bytes([high, low])).max(2))?;
+            match (marker, &segment[2..]) {
+                (START_OF_SCAN, _) => {
+                    return Some(file.len() - after.len() + after.windows(2).position(|pair| pair == END_OF_IMAGE)?);
+                }
+                (0xe0, &[b'J', b'F', b'I', b'F', 0, _, _, unit, x_high, x_low, y_high, y_low, ..]) => {
+                    let [x, y] = [[x_high, x_low], [y_high, y_low]].map(|bytes| [u16::from_be_bytes(bytes).into(), 1]);
+                    let unit = match unit {
+                        1 => ResolutionUnit::Inch,
+                        2 => ResolutionUnit::Centimetre,
+                        _ => ResolutionUnit::Unknown,
+                    };
+                    self.resolution = (unit != ResolutionUnit::Unknown || x != y).then_some(Resolution { x, y, unit });
+                }
+                (0xe2, [b'M', b'P', b'F', 0, ..]) => self.has_more_pictures = true,
+                // A frame header: precision, height, width, the number of components and three bytes for each.
+                (
+                    0xc0..=0xc3 | 0xc5..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf | 0xf7,
+                    &[bits, high, low, _, _, _, ref list @ ..],
+                ) => {
+                    let components = list.as_chunks().0.iter();
+                    let factors = Vec::from_iter(components.map(|&[_, both, _]| [both >> 4, both & 15]));
+                    self.components = factors.len();
+                    self.obstacle = obstacle(marker, bits, u16::from_be_bytes([high, low]), &factors);
+                }
+                _ => {}
+            }
+            rest = after;
+        }
+    }
+}
+
+/// `factors` are each component's samples across and down, in proportion to the others'.
+fn obstacle(frame_marker: u8, bits: u8, height: u16, factors: &[[u8; 2]]) -> Option<String> {
+    Some(match frame_marker {
+        0xc5..=0xc7 | 0xcd..=0xcf => "hierarchical coding".into(),
+        0xc9..=0xcb => "arithmetic coding".into(),
+        0xf7 => "JPEG-LS coding".into(),
+        _ if bits != 8 => format!("{bits}-bit samples"),
+        _ if height == 0 => "a height that is given after the pixels".into(),
+        _ if factors.len() > 4 => format!("{} bands", factors.len()),
+        _ if !is_decodable(factors) => {
+            let listed = Vec::from_iter(factors.iter().map(|[across, down]| format!("{across}x{down}")));
+            format!("bands that are sampled {}", listed.join(", "))
+        }
+        _ => return None,
+    })
+}
+
+fn is_decodable(factors: &[[u8; 2]]) -> bool {
+    (0..2).all(|axis| {
+        let finest = factors.iter().map(|factor| factor[axis]).max().unwrap_or(1);
+        factors.iter().all(|factor| finest.is_multiple_of(factor[axis]))
+    })
+}
