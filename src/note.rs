@@ -24,10 +24,19 @@ pub enum Remedy {
     },
     /// Read the image as a 1-bit mask, by a threshold.
     Binarize,
+    /// Read the image as a 1-bit mask of every value but 0.
+    BinarizeAtZero,
     /// Read the pixels as they are, with no choice of band and no threshold.
     ReadUnchanged,
     /// Make a mask of some of the image's values.
-    Select,
+    Select {
+        /// Values that the image has and that may be meant, as [`Selection`](crate::Selection) parses them.
+        likely: Option<String>,
+    },
+    /// Give the result nodata wherever an input has it.
+    KeepNodata,
+    /// Merge blocks by [`Criterion::Majority`](crate::Criterion::Majority).
+    MergeByMajority,
     /// Say which value counts as set.
     NameForeground {
         /// The value that is probably meant, as [`Foreground`](crate::Foreground) parses it.
@@ -57,7 +66,11 @@ impl Display for Remedy {
             Self::ChooseBand { last } => write!(f, "read one band, from 0 to {last}"),
             Self::Binarize => f.write_str("binarize it at a threshold"),
             Self::ReadUnchanged => f.write_str("read it without choosing a band or binarizing"),
-            Self::Select => f.write_str("select the values that count as set"),
+            Self::BinarizeAtZero => f.write_str("binarize it at 0 for every value but 0"),
+            Self::Select { likely: None } => f.write_str("select the values that count as set"),
+            Self::Select { likely: Some(values) } => write!(f, "select the values that count as set, such as {values}"),
+            Self::KeepNodata => f.write_str("ask to keep nodata"),
+            Self::MergeByMajority => f.write_str("merge by majority, whose threshold is a percentage of the pixels"),
             Self::NameForeground { likely: None } => f.write_str("name the foreground value"),
             Self::NameForeground { likely: Some(value) } => write!(f, "name {value} as the foreground"),
             Self::CompareLabels => f.write_str("compare them as labels"),
@@ -102,6 +115,13 @@ impl Note {
     #[must_use]
     pub fn or(mut self, remedy: impl Into<Remedy>) -> Self {
         self.remedies.push(remedy.into());
+        self
+    }
+
+    /// Takes out a remedy that a front end does not offer.
+    #[must_use]
+    pub fn without(mut self, remedy: &Remedy) -> Self {
+        self.remedies.retain(|other| other != remedy);
         self
     }
 

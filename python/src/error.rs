@@ -17,6 +17,9 @@ fn word(remedy: &Remedy) -> Option<String> {
         Remedy::RaiseMaxBytes => "raise the limit with max_bytes".into(),
         Remedy::ChooseFrame { last: None } => "choose one with frame=, counting from 0".into(),
         Remedy::ChooseFrame { last: Some(last) } => format!("the last one is frame={last}"),
+        Remedy::Select { likely: Some(values) } => {
+            format!("make a mask of the values that you mean, such as {values}, by comparing the array with them")
+        }
         Remedy::Salvage => "read what is left with the command `qtc decode --partial`".into(),
         _ => return None,
     })

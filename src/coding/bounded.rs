@@ -30,21 +30,22 @@ impl Lossy {
 /// Codes a tile with the loss that `merger` allows.
 pub(crate) fn encode_lossy(tile: Tile, size: Size, format: PixelFormat, effort: Effort, merger: &Merger) -> Lossy {
     let exactly = |(tile, errors)| Lossy { coded: encode_tile(&tile, format, effort), tile, errors };
-    let Some(allowance) = merger.allowance().filter(|_| effort != Effort::Fast) else {
+    let Some(allowance) = merger.allowance(&tile).filter(|_| effort != Effort::Fast) else {
         return exactly(merger.merge(tile, size, 1));
     };
     let mut predicted = None;
     if let Tile::Many(pixels) = &tile {
         let (coded, decoded) = predict(merger.merge(tile.clone(), size, continuous::BLOCK_LOG2).0, &allowance, effort);
-        let errors = Errors::between(pixels, &decoded.to_pixels(size, format));
+        let changed = decoded.to_pixels(size, format);
+        let (errors, keeps_nodata) = (Errors::between(pixels, &changed), merger.keeps_nodata(pixels, &changed));
         let lossy = match coded {
             Some(bytes) => Lossy { coded: Coded::Mixed(bytes), tile: decoded, errors },
             None => exactly((decoded, errors)),
         };
-        if is_plainly_continuous(pixels) && lossy.tile != tile {
+        if keeps_nodata && is_plainly_continuous(pixels) && lossy.tile != tile {
             return lossy;
         }
-        predicted = Some(lossy);
+        predicted = keeps_nodata.then_some(lossy);
     }
     // Merging and rounding can both break up the regions and the repeats that make a flat tile cheap.
     let merged = Some(merger.merge(tile.clone(), size, 1)).filter(|(merged, _)| *merged != tile).map(exactly);

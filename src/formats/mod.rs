@@ -14,6 +14,7 @@
 //! ```
 
 mod access;
+mod binarize;
 mod coco;
 mod convert;
 mod detect;

@@ -16,6 +16,7 @@ pub struct ReadOptions {
     pub(super) channel: Option<u32>,
     /// Present to make a mask; within, the threshold unless it is the default.
     pub(super) binarize: Option<Option<f64>>,
+    pub(super) keeps_nodata: bool,
 }
 
 impl ReadOptions {
@@ -58,12 +59,20 @@ impl ReadOptions {
 
     /// Reads a 1-bit mask that is set where the sample, or the luma of a colour, is above `threshold`. `None` is half
     /// of full intensity, which for floats is 1. Fully transparent, nodata and NaN pixels are clear. Georeferencing,
-    /// resolution and orientation are kept.
+    /// resolution and orientation are kept. A threshold of 0 goes by the indices of a palette image, and sets all but 0.
     ///
     /// This follows [`channel`](Self::channel), without which several bands that are not colours are refused.
     #[must_use]
     pub fn binarize(mut self, threshold: Option<f64>) -> Self {
         self.binarize = Some(threshold);
+        self
+    }
+
+    /// Has [`binarize`](Self::binarize) keep nodata and NaN. An image that may have any then gives an 8-bit mask: 0 for
+    /// clear, 1 for set and 255 for nodata.
+    #[must_use]
+    pub fn keep_nodata(mut self, keeps_nodata: bool) -> Self {
+        self.keeps_nodata = keeps_nodata;
         self
     }
 

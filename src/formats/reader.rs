@@ -11,6 +11,7 @@ use super::source::{Input, Opened, RowSource};
 use super::{Format, ReadOptions, coco, guard, jpeg, netpbm, npy, png, qt, reduce, side_cars, tiff};
 use crate::container::Decoder;
 use crate::error::{Error, Result};
+use crate::note::Note;
 use crate::partial::ViewReader;
 use crate::raster::{ImageInfo, Limits, Raster, zeroed};
 
@@ -85,7 +86,7 @@ impl<'a> BorrowingReader<'a> {
             opened = reduce::channel(opened, band, &options.limits)?;
         }
         if let Some(threshold) = options.binarize {
-            opened = reduce::binarize(opened, threshold, &options.limits)?;
+            opened = super::binarize::binarize(opened, threshold, options)?;
         }
         Ok(Self::of(format, opened, options.limits))
     }
@@ -120,6 +121,11 @@ impl<'a> BorrowingReader<'a> {
     /// Whether the rows and metadata have all that the file and its side-cars hold. If not, a warning names the rest.
     pub fn is_whole(&self) -> bool {
         self.is_whole
+    }
+
+    /// What a person should know once all rows are read, such as that [`ReadOptions::binarize`] has left nothing.
+    pub fn notes(&self) -> Vec<Note> {
+        self.source.notes()
     }
 
     /// Fills `rows` with the next rows, as many as it has room for.

@@ -1,13 +1,13 @@
-//! One band, or a mask, out of any image, as its rows go by.
+//! One band out of any image, as its rows go by.
 
-use super::convert::{expanded, full_intensity, plain_colour};
+use super::convert::{expanded, plain_colour};
 use super::packing::unpack;
 use super::rows::RUN_BYTES;
 use super::source::{Opened, RowSource};
 use crate::error::{Error, Result};
-use crate::note::Remedy;
+use crate::note::{Note, Remedy};
 use crate::raster::records::Change;
-use crate::raster::{Colour, ImageInfo, Limits, Metadata, PixelFormat, SampleKind, zeroed};
+use crate::raster::{Colour, ImageInfo, Limits, Metadata, PixelFormat, zeroed};
 
 /// Rows of one band, each sample a function of one pixel of another source.
 struct Reduced<'a, F> {
@@ -61,56 +61,7 @@ pub(super) fn channel<'a>(mut opened: Opened<'a>, band: u32, limits: &Limits) ->
     reduced(opened, to, metadata, move |pixel| Some(sample.load(&pixel[band * sample.bytes()..])), limits)
 }
 
-/// A 1-bit mask of the pixels that are brighter than `threshold`, and neither transparent nor nodata.
-pub(super) fn binarize<'a>(opened: Opened<'a>, threshold: Option<f64>, limits: &Limits) -> Result<Opened<'a>> {
-    let info = &opened.info;
-    let (from, sample) = (info.format, info.format.sample());
-    let colour = plain_colour(from).unwrap_or(from.colour());
-    if colour == Colour::None || (colour == Colour::Palette && plain_colour(from).is_none()) {
-        return Err(Error::invalid(format!("a {from} image has no brightness"))
-            .or(Remedy::ChooseBand { last: from.bands() as u32 - 1 }));
-    }
-    let full = match sample.kind() {
-        SampleKind::Unsigned => full_intensity(info)? as f64,
-        SampleKind::Signed => (sample.bit_mask() / 2) as f64,
-        SampleKind::Float => 1.0,
-    };
-    let threshold = threshold.unwrap_or(full / 2.0);
-    if threshold.is_nan() {
-        return Err(Error::invalid("the threshold for binarizing is not a number; give one, or leave it out"));
-    }
-    let (nodata, Metadata { palette, transparent, .. }) = (info.stored_nodata(), info.metadata.clone());
-    let is_set = move |pixel: &[u8]| {
-        let stored = |band: usize| sample.load(&pixel[band * sample.bytes()..]);
-        let intensity = |band: usize| sample.value(stored(band)).to_f64();
-        let is_hidden = (from.has_alpha() && intensity(from.bands() - 1) <= 0.0)
-            || transparent.as_ref().is_some_and(|key| key.as_bytes() == pixel)
-            || nodata.is_some_and(|nodata| (0..colour.bands()).all(|band| stored(band) == nodata));
-        let is_bright = !is_hidden
-            && match colour {
-                Colour::Palette => {
-                    let &[red, green, blue, alpha] = palette.get(stored(0) as usize)?;
-                    alpha != 0
-                        && luma([red, green, blue].map(|intensity| f64::from(intensity) * full / 65535.0)) > threshold
-                }
-                Colour::Rgb => luma([0, 1, 2].map(intensity)) > threshold,
-                Colour::Cmyk => {
-                    luma([0, 1, 2].map(|ink| (full - intensity(ink)) * (full - intensity(3)) / full)) > threshold
-                }
-                _ => intensity(0) > threshold,
-            };
-        Some(u64::from(is_bright))
-    };
-    let metadata = info.metadata.placement();
-    reduced(opened, PixelFormat::BILEVEL, metadata, is_set, limits)
-}
-
-/// Rec. 601, with whole weights so that the luma of a grey is exactly its intensity.
-fn luma([red, green, blue]: [f64; 3]) -> f64 {
-    (299.0 * red + 587.0 * green + 114.0 * blue) / 1000.0
-}
-
-fn reduced<'a>(
+pub(super) fn reduced<'a>(
     Opened { info, source, losses, remarks }: Opened<'a>,
     to: PixelFormat,
     metadata: Metadata,
@@ -151,6 +102,10 @@ impl<F: Fn(&[u8]) -> Option<u64> + Send> RowSource for Reduced<'_, F> {
 
     fn finish(&mut self) -> Result<()> {
         self.source.finish()
+    }
+
+    fn notes(&self) -> Vec<Note> {
+        self.source.notes()
     }
 }
 

@@ -3,6 +3,7 @@
 use std::io::{BufReader, Read, Seek};
 
 use crate::error::Result;
+use crate::note::Note;
 use crate::raster::ImageInfo;
 
 pub(super) trait Seekable: Read + Seek + Send {}
@@ -18,6 +19,11 @@ pub trait RowSource: Send {
     /// Checks what follows the last row.
     fn finish(&mut self) -> Result<()> {
         Ok(())
+    }
+
+    /// What has come to light in the rows so far.
+    fn notes(&self) -> Vec<Note> {
+        Vec::new()
     }
 }
 

@@ -35,8 +35,7 @@ impl Mask {
         let mut kept = Vec::new();
         for (column, row) in (0..grid.height).flat_map(|row| (0..grid.width).map(move |column| (column, row))) {
             let tile = cut(column, row);
-            values.add_tile(&tile);
-            values.check(raster.info())?;
+            values.add_tile(&tile, raster.info())?;
             kept.push(tile.values().is_some().then_some(tile));
         }
         let polarity = Polarity::new(raster.info(), &values, foreground)?;

@@ -3,11 +3,13 @@
 //! A node has 64 children, three quadtree tiers below it, and the lowest nodes' children are cells of 8 x 8 pixels.
 //! Only mixed children are stored, tier by tier in Morton order, so equal masks have equal fields.
 
+mod advice;
 mod algebra;
 mod bounds;
 mod build;
 mod bytes;
 mod convert;
+mod doubts;
 mod foreground;
 mod graft;
 mod maker;
@@ -20,20 +22,23 @@ pub(crate) mod patterns;
 mod polarity;
 mod query;
 mod rle;
+mod values;
 mod vote;
 
 use std::fmt;
 
 use smallvec::SmallVec;
 
+pub(crate) use advice::select_ids;
 pub use algebra::SetOperation;
 pub(crate) use build::Content;
 pub use foreground::Foreground;
-pub(crate) use naming::is_nodata;
+pub(crate) use naming::{BYTE_NODATA, is_nodata};
 use node::{Cell, Node};
 pub use overlap::Overlap;
-pub(crate) use polarity::{Polarity, ValueSet};
+pub(crate) use polarity::Polarity;
 pub use rle::Rle;
+pub(crate) use values::ValueSet;
 pub(crate) use vote::Quorum;
 
 use crate::geometry::Size;

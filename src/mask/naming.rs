@@ -2,8 +2,12 @@
 
 use crate::raster::{ImageInfo, Pixel, Sample};
 
+/// The nodata of a mask of bytes, beside 0 and 1.
+pub(crate) const BYTE_NODATA: u8 = u8::MAX;
+
 pub(crate) fn is_nodata(info: &ImageInfo, value: &Pixel) -> bool {
-    info.stored_nodata().is_some_and(|nodata| names(info, &[info.format.sample().value(nodata)], value))
+    let mut samples = info.format.stored(value.as_bytes()).take(info.format.value_bands());
+    info.nodata().is_some_and(|nodata| samples.all(|stored| nodata.matches(stored)))
 }
 
 /// Whether `value` has these samples, as [`Foreground::Value`] reads them.

@@ -1,60 +1,20 @@
-//! Whether an image is a mask, and which of its values is clear and which is set.
+//! Which of a mask's values is clear and which is set.
 
-use super::Foreground;
 use super::maker::Maker;
 use super::naming::{is_nodata, names};
+use super::{Foreground, ValueSet};
 use crate::error::{Error, Result};
-use crate::note::{Note, Remedy};
-use crate::raster::tile::Tile;
-use crate::raster::{Colour, ImageInfo, Pixel, Sample};
-
-/// Enough values for a message to show strays at both ends of the range; a mask has at most three.
-const MOST_LISTED: usize = 16;
-
-/// The different values of an image, up to [`MOST_LISTED`] of them.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct ValueSet(Vec<Pixel>);
-
-impl ValueSet {
-    pub fn add(&mut self, pixel: &[u8]) {
-        if self.0.len() < MOST_LISTED && self.0.iter().all(|known| known.as_bytes() != pixel) {
-            self.0.push(Pixel::from_bytes(pixel));
-        }
-    }
-
-    pub fn add_tile(&mut self, tile: &Tile) {
-        if let Tile::Many(pixels) = tile {
-            pixels.bytes.chunks_exact(pixels.format.pixel_bytes()).for_each(|pixel| self.add(pixel));
-        }
-        tile.values().into_iter().flatten().for_each(|pixel| self.add(pixel.as_bytes()));
-    }
-
-    /// Refuses values that no mask has.
-    pub fn check(&self, info: &ImageInfo) -> Result<()> {
-        if self.0.len() <= 2 || (self.0.len() == 3 && self.0.iter().any(|value| is_nodata(info, value))) {
-            return Ok(());
-        }
-        let (count, listed) = (self.0.len(), self.listed(info));
-        let mut error = Error::invalid(format!("the image has at least {count} values ({listed}), and a mask has two"));
-        if info.format.bands() > 1 {
-            error = error.or(Remedy::ChooseBand { last: info.format.bands() as u32 - 1 });
-        }
-        Err(error.or(Remedy::Binarize).or(Remedy::Select))
-    }
-
-    fn listed(&self, info: &ImageInfo) -> String {
-        let mut values = Vec::from_iter(&self.0);
-        values.sort_by(|a, b| Shade::of(info, a).lightness.total_cmp(&Shade::of(info, b).lightness));
-        let texts = values.iter().map(|value| Foreground::Value(info.format.samples(value).collect()).to_string());
-        Vec::from_iter(texts).join(if info.format.bands() == 1 { ", " } else { "; " })
-    }
-}
+use crate::raster::{Colour, ImageInfo, Look, Pixel, Sample};
 
 /// The meaning of a mask's values.
 #[derive(Debug, Clone)]
 pub(crate) struct Polarity {
     /// Clear, then set. One that the image lacks is made up, so that a result has both to use.
     pub values: [Pixel; 2],
+    /// Whether the image has the clear value, and the set one.
+    pub has: [bool; 2],
+    /// Whether no foreground was named.
+    pub is_guess: bool,
     /// The palette entry that a made-up value needs: its index and its colour.
     pub new_colour: Option<(usize, [u16; 4])>,
     /// Whether the image has nodata that counts as clear.
@@ -73,7 +33,8 @@ impl Polarity {
             let is_blank = found.0.len() == 1 && is_zero(value);
             is_nodata(info, value) && !is_beside_zero && !is_blank && (found.0.len() == 3 || !is_named(value))
         });
-        let mut values = Vec::from_iter(found.0.iter().filter(|&value| Some(value) != nodata).cloned());
+        let is_data = |value: &&Pixel| nodata.is_none() || !is_nodata(info, value);
+        let mut values = Vec::from_iter(found.0.iter().filter(is_data).cloned());
         values.sort_by(|a, b| {
             let [a_key, b_key] = [a, b].map(|value| Shade::of(info, value).order(foreground));
             a_key.total_cmp(&b_key).then_with(|| a.cmp(b))
@@ -97,6 +58,7 @@ impl Polarity {
             (values, _) => (values.first().or(nodata), None),
         };
 
+        let has = [clear.is_some(), set.is_some()];
         let mut maker = Maker { info, taken: &found.0, new_colour: None };
         let set = match (set, foreground) {
             (Some(set), _) => set.clone(),
@@ -104,13 +66,55 @@ impl Polarity {
             (None, foreground) => maker.extreme(foreground != Some(&Foreground::Black)),
         };
         let clear = clear.cloned().unwrap_or_else(|| maker.extreme(Shade::of(info, &set).is_clear()));
-        Ok(Self { values: [clear, set], new_colour: maker.new_colour, nodata_is_clear: nodata.is_some() })
+        let (is_guess, nodata_is_clear) = (foreground.is_none(), nodata.is_some());
+        Ok(Self { values: [clear, set], has, is_guess, new_colour: maker.new_colour, nodata_is_clear })
     }
 
-    /// The note that the nodata of an image called `name` counts as clear, if it does.
-    pub fn nodata_note(&self, name: &str, info: &ImageInfo) -> Option<Note> {
-        let nodata = info.metadata.nodata.as_deref().filter(|_| self.nodata_is_clear)?;
-        Some(Note::new(format_args!("{name}: nodata ({}) is taken as clear", nodata.trim())))
+    /// The meaning of the values other than nodata, which is neither clear nor set.
+    pub fn of_data(info: &ImageInfo, found: &ValueSet, foreground: Option<&Foreground>) -> Result<Self> {
+        found.check(info)?;
+        Self::new(info, &ValueSet::of(found.0.iter().filter(|value| !is_nodata(info, value))), foreground)
+    }
+
+    /// Whether an image that has these clear and set values is read so.
+    pub fn reads_as(info: &ImageInfo, values: &[Pixel; 2], foreground: Option<&Foreground>) -> bool {
+        Self::new(info, &ValueSet::of(values), foreground).is_ok_and(|found| found.values == *values)
+    }
+
+    /// The same, but set with the set value of another mask, if this image can hold that and still be read so.
+    pub fn set_like(
+        &self,
+        info: &ImageInfo,
+        (other, other_info): (&Self, &ImageInfo),
+        foreground: Option<&Foreground>,
+    ) -> Option<Self> {
+        let (look, mut info) = (Look::new(other_info), info.clone());
+        let mut samples = Vec::from_iter(look.samples(other.values[1].as_bytes()));
+        if samples.iter().all(|sample| *sample == samples[0]) {
+            samples.truncate(1);
+        }
+        let set = match info.format == other_info.format {
+            true => other.values[1].clone(),
+            false => Maker { info: &info, taken: &[], new_colour: None }.named(&samples).ok()?,
+        };
+        let (mut new_colour, stored) = (None, info.format.sample().load(set.as_bytes()));
+        if info.format.colour() == Colour::Palette {
+            // An empty image's palette may be cut short, or padded with black.
+            let (index, palette) = (stored as usize, &mut info.metadata.palette);
+            let clear = palette.get(info.format.sample().load(self.values[0].as_bytes()) as usize);
+            if palette.get(index).is_none_or(|colour| Some(colour) == clear) {
+                let colour = *other_info.metadata.palette.get(index)?;
+                palette.resize(palette.len().max(index + 1), colour);
+                (palette[index], new_colour) = (colour, Some((index, colour)));
+            }
+        }
+        let values = [self.values[0].clone(), set];
+        let fits = info.metadata.max_value.is_none_or(|most| stored <= most) && !is_nodata(&info, &values[1]);
+        (fits && self.has[0] && Self::reads_as(&info, &values, foreground)).then(|| Self {
+            values,
+            new_colour,
+            ..self.clone()
+        })
     }
 
     pub fn is_set(&self, value: &[u8]) -> bool {

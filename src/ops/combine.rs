@@ -5,6 +5,7 @@ use std::io::{Read, Seek, Write};
 use std::path::Path;
 
 use super::masks::mostly_set_note;
+use super::nodata::tile_with_nodata;
 use super::plan::plan;
 use super::rule::Rule;
 use super::{MaskForm, ground};
@@ -15,8 +16,8 @@ use crate::container::reader::{Layout, Part};
 use crate::container::writer::FileWriter;
 use crate::error::{Error, Result};
 use crate::geometry::Block;
-use crate::mask::{Foreground, Polarity, Quorum, SetOperation};
-use crate::note::{self, Note};
+use crate::mask::{Foreground, Polarity, Quorum, SetOperation, is_nodata};
+use crate::note::{self, Note, Remedy};
 use crate::raster::bitmap::Bitmap;
 use crate::raster::{ImageInfo, Pixel};
 use crate::threads::{on_all_cores, tiles_per_batch};
@@ -28,6 +29,7 @@ use crate::tree::Leaf;
 pub struct CombineOptions {
     foreground: Option<Foreground>,
     effort: Option<Effort>,
+    keeps_nodata: bool,
 }
 
 impl CombineOptions {
@@ -39,6 +41,14 @@ impl CombineOptions {
     /// Codes the result with this effort instead of the first operand's.
     pub fn effort(self, effort: Effort) -> Self {
         Self { effort: Some(effort), ..self }
+    }
+
+    /// Gives the result nodata wherever an operand has it, where otherwise that counts as clear.
+    ///
+    /// Its value is that of the first operand whose nodata is apart from the result's clear and set values. Failing
+    /// that, the result changes its form as in [`MaskForm::with_nodata`].
+    pub fn keep_nodata(self, keeps_nodata: bool) -> Self {
+        Self { keeps_nodata, ..self }
     }
 }
 
@@ -57,7 +67,8 @@ pub struct Combined {
 /// Writes the result of a set operation on any number of masks. Time follows their mixed tiles, and memory their
 /// indexes.
 ///
-/// The result has the first operand's pixel format, clear and set values, effort and metadata. If it holds both values,
+/// The result has the first operand's pixel format, clear and set values, effort and metadata. If that operand is
+/// empty, the set value is that of the first one that has any. If the result holds both values,
 /// and this version wrote the operands, it is byte for byte what encoding the answer in that form gives.
 ///
 /// ```
@@ -132,11 +143,22 @@ impl Operand<'_> {
     }
 }
 
+/// Whether a block is all nodata in some operand, or has none in any; `None` if the indexes do not tell.
+fn is_blank<R: Read + Seek>(operands: &[Decoder<R>], block: Block) -> Option<bool> {
+    let with_nodata = operands.iter().filter(|operand| operand.info().metadata.nodata.is_some());
+    let regions = with_nodata.map(|operand| Some(is_nodata(operand.info(), operand.uniform_pixel(block)?)));
+    regions.fold(Some(false), |a, b| SetOperation::Union.apply_to_regions(a, b))
+}
+
 struct Job {
     rule: Rule,
     polarities: Vec<Polarity>,
     /// The result's.
     info: ImageInfo,
+    /// Its clear and set values.
+    values: [Pixel; 2],
+    /// Its nodata, if that is kept.
+    nodata: Option<Pixel>,
     effort: Effort,
     notes: Vec<Note>,
 }
@@ -145,9 +167,17 @@ impl Job {
     fn new<R: Read + Seek>(rule: Rule, operands: &mut [Decoder<R>], options: &CombineOptions) -> Result<Self> {
         let first = operands.first().ok_or_else(|| Error::invalid("a set operation needs at least one operand"))?;
         let effort = options.effort.unwrap_or(first.effort());
-        let polarities = operands.iter_mut().map(|operand| operand.polarity(options.foreground.as_ref()));
+        let foreground = options.foreground.as_ref();
+        let polarities = operands.iter_mut().map(|operand| match options.keeps_nodata {
+            true => operand.polarity_of_data(foreground),
+            false => operand.polarity(foreground),
+        });
         let polarities = polarities.collect::<Result<Vec<_>>>()?;
-        let info = MaskForm::of(operands[0].info(), &polarities[0]).info(operands[0].info().size);
+        let mut form = MaskForm::of_result(polarities.iter().zip(operands.iter().map(Decoder::info)), foreground);
+        let with_nodata = operands.iter().map(Decoder::info).filter(|info| info.nodata().is_some());
+        let texts = Vec::from_iter(with_nodata.filter_map(|info| info.metadata.nodata.clone()));
+        let nodata = (options.keeps_nodata && !texts.is_empty()).then(|| form.make_room_for_nodata(texts));
+        let info = form.info(operands[0].info().size);
 
         let named = Vec::from_iter((1..).zip(&*operands).map(|(number, operand)| {
             let name = operand.name.as_ref().map_or(format!("operand {number}"), |name| name.display().to_string());
@@ -161,7 +191,11 @@ impl Job {
         notes.extend(
             named.iter().zip(&polarities).filter_map(|((name, info), polarity)| polarity.nodata_note(name, info)),
         );
-        Ok(Self { rule, polarities, info, effort, notes })
+        // Inverting exchanges the two values, whichever is set.
+        let doubtful = named.iter().zip(&polarities).filter(|_| !matches!(rule, Rule::Complement));
+        notes.extend(doubtful.filter_map(|((name, info), polarity)| polarity.palette_note(name, info)).take(1));
+        notes.extend(form.loss.map(Note::new));
+        Ok(Self { rule, polarities, info, values: form.values, nodata, effort, notes })
     }
 
     /// Adds a note if the other value may be meant as set.
@@ -170,7 +204,9 @@ impl Job {
         operands: &mut [Decoder<R>],
         options: &CombineOptions,
     ) -> Result<Self> {
-        let mut suspects_foreground = options.foreground.is_none();
+        let names_foreground = |remedy: &Remedy| matches!(remedy, Remedy::NameForeground { .. });
+        let is_said = self.notes.iter().flat_map(Note::remedies).any(names_foreground);
+        let mut suspects_foreground = options.foreground.is_none() && !is_said;
         for (operand, polarity) in operands.iter_mut().zip(&self.polarities) {
             suspects_foreground = suspects_foreground && operand.is_mostly_set(polarity)?;
         }
@@ -181,26 +217,37 @@ impl Job {
     fn write<R: Read + Seek>(self, decoders: &mut [Decoder<R>], out: &mut dyn Write) -> Result<Combined> {
         let mut writer = FileWriter::new(&self.info, self.effort)?;
         let leaves = plan(self.info.size, &|block| {
+            if self.nodata.is_some() && is_blank(decoders, block)? {
+                return Some(false);
+            }
             let operands = decoders.iter().zip(&self.polarities);
             self.rule.of_regions(operands.map(|(decoder, polarity)| {
                 decoder.layout.index.uniform_value(block).map(|value| polarity.is_set(value.as_bytes()))
             }))
         });
-        let mut leaves = leaves.into_iter().peekable();
+        let (mut leaves, mut values) = (leaves.into_iter().peekable(), self.values.to_vec());
         while leaves.peek().is_some() {
-            let batch = self.read_batch(&mut leaves, decoders)?;
+            let batch = Vec::from_iter(self.read_batch(&mut leaves, decoders)?.into_iter().map(|(leaf, parts)| {
+                let blank = self.nodata.as_ref().filter(|_| is_blank(decoders, leaf.block) == Some(true));
+                (leaf.block, blank.cloned().or_else(|| leaf.value.map(|is_set| self.value(is_set))), parts)
+            }));
             let operands = Vec::from_iter(decoders.iter().zip(&self.polarities).map(|(decoder, polarity)| Operand {
                 layout: &decoder.layout,
                 name: decoder.name.as_deref(),
                 polarity,
             }));
-            let results = on_all_cores(batch, |(leaf, parts)| match leaf.value {
-                Some(is_set) => (leaf.block, Ok(Coded::Uniform(self.value(is_set)))),
-                None => (leaf.block, self.code_tile(leaf.block, &operands, parts)),
+            let results = on_all_cores(batch, |(block, value, parts)| match (value, &self.nodata) {
+                (Some(value), nodata) => (block, Ok((nodata.as_ref() == Some(&value), Coded::Uniform(value)))),
+                (None, Some(nodata)) => (block, self.code_tile_with_nodata(block, &operands, parts, nodata)),
+                (None, None) => (block, self.code_tile(block, &operands, parts).map(|coded| (false, coded))),
             });
-            results.into_iter().try_for_each(|(block, coded)| writer.push(block, coded?, out))?;
+            for (block, result) in results {
+                let (has_nodata, coded) = result?;
+                values.extend(self.nodata.clone().filter(|_| has_nodata && values.len() == 2));
+                writer.push(block, coded, out)?;
+            }
         }
-        let bytes = writer.finish(&Census::of(self.polarities[0].values.to_vec()), out)?;
+        let bytes = writer.finish(&Census::of(values), out)?;
         Ok(Combined { bytes, notes: note::sentences(&self.notes), typed_notes: self.notes })
     }
 
@@ -226,7 +273,7 @@ impl Job {
     }
 
     fn value(&self, is_set: bool) -> Pixel {
-        self.polarities[0].values[usize::from(is_set)].clone()
+        self.values[usize::from(is_set)].clone()
     }
 
     fn code_tile(&self, place: Block, operands: &[Operand<'_>], parts: Vec<Part>) -> Result<Coded> {
@@ -247,7 +294,28 @@ impl Job {
             },
         });
         let bits = self.rule.of_tiles(size, tiles)?;
-        Ok(coding::encode_bits(bits, &self.polarities[0].values, self.info.format, self.effort))
+        Ok(coding::encode_bits(bits, &self.values, self.info.format, self.effort))
+    }
+
+    /// Whether an operand has nodata in the tile, and the result that has it there too.
+    fn code_tile_with_nodata(
+        &self,
+        place: Block,
+        operands: &[Operand<'_>],
+        parts: Vec<Part>,
+        nodata: &Pixel,
+    ) -> Result<(bool, Coded)> {
+        let size = operands[0].layout.extent(place);
+        let mut blank = Bits::Bitmap(Bitmap::filled(size, false));
+        let tiles = operands.iter().zip(parts).map(|(operand, part)| {
+            let tile = operand.layout.decode_part(place, part).map_err(|error| operand.blame(error))?;
+            let own = tile.clone().select(size, |value| is_nodata(&operand.layout.info, &Pixel::from_bytes(value)));
+            blank = blank.combine(SetOperation::Union, &own)?;
+            Ok(tile.select(size, |value| operand.polarity.is_set(value)))
+        });
+        let set = self.rule.of_tiles(size, tiles)?;
+        let tile = tile_with_nodata((set, &self.values), (&blank, nodata), self.info.format);
+        Ok((blank.area() > 0, coding::encode_stored(&tile, self.info.format, self.effort)))
     }
 
     /// The result where only one operand is `mixed`, and has these `bytes`, unless its tile has to be coded afresh.

@@ -4,11 +4,14 @@ use std::fmt;
 use std::io::Write;
 
 use super::Options;
+use super::lossy::Watch;
 use super::output::{Output, Report};
 use crate::coding::{self, Coded, Lossy, Stored};
 use crate::container::census::Census;
 use crate::error::{Error, Result};
 use crate::geometry::Block;
+use crate::note::Note;
+use crate::raster::records::Change;
 use crate::raster::tile::{TILE_LOG2, TILE_SIDE, Window};
 use crate::raster::{ImageInfo, Raster, zeroed};
 use crate::threads::{on_all_cores, strips_per_batch, thread_count};
@@ -85,6 +88,9 @@ impl<W: Write> Encoder<W> {
     }
 }
 
+/// A tile's place, its pixels, and whether its forced leaves take the majority.
+type Piece<'a> = (Block, Window<'a>, bool);
+
 /// All of an encoder but its writer, so that it is compiled once for every kind of writer.
 struct State {
     output: Output,
@@ -92,7 +98,10 @@ struct State {
     options: Options,
     census: Census,
     merger: Option<Merger>,
+    /// What metadata might not be true of the merged pixels, and is left out.
+    stale: Option<String>,
     errors: Errors,
+    watch: Watch,
     /// The row of forced leaves now being read, when they are larger than a tile.
     open_leaves: Vec<Summary>,
     /// The rows that have been coded: a whole number of strips, or all.
@@ -109,13 +118,17 @@ impl State {
     const MOST_BORROWED_BYTES: usize = 256 << 20;
 
     fn new(info: &ImageInfo, options: &Options) -> Result<Self> {
+        let (merger, mut info) = (Merger::new(options.merging, info)?, info.clone());
+        let stale = merger.as_ref().and_then(|_| info.metadata.follow(Change::Values));
         Ok(Self {
-            output: Output::new(info, options)?,
-            info: info.clone(),
+            output: Output::new(&info, options)?,
             options: options.clone(),
             census: Census::new(info.format),
-            merger: Merger::new(options.merging, info)?,
+            info,
+            merger,
+            stale,
             errors: Errors::default(),
+            watch: Watch::default(),
             open_leaves: Vec::new(),
             coded_rows: 0,
             batch: Vec::new(),
@@ -158,8 +171,12 @@ impl State {
             let (missing, height) = (self.missing_rows(), self.info.size.height);
             return Err(Error::invalid(format!("{missing} of the image's {height} rows were never written")));
         }
-        let loss = self.merger.map(|_| self.errors.loss(&self.info));
-        Ok(Report { bytes: self.output.finish(&self.census, out)?, loss })
+        let (loss, merging) = (self.merger.as_ref().map(|_| self.errors.loss(&self.info)), self.options.merging);
+        let forced = self.merger.filter(|merger| merger.forced_log2 > 0);
+        let resampling = forced.map(|_| self.watch.forced_rule(merging, &self.info));
+        let mut notes = Vec::from_iter(loss.and_then(|loss| self.watch.note(merging, &self.info, loss)));
+        notes.extend(self.stale.map(Note::new));
+        Ok(Report { bytes: self.output.finish(&self.census, out)?, loss, resampling, notes })
     }
 
     fn check_unbroken(&self) -> Result<()> {
@@ -200,6 +217,12 @@ impl State {
         self.info.format.check_rows(rows)?;
         self.is_broken = true;
         let windows = Window::all(rows, self.info.size.width, self.info.format, self.coded_rows);
+        let votes = match self.merger {
+            Some(_) => self.watch.judge(&windows, self.options.merging, &self.info),
+            None => vec![false; windows.len()],
+        };
+        let windows =
+            Vec::from_iter(windows.into_iter().zip(votes).map(|((place, window), votes)| (place, window, votes)));
         match self.merger.clone() {
             Some(merger) if merger.forced_log2 > TILE_LOG2 => self.force_leaves(&merger, windows, out)?,
             _ => self.code_tiles(windows, out)?,
@@ -209,9 +232,9 @@ impl State {
         Ok(())
     }
 
-    fn code_tiles(&mut self, windows: Vec<(Block, Window<'_>)>, out: &mut dyn Write) -> Result<()> {
+    fn code_tiles(&mut self, windows: Vec<Piece<'_>>, out: &mut dyn Write) -> Result<()> {
         let (info, effort, merger) = (&self.info, self.options.effort, &self.merger);
-        let tiles = on_all_cores(windows, |(place, window)| {
+        let tiles = on_all_cores(windows, |(place, window, votes)| {
             let Some(merger) = merger else {
                 let tile = Stored::cut(&window);
                 let coded = coding::encode_stored(&tile, info.format, effort);
@@ -220,28 +243,29 @@ impl State {
             let (tile, mut source) = (window.to_tile(), Errors::default());
             source.survey(&tile, window.size(), info);
             let Lossy { coded, tile, mut errors } =
-                coding::encode_lossy(tile, window.size(), info.format, effort, merger);
+                coding::encode_lossy(tile, window.size(), info.format, effort, &merger.voting(votes));
             errors.add(source);
             (place, errors, Census::of_tile(&tile, info), coded)
         });
         for (place, errors, census, coded) in tiles {
             self.errors.add(errors);
             self.census.absorb(census, info);
+            self.watch.record(&coded);
             self.output.push(place, coded, out)?;
         }
         Ok(())
     }
 
     /// Adds tiles to the forced leaves that they lie in, and writes each leaf when its last tile has come.
-    fn force_leaves(&mut self, merger: &Merger, windows: Vec<(Block, Window<'_>)>, out: &mut dyn Write) -> Result<()> {
+    fn force_leaves(&mut self, merger: &Merger, windows: Vec<Piece<'_>>, out: &mut dyn Write) -> Result<()> {
         let (info, size, side_log2) = (&self.info, self.info.size, merger.forced_log2);
         self.open_leaves.resize_with(size.in_blocks(side_log2).width as usize, Summary::default);
         // A summary may count every pixel of its tile, so few are held at once.
         for batch in windows.chunks(thread_count()) {
-            let summarise = |(place, window): &(Block, Window<'_>)| {
+            let summarise = |(place, window, votes): &Piece<'_>| {
                 let (tile, mut source) = (window.to_tile(), Errors::default());
                 source.survey(&tile, window.size(), info);
-                (*place, source, merger.summarise(&tile, window.size()))
+                (*place, source, merger.voting(*votes).summarise(&tile, window.size()))
             };
             for (place, source, part) in on_all_cores(batch.iter().collect(), summarise) {
                 self.errors.add(source);
@@ -254,7 +278,9 @@ impl State {
                     let value = merger.forced_value(summary);
                     self.errors.add(std::mem::take(summary).errors(self.info.format, &value));
                     self.census.absorb(Census::of(vec![value.clone()]), &self.info);
-                    self.output.push(leaf, Coded::Uniform(value), out)?;
+                    let coded = Coded::Uniform(value);
+                    self.watch.record(&coded);
+                    self.output.push(leaf, coded, out)?;
                 }
             }
         }

@@ -1,8 +1,10 @@
 //! Files as masks, and masks as files, tile by tile.
 
+use std::cmp::Reverse;
 use std::io::{Cursor, Read, Seek, Write};
 
-use super::output::{Report, write_tiles};
+use super::nodata::tile_with_nodata;
+use super::output::{Report, write_blocks, write_tiles};
 use super::plan::plan;
 use super::{MaskForm, Options};
 use crate::coding::{self, Bits, Stored};
@@ -24,11 +26,16 @@ impl<R: Read + Seek> Decoder<R> {
     /// take more memory than the limits allow.
     pub fn read_mask(&mut self, foreground: Option<&Foreground>) -> Result<Mask> {
         let polarity = self.polarity(foreground)?;
+        self.read_where(|value| polarity.is_set(value))
+    }
+
+    /// The pixels for whose bytes `is_set` holds.
+    pub(super) fn read_where(&mut self, is_set: impl Fn(&[u8]) -> bool) -> Result<Mask> {
         let index = self.layout.index.clone();
         let mut held_bytes = 0;
-        let uniform = |block| index.uniform_value(block).map(|value| polarity.is_set(value.as_bytes()));
+        let uniform = |block| index.uniform_value(block).map(|value| is_set(value.as_bytes()));
         Mask::from_tiles(self.info().size, uniform, |place, size| {
-            let mask = self.read_tile(place)?.select(size, |value| polarity.is_set(value)).into_mask();
+            let mask = self.read_tile(place)?.select(size, &is_set).into_mask();
             held_bytes += mask.cell_bytes() as u64;
             let allowed = self.layout.limits.check_bytes("the mask", held_bytes, 1);
             allowed.map(|_| mask).map_err(|error| self.blame(error))
@@ -48,8 +55,8 @@ impl<R: Read + Seek> Decoder<R> {
         Ok(Self::from_holder(holder))
     }
 
-    /// What a person should know of how [`Decoder::read_mask`] reads this file: that nodata is clear, or that so much is
-    /// set that the other value may be meant. It seldom decodes a tile.
+    /// What a person should know of how [`Decoder::read_mask`] reads this file: what nodata counts as, or that the other
+    /// value may be meant as set, since so much is set or a palette's index 0 is. It seldom decodes a tile.
     ///
     /// # Errors
     /// If the image is not a mask, `foreground` names neither of its two values, or a tile is damaged.
@@ -57,7 +64,9 @@ impl<R: Read + Seek> Decoder<R> {
         let polarity = self.polarity(foreground)?;
         let name = self.name.as_ref().map_or("the mask".into(), |name| name.display().to_string());
         let mut notes = Vec::from_iter(polarity.nodata_note(&name, self.info()));
-        if foreground.is_none() && self.is_mostly_set(&polarity)? {
+        if let Some(note) = polarity.palette_note(&name, self.info()) {
+            notes.push(note);
+        } else if foreground.is_none() && !polarity.nodata_is_set(self.info()) && self.is_mostly_set(&polarity)? {
             notes.push(mostly_set_note(&name));
         }
         Ok(notes)
@@ -71,21 +80,44 @@ impl<R: Read + Seek> Decoder<R> {
         self.typed_mask_notes(foreground).map(|notes| note::sentences(&notes))
     }
 
-    /// Which value is clear and which is set. A mask's index tells, so that no tile is read.
+    /// The note that this mask and `other` are set with different values, neither of them white, and so may show two
+    /// classes that [`Decoder::compare_masks`] takes for one. No tile of a mask is read.
+    ///
+    /// # Errors
+    /// If one is not a mask.
+    pub fn class_note<S: Read + Seek>(&mut self, other: &mut Decoder<S>) -> Result<Option<Note>> {
+        let (ours, theirs, [first, second]) = (self.polarity(None)?, other.polarity(None)?, self.names_with(other));
+        Ok(Polarity::class_note([(&ours, &first, self.info()), (&theirs, &second, other.info())]))
+    }
+
+    /// Which value is clear and which is set.
     pub(crate) fn polarity(&mut self, foreground: Option<&Foreground>) -> Result<Polarity> {
-        let mut found = ValueSet::default();
-        let Some(values) = self.layout.census.values() else {
-            // Enough of the image is read to say what it holds.
-            self.layout.index.uniform_blocks().for_each(|(_, value)| found.add(value.as_bytes()));
-            for (block, _) in Vec::from_iter(self.layout.index.records()) {
-                found.add_tile(&self.read_tile(block)?.into_tile());
-                found.check(self.info()).map_err(|error| self.blame(error))?;
-            }
-            let fault = found.check(self.info()).err();
-            return Err(self.blame(fault.unwrap_or_else(|| Error::damaged("the index miscounts the values"))));
-        };
-        values.iter().for_each(|value| found.add(value.as_bytes()));
+        let found = self.mask_values()?;
         Polarity::new(self.info(), &found, foreground).map_err(|error| self.blame(error))
+    }
+
+    /// Like [`Decoder::polarity`], where nodata is neither.
+    pub(super) fn polarity_of_data(&mut self, foreground: Option<&Foreground>) -> Result<Polarity> {
+        let found = self.mask_values()?;
+        Polarity::of_data(self.info(), &found, foreground).map_err(|error| self.blame(error))
+    }
+
+    /// A mask's values. Its index tells, so that no tile is read.
+    fn mask_values(&mut self) -> Result<ValueSet> {
+        let listed = self.layout.census.values().map(ValueSet::of);
+        if let Some(found) = listed.clone().filter(|found| found.suits_a_mask(self.info())) {
+            return Ok(found);
+        }
+        // Enough of the image is read to say what it holds, from the most detailed tile.
+        let mut found = listed.unwrap_or_else(|| ValueSet::of(self.layout.index.uniform_blocks().map(|leaf| leaf.1)));
+        let mut records = Vec::from_iter(self.layout.index.records());
+        records.sort_by_key(|(_, record)| Reverse(record.length));
+        for (block, _) in records {
+            let tile = self.read_tile(block)?.into_tile();
+            found.add_tile(&tile, self.info()).map_err(|error| self.blame(error))?;
+        }
+        let fault = found.check(self.info()).err();
+        Err(self.blame(fault.unwrap_or_else(|| Error::damaged("the index miscounts the values"))))
     }
 
     /// Whether over half of the pixels are set. It reads only as much as it takes to be sure, which is seldom a tile.
@@ -154,10 +186,24 @@ impl Mask {
     /// Like [`Mask::write`], with the pixel format, values and metadata of `form`.
     ///
     /// # Errors
-    /// As for [`Mask::write`].
+    /// As for [`Mask::write`], and if the form's nodata is of another size.
     pub fn write_as(&self, mut out: impl Write, form: &MaskForm, options: &Options) -> Result<Report> {
-        let image = (&form.info(self.size()), Census::of(form.values.to_vec()));
-        write_tiles(&mut out, image, self, options, &|block| self.part(block, form))
+        let (info, census) = (form.info(self.size()), Census::of(form.values.to_vec()));
+        let Some((blank, nodata)) = &form.nodata else {
+            return write_tiles(&mut out, (&info, census), self, options, &|block| self.part(block, form));
+        };
+        // Each of three values must have blocks of its own, which no one mask can show.
+        let set = self.difference(blank)?;
+        let uniform = |block| set.uniform_value(block).zip(blank.uniform_value(block));
+        let tile_at = |block| match uniform(block) {
+            Some((_, true)) => Stored::Dense(Tile::Uniform(nodata.clone())),
+            Some(_) => set.part(block, form),
+            None => {
+                let [set, blank] = [&set, blank].map(|mask| Bits::Bitmap(mask.bitmap(block)));
+                tile_with_nodata((set, &form.values), (&blank, nodata), form.format)
+            }
+        };
+        write_blocks(&mut out, (&info, census), &|block| uniform(block).map(|_| true), options, &tile_at)
     }
 
     /// The bytes of the `.qt` file that [`Mask::write`] makes by default. A mask of no pixels gives none.

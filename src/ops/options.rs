@@ -33,8 +33,11 @@ impl Options {
     }
 
     /// Says when a block is homogeneous, and what value it takes.
+    ///
+    /// Without one, the threshold is a [`Criterion::Range`], and the leaves that [`Options::min_block`] and
+    /// [`Options::max_depth`] force take the majority in a mask or a label map, and otherwise the mean.
     pub fn criterion(self, criterion: Criterion) -> Self {
-        Self { merging: Merging { criterion, ..self.merging }, ..self }
+        Self { merging: Merging { criterion: Some(criterion), ..self.merging }, ..self }
     }
 
     /// Makes every block of this side, a power of two, a leaf. That voids the threshold's bound.

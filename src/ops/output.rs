@@ -13,9 +13,10 @@ use crate::container::writer::FileWriter;
 use crate::error::{Error, Result};
 use crate::geometry::Block;
 use crate::mask::Mask;
+use crate::note::Note;
 use crate::partial::write_progressive;
 use crate::raster::{ImageInfo, Limits};
-use crate::tree::{Loss, Merger};
+use crate::tree::{Loss, Merger, Resampling};
 
 /// What an [`Encoder`](crate::Encoder) wrote.
 #[derive(Debug, Clone, PartialEq)]
@@ -25,6 +26,10 @@ pub struct Report {
     pub bytes: u64,
     /// The error that was really made, if the options allowed any.
     pub loss: Option<Loss>,
+    /// How the leaves that the options forced took their values, if they forced any.
+    pub resampling: Option<Resampling>,
+    /// What a person should know of the loss, such as that a threshold has erased a mask.
+    pub notes: Vec<Note>,
 }
 
 pub(super) struct Output {
@@ -65,8 +70,19 @@ fn spool_or<'a>(spool: &'a mut Option<SpooledTempFile>, out: &'a mut dyn io::Wri
 /// The file lists the values in `census` besides those that the tiles have.
 pub(crate) fn write_tiles(
     out: &mut dyn Write,
-    (info, mut census): (&ImageInfo, Census),
+    image: (&ImageInfo, Census),
     shape: &Mask,
+    options: &Options,
+    tile_at: &(dyn Fn(Block) -> Stored + Sync),
+) -> Result<Report> {
+    write_blocks(out, image, &|block| shape.uniform_value(block), options, tile_at)
+}
+
+/// Like [`write_tiles`], for an image that is uniform in each block for which `uniform` has an answer.
+pub(super) fn write_blocks(
+    out: &mut dyn Write,
+    (info, mut census): (&ImageInfo, Census),
+    uniform: &dyn Fn(Block) -> Option<bool>,
     options: &Options,
     tile_at: &(dyn Fn(Block) -> Stored + Sync),
 ) -> Result<Report> {
@@ -76,7 +92,7 @@ pub(crate) fn write_tiles(
         ));
     }
     let mut output = Output::new(info, options)?;
-    let blocks = Vec::from_iter(plan(info.size, &|block| shape.uniform_value(block)).iter().map(|leaf| leaf.block));
+    let blocks = Vec::from_iter(plan(info.size, uniform).iter().map(|leaf| leaf.block));
     output.writer.push_tiles(info, &blocks, tile_at, &mut census, spool_or(&mut output.spool, out))?;
-    Ok(Report { bytes: output.finish(&census, out)?, loss: None })
+    Ok(Report { bytes: output.finish(&census, out)?, loss: None, resampling: None, notes: Vec::new() })
 }

@@ -7,10 +7,9 @@ use crate::container::Decoder;
 use crate::container::index::Entry;
 use crate::error::Result;
 use crate::geometry::Rect;
-use crate::raster::tile::Tile;
 use crate::raster::{Colour, ImageInfo};
 use crate::threads::{on_all_cores, tiles_per_batch};
-use crate::tree::{Resampling, looks_like_labels};
+use crate::tree::{Meaning, Resampling, Survey};
 
 /// What a salvaged file shows where its tiles are lost.
 pub(super) struct StandIn {
@@ -30,14 +29,25 @@ impl<R: Read + Seek> Decoder<R> {
         {
             return Ok(Resampling::Majority);
         }
-        let is_labels = match self.layout.index.records().max_by_key(|(_, record)| record.length) {
-            Some((block, _)) => match self.read_tile(block)?.into_tile() {
-                Tile::Many(pixels) => looks_like_labels(&pixels),
-                _ => true,
-            },
-            None => true,
+        Ok(if self.meaning()? == Meaning::Amounts { Resampling::Mean } else { Resampling::Majority })
+    }
+
+    /// Whether the values seem to be ids, as in a mask or a label map, and not amounts, as in a photograph or a scan.
+    ///
+    /// They do if the most detailed tile, which is all that is read, has few values or flat regions with sharp borders.
+    ///
+    /// # Errors
+    /// If that tile is damaged.
+    pub fn holds_ids(&mut self) -> Result<bool> {
+        Ok(self.meaning()? == Meaning::Ids)
+    }
+
+    fn meaning(&mut self) -> Result<Meaning> {
+        let Some((block, _)) = self.layout.index.records().max_by_key(|(_, record)| record.length) else {
+            return Ok(Meaning::Ids);
         };
-        Ok(if is_labels { Resampling::Majority } else { Resampling::Mean })
+        let (tile, size) = (self.read_tile(block)?.into_tile(), self.layout.extent(block));
+        Ok(Survey::of_tile(&tile, size, self.info().format, 1).meaning(self.info()))
     }
 
     /// Fills canvases, decoding each tile under them once.

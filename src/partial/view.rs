@@ -59,6 +59,8 @@ struct Plan {
     /// In pixels of the level.
     area: Rect,
     resampler: Resampler,
+    /// `None` at full size.
+    resampling: Option<Resampling>,
     /// The level as a file of its own, if the file stores it.
     stored: Option<Decoder<Cursor<Vec<u8>>>>,
 }
@@ -91,7 +93,7 @@ impl Plan {
         info.size = area.size();
         let stored = decoder.stored_level(level, resampling);
         let resampler = Resampler::new(&info, if stored.is_some() { 0 } else { level }, resampling);
-        Ok(Self { info, loss, area, resampler, stored })
+        Ok(Self { info, loss, area, resampler, resampling: (level > 0).then_some(resampling), stored })
     }
 
     /// The rows of a part of the area.
@@ -179,6 +181,11 @@ impl<R: Read + Seek> ViewReader<R> {
     /// Names the metadata that could not be made to fit the view, and is left out, in words for the user.
     pub fn warnings(&self) -> &[String] {
         self.plan.loss.as_slice()
+    }
+
+    /// The rule that makes the level's pixels, whether it was chosen or is the default; `None` at full size.
+    pub fn resampling(&self) -> Option<Resampling> {
+        self.plan.resampling
     }
 
     pub(crate) fn limits(&self) -> Limits {

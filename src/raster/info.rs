@@ -27,7 +27,8 @@ impl ImageInfo {
         self.format.row_bytes(self.size.width)
     }
 
-    /// The stored bits of the nodata sample, if there is one and the sample type can hold it.
+    /// The stored bits of the nodata sample, if there is one and the sample type can hold it. They are for
+    /// writing nodata; [`ImageInfo::nodata`] recognises it.
     pub(crate) fn stored_nodata(&self) -> Option<u64> {
         let sample: Sample = self.metadata.nodata.as_deref()?.parse().ok()?;
         self.format.sample().stored(sample)

@@ -1,11 +1,16 @@
 //! The samples that a pixel shows: its own, or those of its palette entry, and how opaque it is.
 
-use super::{Colour, ImageInfo, Sample, SampleKind};
+use super::{Colour, ImageInfo, Nodata, Sample, SampleKind};
+
+/// Rec. 601, with whole weights so that the luma of a grey is exactly its intensity.
+pub(crate) fn luma([red, green, blue]: [f64; 3]) -> f64 {
+    (299.0 * red + 587.0 * green + 114.0 * blue) / 1000.0
+}
 
 /// What is needed of an image to read its pixels so.
 pub(crate) struct Look<'a> {
     info: &'a ImageInfo,
-    nodata: Option<Sample>,
+    nodata: Option<Nodata>,
     /// What each palette intensity is divided by: 257 if the palette is really of 8 bits.
     palette_step: u16,
 }
@@ -13,8 +18,7 @@ pub(crate) struct Look<'a> {
 impl<'a> Look<'a> {
     pub fn new(info: &'a ImageInfo) -> Self {
         let is_shallow = info.metadata.palette.as_flattened().iter().all(|intensity| intensity % 257 == 0);
-        let nodata = info.stored_nodata().map(|stored| info.format.sample().value(stored));
-        Self { info, nodata, palette_step: if is_shallow { 257 } else { 1 } }
+        Self { info, nodata: info.nodata(), palette_step: if is_shallow { 257 } else { 1 } }
     }
 
     pub fn info(&self) -> &'a ImageInfo {
@@ -57,6 +61,22 @@ impl<'a> Look<'a> {
         sample.value(sample.load(&pixel[band * sample.bytes()..]))
     }
 
+    /// From 0 for black to 1 for white. Bands with no meaning as colours count alike.
+    pub fn lightness(&self, pixel: &[u8]) -> f64 {
+        let intensity = |band| self.shown(pixel, band).to_f64() / self.full();
+        match self.info.format.colour() {
+            Colour::Rgb | Colour::Palette => luma([0, 1, 2].map(intensity)),
+            Colour::Cmyk => luma([0, 1, 2].map(|ink| (1.0 - intensity(ink)) * (1.0 - intensity(3)))),
+            Colour::Grey => intensity(0),
+            Colour::None => (0..self.bands()).map(intensity).sum::<f64>() / self.bands() as f64,
+        }
+    }
+
+    /// Whether a pixel shows the same sample in every band.
+    pub fn is_grey(&self, pixel: &[u8]) -> bool {
+        (1..self.bands()).all(|band| self.shown(pixel, band) == self.shown(pixel, 0))
+    }
+
     /// From 0 for fully transparent to 1.
     pub fn opacity(&self, pixel: &[u8]) -> f64 {
         let (format, sample) = (self.info.format, self.info.format.sample());
@@ -71,7 +91,7 @@ impl<'a> Look<'a> {
     /// Whether one of the image's own samples is nodata or NaN.
     #[inline]
     pub fn is_missing(&self, sample: Sample) -> bool {
-        Some(sample) == self.nodata || sample.to_f64().is_nan()
+        self.nodata.is_some_and(|nodata| nodata.matches_sample(sample)) || sample.to_f64().is_nan()
     }
 
     /// Whether a pixel holds no measurement in any band.

@@ -9,7 +9,7 @@ use super::{Allowance, Errors, Leaf, Summary, walk_leaves};
 use crate::error::{Error, Result};
 use crate::geometry::{Block, Size};
 use crate::raster::tile::{KeyPlane, Pixels, Tile};
-use crate::raster::{Colour, ImageInfo, Pixel, PixelFormat, SampleKind};
+use crate::raster::{Colour, ImageInfo, Nodata, Pixel, PixelFormat, SampleKind};
 
 /// When a block is homogeneous enough to become one leaf, given a threshold T.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -29,7 +29,8 @@ pub enum Criterion {
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Merging {
     pub threshold: f64,
-    pub criterion: Criterion,
+    /// Without one, the threshold is a range, and the image decides whether forced leaves take the majority.
+    pub criterion: Option<Criterion>,
     pub min_block: Option<u32>,
     pub max_depth: Option<u32>,
 }
@@ -41,8 +42,10 @@ pub(crate) struct Merger {
     criterion: Criterion,
     /// Blocks of this side become leaves whatever they hold.
     pub forced_log2: u32,
+    /// Whether forced leaves take the majority, whatever the criterion.
+    votes: bool,
     format: PixelFormat,
-    nodata: Option<u64>,
+    nodata: Option<Nodata>,
     transparent: Option<Pixel>,
 }
 
@@ -50,6 +53,7 @@ impl Merger {
     /// `None` if the settings ask for no loss.
     pub fn new(merging: Merging, info: &ImageInfo) -> Result<Option<Self>> {
         let Merging { threshold, criterion, min_block, max_depth } = merging;
+        let criterion = criterion.unwrap_or_default();
         if !(threshold.is_finite() && threshold >= 0.0) {
             return Err(Error::invalid(format!("the threshold is {threshold}; give a finite number from 0 up")));
         }
@@ -66,19 +70,43 @@ impl Merger {
             threshold,
             criterion,
             forced_log2,
+            votes: false,
             format: info.format,
-            nodata: info.stored_nodata(),
+            nodata: info.nodata(),
             transparent: info.metadata.transparent.clone(),
         }))
     }
 
+    /// The same, with forced leaves that take the majority if `votes`.
+    pub fn voting(&self, votes: bool) -> Self {
+        Self { votes, ..self.clone() }
+    }
+
     /// What a coding may spend outside the merged blocks: nothing, unless each sample's error is all that was bounded.
-    pub fn allowance(&self) -> Option<Allowance> {
+    pub fn allowance(&self, tile: &Tile) -> Option<Allowance> {
         (self.criterion == Criterion::Range && self.forced_log2 == 0).then(|| Allowance {
             bound: if self.format.colour() == Colour::Palette { 0.0 } else { self.threshold },
-            nodata: self.nodata,
+            nodata: self.nodata.map(|nodata| self.nodata_in(tile, nodata)),
             transparent: self.transparent.clone(),
         })
+    }
+
+    /// The bits that nodata has in a tile, which for a float may not be those of its text.
+    fn nodata_in(&self, tile: &Tile, nodata: Nodata) -> u64 {
+        let found = match tile {
+            Tile::Many(pixels) if nodata.is_approximate() => {
+                self.format.stored(&pixels.bytes).find(|&stored| nodata.matches(stored))
+            }
+            _ => None,
+        };
+        found.unwrap_or(nodata.stored)
+    }
+
+    /// Whether a coding has neither changed nor made nodata. An allowance guards one float, and its neighbours match too.
+    pub fn keeps_nodata(&self, source: &Pixels, decoded: &Pixels) -> bool {
+        let mut pairs = self.format.stored(&source.bytes).zip(self.format.stored(&decoded.bytes));
+        let approximate = self.nodata.filter(|nodata| nodata.is_approximate());
+        approximate.is_none_or(|nodata| pairs.all(|(a, b)| a == b || !(nodata.matches(a) || nodata.matches(b))))
     }
 
     /// The tile with its homogeneous blocks of side 2^`smallest_log2` or more, and its forced ones, made uniform.
@@ -130,14 +158,14 @@ impl Merger {
 
     fn summarise_block(&self, pixels: &Pixels, block: Block) -> Summary {
         let mut summary = Summary::default();
-        byte_ranges(pixels, block).for_each(|row| self.add_row(&mut summary, &pixels.bytes[row]));
+        byte_ranges(pixels, block).for_each(|row| self.add_row(&mut summary, &pixels.bytes[row], self.votes));
         summary
     }
 
-    fn add_row(&self, summary: &mut Summary, row: &[u8]) {
+    fn add_row(&self, summary: &mut Summary, row: &[u8], votes: bool) {
         let mut pixels = row.chunks_exact(self.format.pixel_bytes()).peekable();
         while let Some(pixel) = pixels.next() {
-            if self.criterion == Criterion::Majority || self.is_reserved(pixel) {
+            if votes || self.criterion == Criterion::Majority || self.is_reserved(pixel) {
                 let repeats = std::iter::from_fn(|| pixels.next_if(|next| next.iter().eq(pixel))).count();
                 summary.count(pixel, 1 + repeats as u64);
             } else {
@@ -155,7 +183,7 @@ impl Merger {
             2.001 * self.threshold * if self.criterion == Criterion::Stddev { (area as f64).sqrt() } else { 1.0 };
         let mut summary = Summary::default();
         for row in byte_ranges(pixels, block) {
-            self.add_row(&mut summary, &pixels.bytes[row]);
+            self.add_row(&mut summary, &pixels.bytes[row], false);
             let is_possible = match self.criterion {
                 Criterion::Majority => few_enough(summary.counts.len() as u64 - 1),
                 _ => summary.counts.is_empty() && summary.bands.iter().all(|band| band.width() <= widest),
@@ -183,13 +211,9 @@ impl Merger {
     #[inline]
     fn is_reserved(&self, pixel: &[u8]) -> bool {
         let sample = self.format.sample();
-        let is_reserved_sample = |stored| match sample.kind() {
-            // As numbers, so that both zeros are nodata if one is.
-            SampleKind::Float => {
-                let value = sample.value(stored);
-                !value.to_f64().is_finite() || self.nodata.is_some_and(|nodata| sample.value(nodata) == value)
-            }
-            _ => self.nodata == Some(stored),
+        let is_reserved_sample = |stored| {
+            (sample.kind() == SampleKind::Float && !sample.value(stored).to_f64().is_finite())
+                || self.nodata.is_some_and(|nodata| nodata.matches(stored))
         };
         self.format.colour() == Colour::Palette
             || self.transparent.as_ref().is_some_and(|key| key.as_bytes() == pixel)

@@ -2,14 +2,14 @@
 //!
 //! It is always taken from the block's own pixels, never from a finer level's, so no rounding or vote is compounded.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::spread::{rank, stored};
 use crate::geometry::{Block, Size};
 use crate::raster::bitmap::{BRICK_SIDE, Bitmap, Brick, leading_ones};
-use crate::raster::tile::{Pixels, Tile, Window};
-use crate::raster::{ImageInfo, Pixel, PixelFormat, Sample, SampleKind};
+use crate::raster::tile::{Tile, Window};
+use crate::raster::{ImageInfo, Nodata, Pixel, PixelFormat, Sample, SampleKind};
 
 /// How a block of pixels becomes one pixel of a [level](crate::View::level).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -27,7 +27,7 @@ pub(crate) struct Resampler {
     pub format: PixelFormat,
     pub level: u32,
     rule: Resampling,
-    nodata: Option<u64>,
+    nodata: Option<Nodata>,
 }
 
 /// What is known of a block so far. Tallies add up across tiles.
@@ -60,7 +60,7 @@ impl Tally {
 
 impl Resampler {
     pub fn new(info: &ImageInfo, level: u32, rule: Resampling) -> Self {
-        Self { format: info.format, level, rule, nodata: info.stored_nodata() }
+        Self { format: info.format, level, rule, nodata: info.nodata() }
     }
 
     fn block_area(&self) -> f64 {
@@ -77,7 +77,7 @@ impl Resampler {
         tally.bands.resize(self.format.bands(), Sum::default());
         for (sum, bits) in tally.bands.iter_mut().zip(self.format.stored(pixel)) {
             let number = if sample.kind() == SampleKind::Float { sample.value(bits).to_f64() } else { 0.0 };
-            if Some(bits) == self.nodata || number.is_nan() {
+            if self.nodata.is_some_and(|nodata| nodata.matches(bits)) || number.is_nan() {
                 sum.missing = sum.missing.max(bits);
             } else {
                 sum.count += count;
@@ -184,26 +184,4 @@ fn count_ones(bits: &Bitmap, block: Block, extent: Size) -> u64 {
         }
     }
     ones.into()
-}
-
-/// Whether values seem to name regions, so that a mean of two would be meaningless: they are few and repeat, or they lie
-/// in flat regions at whose borders a new value seldom appears, as one does all along a blurred edge.
-pub(crate) fn looks_like_labels(pixels: &Pixels) -> bool {
-    const FEW_VALUES: usize = 16;
-    let (step, stride) = (pixels.format.pixel_bytes(), pixels.row_bytes());
-    let mut values = FxHashSet::default();
-    let has_few = pixels.bytes.chunks_exact(step).all(|pixel| !values.insert(pixel) || values.len() <= FEW_VALUES);
-    if has_few && 2 * values.len() as u64 <= pixels.size.area() {
-        return true;
-    }
-    let at = |start: usize| &pixels.bytes[start..][..step];
-    let (mut borders, mut novel) = (0, 0);
-    for start in (stride + step..pixels.bytes.len()).step_by(step) {
-        let is_like = |back: usize| at(start - back) == at(start);
-        if !(is_like(step) && is_like(stride)) {
-            borders += 1;
-            novel += u64::from(![step, stride, stride + step, stride - step].into_iter().any(is_like));
-        }
-    }
-    2 * borders < pixels.size.area() && 8 * novel < borders
 }

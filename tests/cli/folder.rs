@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
-use qtc::{ImageInfo, PixelFormat, Raster, SampleType};
+use qtc::{Extra, ImageInfo, Metadata, PixelFormat, Raster, SampleType};
 use tempfile::TempDir;
 
 pub struct Folder(TempDir);
@@ -41,6 +41,22 @@ impl Folder {
     pub fn save_grey(&self, name: &str, width: u32, samples: &[u8]) {
         let info = ImageInfo::new(width, samples.len() as u32 / width, PixelFormat::grey(SampleType::U8));
         Raster::new(info, samples.to_vec()).unwrap().save(self.path(name)).unwrap();
+    }
+
+    /// Saves a mask of 8 x 8 pixels, set in its first three columns, with what `describe` adds to its metadata.
+    pub fn save_with(&self, name: &str, describe: impl FnOnce(&mut Metadata)) {
+        let mut info = ImageInfo::new(8, 8, PixelFormat::grey(SampleType::U8));
+        describe(&mut info.metadata);
+        Raster::new(info, [1, 1, 1, 0, 0, 0, 0, 0].repeat(8)).unwrap().save(self.path(name)).unwrap();
+    }
+
+    pub fn metadata(&self, name: &str) -> Metadata {
+        self.raster(name).info().metadata.clone()
+    }
+
+    /// The data of an image's first extra that is called `record`.
+    pub fn record(&self, name: &str, record: &str) -> Option<Vec<u8>> {
+        self.metadata(name).extras.into_iter().find(|extra| extra.name == record).map(|extra| extra.data)
     }
 
     pub fn contents(&self) -> BTreeMap<PathBuf, Option<Vec<u8>>> {
@@ -112,4 +128,8 @@ impl Folder {
 
 pub fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).into_owned()
+}
+
+pub fn extra(name: &str, data: impl AsRef<[u8]>) -> Extra {
+    Extra { name: name.into(), data: data.as_ref().to_vec() }
 }

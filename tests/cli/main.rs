@@ -5,13 +5,17 @@ mod coco;
 mod codec;
 mod folder;
 mod folders;
+mod ground;
 mod installing;
+mod kept;
+mod labels;
 mod limits;
 mod manual;
 mod masks;
 #[cfg(target_os = "linux")]
 mod mishaps;
 mod netpbm;
+mod nodata;
 mod npy;
 mod other_formats;
 mod outputs;
@@ -24,6 +28,8 @@ mod reports;
 mod set_operations;
 mod shapes;
 #[cfg(target_os = "linux")]
+mod side_cars;
+mod stale;
 mod terminal;
 mod terrain;
 mod tiff_builder;

@@ -205,12 +205,12 @@ fn a_sparse_strip_is_nodata_even_where_the_text_is_not_exactly_a_float32() {
 }
 
 #[test]
-fn overviews_and_masks_are_not_pages_and_a_mask_is_not_dropped_silently() {
+fn overviews_and_masks_are_not_pages() {
     let folder = Folder::with(&[]);
     let [first, overview, mask, second] =
         [0, 1, 4, 2].map(|role| Page::new(1, 1, 8, vec![vec![role as u8]]).with(254, &[role]));
     folder.write("one.tif", file(&[overview.clone(), first.clone(), mask.clone()], false, 4));
-    assert!(folder.remarks("encode one.tif").contains("transparency mask"));
+    assert_eq!(folder.remarks("encode one.tif"), "");
     assert_eq!(folder.raster("one.qt").as_bytes(), [0]);
     folder.write("two.tif", file(&[first, overview, mask, second], true, 8));
     folder.refuses("encode two.tif", &["two.tif", "--frame"]);

@@ -92,7 +92,7 @@ fn nodata_that_counts_as_clear_is_noted() {
     raster.metadata_mut().nodata = Some("9".into());
     let (file, notes) = union(&[&encoded(&raster, Effort::Fast)]).unwrap();
     assert_eq!(qtc::decode(&file).unwrap().as_bytes(), [0, 1, 0]);
-    assert_eq!(notes, ["operand 1: nodata (9) is taken as clear"]);
+    assert_eq!(notes, ["operand 1: nodata (9) is taken as clear; ask to keep nodata"]);
 }
 
 #[test]

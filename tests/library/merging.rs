@@ -168,7 +168,7 @@ fn reserved_values_are_neither_averaged_nor_made() {
 fn a_forced_leaf_spans_tiles_both_ways() {
     let flat =
         Flat::from_fn(Size::new(2100, 1030), |x, y| Pixel::from_bytes(&[if x < 1024 && y < 1024 { 0 } else { 200 }]));
-    let (merged, loss) = lossy(&flat.raster(GREY), Options::default().min_block(2048));
+    let (merged, loss) = lossy(&flat.raster(GREY), Options::default().criterion(Criterion::Range).min_block(2048));
     assert!(
         Flat::of(&merged) == Flat::from_fn(flat.size, |x, _| Pixel::from_bytes(&[if x < 2048 { 101 } else { 200 }]))
     );

@@ -25,6 +25,9 @@ impl<R: Read + Seek> Decoder<R> {
             let ([first, second], [a, b]) = (self.names_with(copy), formats);
             let [a_full, b_full] = looks.each_ref().map(Look::full);
             let cause = format!("{first} is {a} (white is {a_full}) and {second} is {b} (white is {b_full})");
+            if self.holds_ids()? && copy.holds_ids()? && formats[0].value_bands() == formats[1].value_bands() {
+                return Err(Error::invalid(cause).or(Remedy::CompareLabels).or("convert one"));
+            }
             let one_band = Remedy::ChooseBand { last: looks[0].bands().min(looks[1].bands()) as u32 - 1 };
             return Err(Error::invalid(cause)
                 .or("convert one")

@@ -44,10 +44,11 @@ impl Heights {
             .try_reserve_exact(size.area() as usize)
             .map_err(|_| Error::limit("there is not enough memory for the heights"))?;
         let transparent = info.metadata.transparent.as_ref().map(|key| sample.load(key.as_bytes()));
-        let holes = [info.stored_nodata(), transparent].map(|stored| stored.map(|stored| sample.value(stored)));
+        let (transparent, nodata) = (transparent.map(|stored| sample.value(stored)), info.nodata());
         let height = |stored| {
             let value = sample.value(stored);
-            if value.to_f64().is_finite() && !holes.contains(&Some(value)) { value.to_f64() } else { f64::NAN }
+            let is_hole = transparent == Some(value) || nodata.is_some_and(|nodata| nodata.matches(stored));
+            if value.to_f64().is_finite() && !is_hole { value.to_f64() } else { f64::NAN }
         };
         if format.is_one_bit() {
             let bits = (0..size.height).filter_map(|y| raster.bit_row(y)).flatten();

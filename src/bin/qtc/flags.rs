@@ -106,9 +106,12 @@ pub struct PixelFlags {
     /// Read only this band: a number from 0, or red, green, blue or alpha
     #[arg(long, value_name = "BAND")]
     pub channel: Option<Channel>,
-    /// Read the image as a 1-bit mask, set where it is above T [default: half of full intensity]
+    /// Read the image as a 1-bit mask, set where it is above T; 0 sets every id but 0 [default: half of full intensity]
     #[arg(long, value_name = "T", require_equals = true, value_parser = parse_intensity)]
     pub binarize: Option<Option<f64>>,
+    /// Whether `--keep-nodata` is given, in a command that has it.
+    #[arg(skip)]
+    pub keep_nodata: Option<bool>,
 }
 
 impl PixelFlags {

@@ -102,6 +102,7 @@ impl Input {
             if self.is_file {
                 options = options.beside(&name);
             }
+            options = options.keep_nodata(pixels.keep_nodata == Some(true));
             if let Some(channel) = pixels.channel {
                 // A reader keeps its data, and a channel's name needs a first look at it.
                 let shared = Shared(Arc::new(Mutex::new(self.data)));
@@ -147,7 +148,9 @@ impl Input {
             let mut reader = self.into_rows(pixels, global)?;
             let (info, progress) = (reader.info().clone(), Progress::of_rows(&name, reader.info()));
             let read = |rows: &mut [u8]| reader.read_rows(rows).map(|()| progress.advance(rows.len()));
-            Ok((Tree::from_rows(&info, limits, read)?, effort))
+            let tree = Tree::from_rows(&info, limits, read)?;
+            crate::nodata::report_reading(&name, &reader.notes(), pixels);
+            Ok((tree, effort))
         };
         let (tree, effort) = open().map_err(|error: Error| error.in_file(&name))?;
         Ok((tree.named(name), effort))

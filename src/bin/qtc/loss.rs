@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use qtc::{Colour, Criterion, ImageInfo, Options};
+use qtc::{Colour, Criterion, ImageInfo, Options, Resampling};
 
 use crate::flags::parse_tolerance;
-use crate::report::warn;
+use crate::report::{Fields, warn};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Options that lose detail")]
@@ -13,7 +13,7 @@ pub struct LossFlags {
     /// Allow this much error, in the image's own sample units
     #[arg(long, value_name = "T", value_parser = parse_tolerance, allow_negative_numbers = true)]
     threshold: Option<f64>,
-    /// What the threshold bounds [default: range]
+    /// What the threshold bounds [default: range, and the majority for the forced leaves of masks and labels]
     #[arg(long, value_enum)]
     criterion: Option<CriterionName>,
     /// Make no leaf smaller than this side, a power of two; voids the bound on the error
@@ -55,6 +55,14 @@ impl LossFlags {
         options = self.threshold.into_iter().fold(options, Options::threshold);
         options = self.min_block.into_iter().fold(options, Options::min_block);
         self.max_depth.into_iter().fold(options, Options::max_depth)
+    }
+}
+
+/// Names the rule by which blocks became one value, which the image may have decided.
+pub fn add_resampling(fields: &mut Fields, resampling: Option<Resampling>) {
+    if let Some(resampling) = resampling {
+        let name = if resampling == Resampling::Mean { "mean" } else { "majority" };
+        fields.say(format_args!("each block's {name}")).set("resample", name);
     }
 }
 

@@ -4,11 +4,12 @@ use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use qtc::formats::{Format, ReadOptions, Reader, SideCars, Writer};
-use qtc::{Decoder, Effort, Limits, Result, Size};
+use qtc::{Decoder, Effort, Foreground, Limits, Result, Size};
 
 use crate::destination::Destination;
 use crate::flags::{Counts, Global, OutputFlags};
 use crate::input::new_spool;
+use crate::palette;
 use crate::progress::Progress;
 use crate::report::{self, Fields};
 
@@ -37,7 +38,12 @@ impl Output {
         };
         let is_idle = flags.counts.is_some() && format != Format::Coco;
         let destination = destination.refuse_if(|_| is_idle, "--counts is for COCO run lengths; name a .json file")?;
-        Ok(Self { destination: destination.for_image()?, format, counts: flags.counts.unwrap_or(Counts::String), is_whole: true })
+        Ok(Self {
+            destination: destination.for_image()?,
+            format,
+            counts: flags.counts.unwrap_or(Counts::String),
+            is_whole: true,
+        })
     }
 
     fn name(&self) -> &Path {
@@ -66,7 +72,7 @@ impl Output {
         if self.counts == Counts::List {
             let (info, limits) = (reader.info().clone(), Limits::default());
             let tree = Decoder::<io::Empty>::from_rows(&info, limits, |rows| reader.read_rows(rows))?;
-            return self.write_runs_within(tree.named(name), limits).map(drop);
+            return self.write_runs_within(tree.named(name), None, limits).map(drop);
         }
         let mut info = reader.info().clone();
         let side_cars = (!self.is_standard_output()).then(|| SideCars::take(&name, format, &mut info)).transpose()?;
@@ -92,8 +98,13 @@ impl Output {
         let made = make(&mut spool)?;
         if self.format == Format::Coco {
             spool.rewind()?;
-            let tree = Decoder::with_limits(spool, global.limits())?.named(self.name());
-            return self.write_runs(tree, global).map(|_| made);
+            let mut tree = Decoder::with_limits(spool, global.limits())?.named(self.name());
+            if let Some((_, index)) = palette::doubt(&mut tree, None) {
+                let fact = "the object is index 0, the lighter colour";
+                let advice = format!("for the other, write a .qt file and `qtc decode` it with --foreground {index}");
+                report::remark("note", format_args!("{}: {fact}; {advice}", self.name().display()));
+            }
+            return self.write_runs(tree, None, global).map(|_| made);
         }
         let reader = Reader::new(spool, &ReadOptions::default().limits(global.limits()));
         self.write_rows(&mut reader.map_err(|error| error.in_file(self.name()))?)?;
@@ -101,12 +112,22 @@ impl Output {
     }
 
     /// Writes a mask as COCO run lengths, which need no rows, and gives its size.
-    pub fn write_runs(&mut self, tree: Decoder<impl Read + Seek>, global: &Global) -> Result<Size> {
-        self.write_runs_within(tree, global.limits())
+    pub fn write_runs(
+        &mut self,
+        tree: Decoder<impl Read + Seek>,
+        foreground: Option<&Foreground>,
+        global: &Global,
+    ) -> Result<Size> {
+        self.write_runs_within(tree, foreground, global.limits())
     }
 
-    fn write_runs_within(&mut self, mut tree: Decoder<impl Read + Seek>, limits: Limits) -> Result<Size> {
-        let runs = tree.read_mask(None)?.to_rle(limits).map_err(|error| error.in_file(self.name()))?;
+    fn write_runs_within(
+        &mut self,
+        mut tree: Decoder<impl Read + Seek>,
+        foreground: Option<&Foreground>,
+        limits: Limits,
+    ) -> Result<Size> {
+        let runs = tree.read_mask(foreground)?.to_rle(limits).map_err(|error| error.in_file(self.name()))?;
         // The warnings are about metadata alone, and a writer for the true size would make room for its rows.
         let mut dot = tree.info().clone();
         dot.size = Size::new(1, 1);

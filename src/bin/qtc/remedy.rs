@@ -8,7 +8,12 @@ pub fn explain(error: &Error) -> String {
     file + &word(error.note())
 }
 
+/// A note in a command that may not have `--keep-nodata`.
 pub fn word(note: &Note) -> String {
+    word_all(&note.clone().without(&Remedy::KeepNodata))
+}
+
+pub fn word_all(note: &Note) -> String {
     note.worded(|remedy| {
         Some(match remedy {
             Remedy::RaiseMaxBytes => "raise the limit with --max-bytes".into(),
@@ -18,7 +23,13 @@ pub fn word(note: &Note) -> String {
             Remedy::ChooseBand { last } => format!("choose a band with --channel, from 0 to {last}"),
             Remedy::Binarize => "make a mask by brightness with --binarize".into(),
             Remedy::ReadUnchanged => "read it without --channel and --binarize".into(),
-            Remedy::Select => "make a mask of some values with `qtc select`".into(),
+            Remedy::BinarizeAtZero => "set every value but 0 with --binarize=0".into(),
+            Remedy::Select { likely: None } => "make a mask of some values with `qtc select`".into(),
+            Remedy::Select { likely: Some(values) } => {
+                format!("make a mask of the values that you mean, such as with `qtc select --values {values}`")
+            }
+            Remedy::KeepNodata => "keep it as nodata with --keep-nodata".into(),
+            Remedy::MergeByMajority => "use --criterion majority, whose threshold is a percentage of the pixels".into(),
             Remedy::NameForeground { likely: None } => "name the set value with --foreground".into(),
             Remedy::NameForeground { likely: Some(value) } => format!("if so, add --foreground {value}"),
             Remedy::CompareLabels => "compare them with --labels".into(),

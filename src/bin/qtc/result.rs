@@ -8,6 +8,7 @@ use qtc::{CombineOptions, Combined, Foreground, Mask, MaskForm, Options, Result}
 
 use crate::flags::{EffortFlags, Global, MaskFlags, OutputFlags};
 use crate::input::{Input, Tree};
+use crate::nodata::NodataFlag;
 use crate::output::Output;
 use crate::report::{self, Fields};
 
@@ -18,6 +19,8 @@ pub struct ResultFlags {
     output: Option<PathBuf>,
     #[command(flatten)]
     mask: MaskFlags,
+    #[command(flatten)]
+    pub nodata: NodataFlag,
     #[command(flatten)]
     effort: EffortFlags,
     #[command(flatten)]
@@ -36,14 +39,14 @@ impl ResultFlags {
         let inputs = Input::open_all(operands)?;
         let mut output = self.choose_output(default_name)?;
 
-        let opened = inputs.into_iter().map(|input| input.into_tree(&self.mask.pixels, global));
+        let opened = inputs.into_iter().map(|input| input.into_tree(&self.nodata.apply(&self.mask.pixels), global));
         let (mut trees, efforts): (Vec<_>, Vec<_>) = opened.collect::<Result<_>>()?;
         // An ordinary image has no effort of its own to pass on: it was packed only to be read.
         let effort = self.effort.chosen().or(efforts[0]).unwrap_or_default();
-        let options = CombineOptions::default().effort(effort);
+        let options = CombineOptions::default().effort(effort).keep_nodata(self.nodata.keep_nodata);
         let options = self.mask.foreground.iter().cloned().fold(options, CombineOptions::foreground);
         let combined = output.write_tree(global, |out| operate(&mut trees, &options, out))?;
-        report::notes(&combined.typed_notes);
+        self.nodata.report(&combined.typed_notes);
         output.report(trees[0].info().size, Fields::default(), global)
     }
 
@@ -58,11 +61,24 @@ impl ResultFlags {
         let input = Input::open(operand)?;
         let mut output = self.choose_output(default_name)?;
         let name = input.name.clone();
-        let (mut tree, effort) = input.into_tree(&self.mask.pixels, global)?;
-        let (mask, form) = make(&mut tree, self.mask.foreground.as_ref()).map_err(|error| error.in_file(name))?;
+        let (mut tree, effort) = input.into_tree(&self.nodata.apply(&self.mask.pixels), global)?;
+        let (mask, form) = make(&mut tree, self.mask.foreground.as_ref()).map_err(|error| error.in_file(&name))?;
+        report::warn(&name, form.warnings());
         let options = Options::default().effort(output.effort(self.effort.chosen().or(effort)));
         output.write_tree(global, |out| mask.write_as(out, &form, &options))?;
         output.report(mask.size(), Fields::default(), global)
+    }
+
+    /// Reads a mask and its form, with its nodata if that is kept, and says what a person should know of the reading.
+    pub fn read_mask(&self, tree: &mut Tree) -> Result<(Mask, MaskForm)> {
+        let foreground = self.mask.foreground.as_ref();
+        let read = match self.nodata.keep_nodata {
+            true => tree.read_mask_with_nodata(foreground)?,
+            false => (tree.read_mask(foreground)?, tree.mask_form(foreground)?),
+        };
+        // A foreground that a blank mask lacks is refused only where its nodata counts as a value.
+        self.nodata.report(&tree.typed_mask_notes(foreground).unwrap_or_default());
+        Ok(read)
     }
 
     fn choose_output(&self, default_name: &str) -> Result<Output> {

@@ -46,7 +46,14 @@ pub(super) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> Result<Opened
     let mut opened = whole::from_rows(info, rows)?;
     if survey.has_more_pictures {
         opened.losses.push("only the main picture is read, not the previews, views or gain maps after it".into());
+    } else if let Some(length) = file[end + END_OF_IMAGE.len()..].iter().rposition(|byte| !matches!(byte, 0 | 0xff)) {
+        opened.losses.push(format!("{} bytes after the image's end are left out", length + 1));
     }
+    if !survey.unread.is_empty() {
+        let names = Vec::from_iter(survey.unread.iter().map(|marker| format!("APP{}", marker & 15)));
+        opened.losses.push(format!("the JPEG's other segments are left out ({})", names.join(", ")));
+    }
+    opened.info.metadata.extras.extend(survey.extras);
     opened.info.metadata.resolution = survey.resolution;
     if survey.components == 4 {
         opened.info.metadata.icc_profile = None;

@@ -1,9 +1,16 @@
 //! What a JPEG image says ahead of its pixels, and whether they are of a kind that can be decoded.
 
-use crate::raster::{Resolution, ResolutionUnit};
+use std::collections::BTreeSet;
+
+use crate::raster::records::COMMENT;
+use crate::raster::{Extra, Resolution, ResolutionUnit};
 
 const START_OF_SCAN: u8 = 0xda;
 pub(super) const END_OF_IMAGE: [u8; 2] = [0xff, 0xd9];
+
+const PHOTOSHOP_LABEL: &[u8] = b"Photoshop 3.0\0";
+/// What the segments that the decoder reads start with.
+const READ_LABELS: [&[u8]; 5] = [b"JFIF\0", b"Exif\0", b"http://ns.adobe.com/xap/1.0/\0", b"ICC_PROFILE\0", b"Adobe"];
 
 #[derive(Default)]
 pub(in crate::formats) struct Survey {
@@ -12,6 +19,10 @@ pub(in crate::formats) struct Survey {
     /// Why the image cannot be decoded, though it is sound.
     pub obstacle: Option<String>,
     pub has_more_pictures: bool,
+    /// Comments, and Photoshop's resources, which hold IPTC's captions.
+    pub extras: Vec<Extra>,
+    /// The markers of the applications' segments that nothing reads.
+    pub unread: BTreeSet<u8>,
     /// Bytes between segments are harmless, but strict mode refuses them.
     pub has_stray_bytes: bool,
     /// Where the marker that ends the image is, unless the file is cut short.
@@ -24,6 +35,15 @@ impl Survey {
         let mut survey = Self::default();
         survey.end = survey.walk(file);
         survey
+    }
+
+    /// Long resources are cut into several segments. They are kept as the tag of bytes in which a TIFF has them.
+    fn add_resources(&mut self, part: &[u8]) {
+        const NAME: &str = "tiff:34377";
+        match self.extras.iter_mut().find(|extra| extra.name == NAME) {
+            Some(resources) => resources.data.extend(part),
+            None => self.extras.push(Extra { name: NAME.into(), data: [&[1, 0], part].concat() }),
+        }
     }
 
     fn walk(&mut self, file: &[u8]) -> Option<usize> {
@@ -58,6 +78,11 @@ impl Survey {
                     let factors = Vec::from_iter(components.map(|&[_, both, _]| [both >> 4, both & 15]));
                     self.components = factors.len();
                     self.obstacle = obstacle(marker, bits, u16::from_be_bytes([high, low]), &factors);
+                }
+                (0xfe, text) => self.extras.push(Extra { name: COMMENT.into(), data: text.to_vec() }),
+                (0xed, data) if data.starts_with(PHOTOSHOP_LABEL) => self.add_resources(&data[PHOTOSHOP_LABEL.len()..]),
+                (0xe0..=0xef, data) if !READ_LABELS.iter().any(|label| data.starts_with(label)) => {
+                    self.unread.insert(marker);
                 }
                 _ => {}
             }

@@ -1,6 +1,6 @@
 //! TGA, through `image`. That expands a palette and cannot write one, so it is shown the indices as a grey image.
 
-use std::io::Read;
+use std::io::{Read, Seek, SeekFrom};
 
 use image::codecs::tga::{TgaDecoder, TgaEncoder};
 
@@ -11,6 +11,7 @@ use crate::formats::sink::Started;
 use crate::formats::source::{Input, Opened};
 use crate::formats::{Format, ReadOptions, whole};
 use crate::raster::ImageInfo;
+use crate::raster::records::COMMENT;
 
 pub(in crate::formats) const HEADER_BYTES: usize = 18;
 // The offsets of the header's fields.
@@ -63,8 +64,13 @@ pub(in crate::formats) fn is_header(start: &[u8]) -> bool {
 }
 
 pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
+    let has_more_areas = has_more_areas(&mut input)?;
     let mut header = [0; HEADER_BYTES];
     input.read_exact(&mut header)?;
+    let mut id = vec![0; header[ID_LENGTH].into()];
+    input.read_exact(&mut id)?;
+    input.seek_relative(-(id.len() as i64))?;
+    while id.pop_if(|byte| *byte == 0).is_some() {}
     let has_alpha_bit = header[DESCRIPTOR] & ALPHA_BITS == 1;
     let mut opened = if header[TYPE] & !RUN_LENGTHS == MAPPED {
         let (palette, bits) = (read_palette(&header, &mut input)?, header[BITS]);
@@ -81,7 +87,20 @@ pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) 
     if has_alpha_bit {
         opened.losses.push("the attribute bit of 16-bit TGA colours is not read; a 32-bit TGA keeps alpha".into());
     }
+    if !id.is_empty() {
+        opened.info.metadata.add_record(COMMENT, id);
+    }
+    opened.losses.extend(has_more_areas.then(|| "the TGA's extension and developer areas are left out".into()));
     Ok(opened)
+}
+
+/// Whether the footer points to either area. The input is left at its start.
+fn has_more_areas(input: &mut Input) -> Result<bool> {
+    let mut footer = [0; FOOTER.len()];
+    let is_there =
+        input.seek(SeekFrom::End(-(FOOTER.len() as i64))).and_then(|_| input.read_exact(&mut footer)).is_ok();
+    input.rewind()?;
+    Ok(is_there && footer[8..] == FOOTER[8..] && footer != FOOTER)
 }
 
 fn read_palette(header: &[u8], input: &mut Input) -> Result<Vec<[u8; 4]>> {

@@ -23,7 +23,15 @@ const CAPACITY: Capacity = Capacity {
 
 pub(in crate::formats) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
     let file = whole::read_file(input, options)?;
-    check_lengths(&file).ok_or_else(|| Format::WebP.damaged("a chunk runs past the end"))?;
+    let unread = unread_chunks(&file).ok_or_else(|| Format::WebP.damaged("a chunk runs past the end"))?;
+    let mut opened = decode(file, options)?;
+    opened
+        .losses
+        .extend((!unread.is_empty()).then(|| format!("the WebP's other chunks are left out ({})", unread.join(", "))));
+    Ok(opened)
+}
+
+fn decode(file: Vec<u8>, options: &ReadOptions) -> Result<Opened<'static>> {
     let mut decoder = WebPDecoder::new(Cursor::new(file)).map_err(|error| whole::translate(Format::WebP, error))?;
     let info = whole::describe(Format::WebP, &mut decoder)?;
     // The decoder works in RGBA, whatever it gives.
@@ -34,14 +42,19 @@ pub(in crate::formats) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> R
     whole::open(Format::WebP, Ok(decoder), options)
 }
 
+/// The names of the first chunks that the decoder passes over; `None` if any chunk runs past the end.
+///
 /// A chunk is a name, a length and its data, padded to an even length. One chunk holds all the others.
-pub(in crate::formats) fn check_lengths(file: &[u8]) -> Option<()> {
+pub(in crate::formats) fn unread_chunks(file: &[u8]) -> Option<Vec<String>> {
+    const READ: [&[u8]; 9] = [b"VP8 ", b"VP8L", b"VP8X", b"ALPH", b"ANIM", b"ANMF", b"ICCP", b"EXIF", b"XMP "];
+    let mut unread = Vec::new();
     let mut rest = file.get(8..)?.get(4..field(file, 4, 4))?;
     while rest.len() >= 8 {
-        let length = field(rest, 4, 4);
+        let (name, length) = (&rest[..4], field(rest, 4, 4));
+        unread.extend((!READ.contains(&name) && unread.len() < 16).then(|| name.escape_ascii().to_string()));
         rest = rest[8..].get(length..)?.get(length % 2..).unwrap_or_default();
     }
-    Some(())
+    Some(unread)
 }
 
 pub(in crate::formats) fn start(info: &ImageInfo) -> Result<Started> {

@@ -8,7 +8,7 @@ use image::codecs::webp::WebPDecoder;
 use super::layout::Layout;
 use crate::error::Result;
 use crate::formats::Format;
-use crate::formats::picture::webp::check_lengths;
+use crate::formats::picture::webp::unread_chunks;
 use crate::raster::{Limits, SampleType, zeroed};
 
 pub fn decode(chunk: &[u8], layout: &Layout, limits: &Limits) -> Result<Vec<u8>> {
@@ -17,7 +17,7 @@ pub fn decode(chunk: &[u8], layout: &Layout, limits: &Limits) -> Result<Vec<u8>>
         return Err(Format::Tiff.unreadable(format_args!("{} pixels in WebP", layout.format)));
     }
     let failed = |cause| Format::Tiff.damaged(format_args!("in its WebP data: {cause}"));
-    check_lengths(chunk).ok_or_else(|| Format::Tiff.damaged("its WebP data runs past the end"))?;
+    unread_chunks(chunk).ok_or_else(|| Format::Tiff.damaged("its WebP data runs past the end"))?;
     let decoder = WebPDecoder::new(Cursor::new(chunk)).map_err(failed)?;
     let ((width, height), stored_bands) = (decoder.dimensions(), usize::from(decoder.color_type().channel_count()));
     if width != layout.chunk.width || height > layout.chunk.height || decoder.has_animation() {

@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use qtc::{LabelScores, Note, Overlap, Result, Selection};
+use qtc::{LabelScores, Note, Overlap, Remedy, Result, Selection};
 
 use crate::flags::{Global, GroundFlags, MaskFlags};
 use crate::input::{Input, Tree};
@@ -56,6 +56,9 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         add_overlap(&mut fields, truth.compare_masks(other, foreground)?);
         fields.set("kind", "masks");
         notes.extend([truth.typed_mask_notes(foreground)?, other.typed_mask_notes(foreground)?].concat());
+        if foreground.is_none() {
+            notes.extend(truth.class_note(other)?);
+        }
     } else {
         let loss = truth.compare_pictures(other)?;
         fields.add_loss(loss);
@@ -64,13 +67,31 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
             fields.say("identical");
         }
         if are_masks[0] != are_masks[1] {
-            let name = &names[usize::from(are_masks[0])];
-            let fact = format!("{name} is not a mask, so they are compared as pictures");
-            notes.push(Note::new(fact).or("for IoU, add --binarize or --labels"));
+            let (tree, name) = if are_masks[0] { (other, &names[1]) } else { (truth, &names[0]) };
+            notes.push(not_a_mask_note(tree, name)?);
+        } else if !args.pictures && loss.max_error != 0.0 && are_label_maps(truth, other)? {
+            notes.push(Note::new("the values seem to be ids, and are compared as amounts").or(Remedy::CompareLabels));
         }
     }
     report::notes(&notes);
     report::print(if global.json { fields.to_json() } else { fields.to_list() })
+}
+
+fn are_label_maps(truth: &mut Tree, other: &mut Tree) -> Result<bool> {
+    Ok(truth.info().format.bands() == other.info().format.bands() && truth.holds_ids()? && other.holds_ids()?)
+}
+
+/// The note for an image that is compared with a mask. `--binarize` would apply to the mask too, and empty one of 0 and 1.
+fn not_a_mask_note(tree: &mut Tree, name: &str) -> Result<Note> {
+    let mut note = Note::new(format_args!("{name} is not a mask, so they are compared as pictures, with no IoU"));
+    if tree.holds_ids()? {
+        note = note.or(Remedy::CompareLabels);
+    }
+    let remedies = tree.mask_form(None).err().map_or(Vec::new(), |error| error.note().remedies().to_vec());
+    Ok(remedies.into_iter().fold(note, |note, remedy| match remedy {
+        Remedy::Binarize => note.or("make a mask of it by brightness with `qtc encode --binarize`"),
+        remedy => note.or(remedy),
+    }))
 }
 
 fn scores(overlap: Overlap) -> [(&'static str, f64); 4] {

@@ -1,19 +1,24 @@
 //! `qtc decode`.
 
 use qtc::formats::{Format, Reader};
-use qtc::{Rect, Resampling, Result, Salvage, View};
+use qtc::{Error, ErrorKind, Foreground, Rect, Resampling, Result, Salvage, View};
 use serde_json::json;
 
 use crate::convert::{Conversion, Converted, Direction, Files};
 use crate::flags::{Global, PixelFlags, parse_pixel};
 use crate::input::{Input, Seekable};
+use crate::loss::add_resampling;
 use crate::output::Output;
+use crate::palette;
 use crate::report::{self, Fields};
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     files: Files,
+    /// The value that is the object of a COCO output: black, white, or a pixel's samples [default: the lighter]
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true, conflicts_with = "pixel")]
+    foreground: Option<Foreground>,
     #[command(flatten)]
     part: PartFlags,
 }
@@ -72,11 +77,14 @@ impl PartFlags {
             let warning = self.describe_loss(&salvage, &mut fields);
             let reader = salvage.into_view(&view)?;
             report::warn(&name, warning.as_slice());
+            add_resampling(&mut fields, reader.resampling());
             reader.into()
         } else if view == View::default() {
             input.into_rows(&PixelFlags::default(), global)?
         } else {
-            input.into_tree(&PixelFlags::default(), global)?.0.into_view(&view)?.into()
+            let reader = input.into_tree(&PixelFlags::default(), global)?.0.into_view(&view)?;
+            add_resampling(&mut fields, reader.resampling());
+            reader.into()
         };
         if view != View::default() {
             report::warn(&name, Reader::warnings(&reader));
@@ -123,9 +131,22 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     }
     let is_part = args.part.partial || args.part.view() != View::default();
     let write = |input: Input, output: &mut Output| {
-        if output.format() == Format::Coco && input.format == Format::Qt && !is_part {
-            let size = output.write_runs(input.into_tree(&PixelFlags::default(), global)?.0, global)?;
-            return Ok(Converted { size, loss: None, is_whole: true, fields: Fields::default() });
+        let foreground = args.foreground.as_ref();
+        if output.format() == Format::Coco {
+            let (mut tree, fields) = match is_part {
+                true => args.part.open(input, global).and_then(|(rows, fields)| Ok((rows.into_decoder()?, fields)))?,
+                false => (input.into_tree(&PixelFlags::default(), global)?.0, Fields::default()),
+            };
+            report::notes(palette::doubt(&mut tree, foreground).map(|doubt| doubt.0).as_slice());
+            return output.write_runs(tree, foreground, global).map(|size| Converted {
+                size,
+                loss: None,
+                is_whole: true,
+                fields,
+            });
+        } else if foreground.is_some() {
+            let message = "--foreground names the object of a COCO output; write a .json file, or leave it out";
+            return Err(Error::new(ErrorKind::InvalidInput, message));
         }
         let (mut reader, fields) = args.part.open(input, global)?;
         output.write_rows(&mut reader).map(|()| Converted {

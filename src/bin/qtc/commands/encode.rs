@@ -6,7 +6,8 @@ use qtc::{ErrorKind, Options, Result};
 use crate::convert::{Conversion, Converted, Direction, Files};
 use crate::flags::{EffortFlags, Global, PixelFlags};
 use crate::input::{Input, encode_rows};
-use crate::loss::LossFlags;
+use crate::loss::{LossFlags, add_resampling};
+use crate::nodata::report_reading;
 use crate::output::Output;
 use crate::report::Fields;
 
@@ -21,6 +22,9 @@ pub struct Args {
     progressive: bool,
     #[command(flatten)]
     pixels: PixelFlags,
+    /// With --binarize, give the mask nodata wherever the input has it [default: nodata is clear]
+    #[arg(long, requires = "binarize")]
+    keep_nodata: bool,
     #[command(flatten)]
     loss: LossFlags,
 }
@@ -30,6 +34,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let lossless = lossless.progressive(args.progressive);
     let options = args.loss.apply(lossless.clone());
     let is_lossy = options != lossless || args.pixels.change_pixels() || global.frame.is_some();
+    let pixels = PixelFlags { keep_nodata: Some(args.keep_nodata), ..args.pixels };
     let write = |input: Input, output: &mut Output| {
         let name = input.name.clone();
         if input.format == Format::Coco && !is_lossy {
@@ -37,17 +42,15 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
             output.write_tree(global, |out| mask.write(out, &options))?;
             return Ok(Converted { size: mask.size(), loss: None, is_whole: true, fields: Fields::default() });
         }
-        let mut reader = input.into_rows(&args.pixels, global)?;
+        let mut reader = input.into_rows(&pixels, global)?;
         args.loss.warn_if_idle(&name, reader.info());
         let encoded = output
             .write_tree(global, |out| encode_rows(&name, &mut reader, &options, out))
             .map_err(|error| if error.kind() == ErrorKind::Io { error } else { error.in_file(&name) })?;
-        Ok(Converted {
-            size: reader.info().size,
-            loss: encoded.loss,
-            is_whole: reader.is_whole(),
-            fields: Fields::default(),
-        })
+        report_reading(&name, &[reader.notes(), encoded.notes].concat(), &pixels);
+        let mut fields = Fields::default();
+        add_resampling(&mut fields, encoded.resampling);
+        Ok(Converted { size: reader.info().size, loss: encoded.loss, is_whole: reader.is_whole(), fields })
     };
     args.files.convert(&Conversion { direction: Direction::Encode, is_lossy, write: &write }, global)
 }

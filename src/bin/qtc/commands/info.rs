@@ -8,6 +8,7 @@ use serde_json::json;
 
 use crate::flags::{Global, MaskFlags};
 use crate::input::Input;
+use crate::palette;
 use crate::report::{self, Fields, samples_json, samples_text};
 
 /// People are shown this many of the values, and programs all.
@@ -27,6 +28,9 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let (name, file_format, bytes) = (input.name.clone(), input.format, input.bytes);
     let (mut tree, effort) = input.into_tree(&args.mask.pixels, global)?;
     let statistics = tree.statistics(args.mask.foreground.as_ref())?;
+    if statistics.area.is_some() {
+        report::notes(palette::doubt(&mut tree, args.mask.foreground.as_ref()).map(|doubt| doubt.0).as_slice());
+    }
     let (size, format) = (tree.info().size, tree.info().format);
 
     let mut fields = Fields::default();

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use qtc::{Morphology, Result};
 
 use crate::flags::Global;
-use crate::input::read_mask;
 use crate::result::ResultFlags;
 
 #[derive(clap::Args)]
@@ -28,8 +27,8 @@ fn parse_radius(text: &str) -> Result<u32, &'static str> {
 }
 
 pub fn run(filter: Morphology, default_name: &str, args: &Args, global: &Global) -> Result<()> {
-    args.result.write_derived(&args.operand, default_name, global, |tree, foreground| {
-        let mask = read_mask(tree, foreground)?.morph(filter, args.radius, global.limits())?;
-        Ok((mask, tree.mask_form(foreground)?))
+    args.result.write_derived(&args.operand, default_name, global, |tree, _| {
+        let (mask, form) = args.result.read_mask(tree)?;
+        Ok((mask.morph(filter, args.radius, global.limits())?, form))
     })
 }

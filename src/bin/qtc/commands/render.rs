@@ -10,6 +10,7 @@ use crate::destination::Destination;
 use crate::flags::{Global, OutputFlags, PixelFlags};
 use crate::input::{Input, Tree, encode_rows, new_spool};
 use crate::loss::LossFlags;
+use crate::nodata::report_reading;
 use crate::output::Output;
 use crate::report::Fields;
 
@@ -100,6 +101,7 @@ fn open_merged(input: Input, args: &Args, global: &Global) -> Result<(Tree, Opti
     let mut reader = input.into_rows(&args.pixels, global)?;
     args.loss.warn_if_idle(&name, reader.info());
     let encoded = encode_rows(&name, &mut reader, &options, &mut spool).map_err(|error| error.in_file(&name))?;
+    report_reading(&name, &[reader.notes(), encoded.notes].concat(), &args.pixels);
     spool.rewind()?;
     Ok((Tree::with_limits(Box::new(spool), global.limits())?.named(name), encoded.loss))
 }

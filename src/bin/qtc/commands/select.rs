@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use qtc::formats::Format;
-use qtc::{MaskForm, Options, Result, Selection};
+use qtc::{Options, Result, Selection};
 
 use crate::flags::{EffortFlags, Global, OutputFlags, PixelFlags};
 use crate::input::Input;
+use crate::nodata::NodataFlag;
 use crate::output::Output;
 use crate::report::{self, Fields};
 
@@ -24,6 +25,8 @@ pub struct Args {
     #[command(flatten)]
     pixels: PixelFlags,
     #[command(flatten)]
+    nodata: NodataFlag,
+    #[command(flatten)]
     effort: EffortFlags,
     #[command(flatten)]
     writing: OutputFlags,
@@ -34,13 +37,19 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let derive = |format: Format| Path::new("select").with_extension(format.extension());
     let (mut output, name) =
         (Output::choose(args.output.as_deref(), derive, Format::Qt, &args.writing)?, input.name.clone());
-    let (mut tree, effort) = input.into_tree(&args.pixels, global)?;
-    let (mask, form) = (tree.select(&args.values)?, MaskForm::one_bit(&tree.info().metadata));
+    let (mut tree, effort) = input.into_tree(&args.nodata.apply(&args.pixels), global)?;
+    let (mask, nodata) = tree.select_with_nodata(&args.values)?;
+    let selected_nodata = mask.intersection_area(&nodata)?;
+    if selected_nodata == 0 && !nodata.is_empty() {
+        args.nodata.report_taken(&name, tree.info(), "clear");
+    }
+    let area = mask.area() - if args.nodata.keep_nodata { selected_nodata } else { 0 };
+    let form = args.nodata.form(tree.info(), nodata);
     let options = Options::default().effort(output.effort(args.effort.chosen().or(effort)));
     output.write_tree(global, |out| mask.write_as(out, &form, &options))?;
 
-    let (mut fields, area) = (Fields::default(), mask.area());
-    if area == 0 {
+    let mut fields = Fields::default();
+    if mask.is_empty() {
         let (name, values) = (name.display(), &args.values);
         report::remark("note", format_args!("no pixel of {name} is in {values}; `qtc info` lists its values"));
     }
