@@ -14,6 +14,7 @@ mod manual;
 mod masks;
 #[cfg(target_os = "linux")]
 mod mishaps;
+mod misread;
 mod netpbm;
 mod nodata;
 mod npy;
@@ -24,7 +25,11 @@ mod png_files;
 mod points;
 mod queries;
 mod readme;
+#[cfg(target_os = "linux")]
+mod replacing;
 mod reports;
+#[cfg(target_os = "linux")]
+mod scale;
 mod set_operations;
 mod shapes;
 #[cfg(target_os = "linux")]

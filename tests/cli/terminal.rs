@@ -45,3 +45,11 @@ fn an_image_is_kept_off_a_terminal() {
     let shown = screen(&folder, "encode a.png -");
     assert!(shown.contains("it is a terminal") && !shown.contains("QT"), "{shown}");
 }
+
+#[test]
+fn the_control_characters_of_a_table_are_escaped_only_on_a_terminal() {
+    let (folder, line) = (Folder::with(&[]), "points a.csv --x x --y y --nearest=0,0");
+    folder.write("a.csv", "x,y,name\n1,2,\x1b[2J\n");
+    assert!(screen(&folder, line).contains(r"1,2,\u{1b}[2J"));
+    assert_eq!(folder.run(line).as_bytes(), folder.read("a.csv"));
+}

@@ -6,6 +6,7 @@ mod segments;
 use std::io::Cursor;
 
 use image::codecs::jpeg::JpegDecoder;
+use zune_jpeg::errors::DecodeErrors;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
@@ -13,7 +14,7 @@ use self::segments::END_OF_IMAGE;
 pub(super) use self::segments::Survey;
 use super::source::{Input, Opened};
 use super::{Format, ReadOptions, whole};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::raster::zeroed;
 
 pub(super) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
@@ -35,7 +36,7 @@ pub(super) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> Result<Opened
     let decode = |file: &[u8], settings| {
         let mut rows = zeroed(options.limits.check_bytes("the image", info.size.area(), info.format.bands())?)?;
         let decoded = zune_jpeg::JpegDecoder::new_with_options(Cursor::new(file), settings).decode_into(&mut rows);
-        decoded.map(|()| rows).map_err(|cause| Format::Jpeg.damaged(cause))
+        decoded.map(|()| rows).map_err(|cause| translate(Format::Jpeg, cause))
     };
     let rows = decode(&file, settings)?;
     // Even strict mode makes up the rest of a scan that ends early. Only then do more bytes at its end change anything.
@@ -60,4 +61,10 @@ pub(super) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> Result<Opened
         opened.losses.push("a CMYK JPEG is read as RGB, without its ICC profile; a TIFF keeps the inks".into());
     }
     Ok(opened)
+}
+
+/// The error for JPEG data in a file of `format`.
+pub(super) fn translate(format: Format, cause: DecodeErrors) -> Error {
+    let words = format!("in its JPEG data: {cause}");
+    if matches!(cause, DecodeErrors::Unsupported(_)) { format.unreadable(words) } else { format.damaged(words) }
 }

@@ -108,9 +108,14 @@ fn obstacle(frame_marker: u8, bits: u8, height: u16, factors: &[[u8; 2]]) -> Opt
     })
 }
 
+/// The decoder enlarges bands only by whole factors, and lacks two of those: 3 across, and 2 down where the finest is 4.
 fn is_decodable(factors: &[[u8; 2]]) -> bool {
-    (0..2).all(|axis| {
-        let finest = factors.iter().map(|factor| factor[axis]).max().unwrap_or(1);
-        factors.iter().all(|factor| finest.is_multiple_of(factor[axis]))
-    })
+    let finest = [0, 1].map(|axis| factors.iter().map(|factor| factor[axis]).max().unwrap_or(1));
+    let is_sound = factors.as_flattened().iter().all(|factor| (1..=4).contains(factor));
+    let can_enlarge = |&[across, down]: &[u8; 2]| {
+        let is_whole = finest[0].is_multiple_of(across) && finest[1].is_multiple_of(down);
+        is_whole && across != 3 && (finest[1], down) != (4, 2)
+    };
+    // The decoder itself reports factors that the standard forbids, as damage.
+    !is_sound || factors.iter().all(can_enlarge)
 }
