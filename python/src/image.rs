@@ -10,7 +10,7 @@ use pyo3::sync::PyOnceLock;
 use qtc::formats::{Format, OutputFile, ReadOptions, Reader, Writer};
 use qtc::{
     Colour, Criterion, Decoder, Effort, Encoder, ErrorKind, ImageInfo, Limits, Options, PixelFormat, Raster, Rect,
-    SampleKind, SampleType, View,
+    Resampling, SampleKind, SampleType, View,
 };
 
 use crate::error::{Result, invalid};
@@ -109,17 +109,24 @@ impl Coding {
 pub struct Reading {
     window: Option<[u32; 4]>,
     level: u32,
+    resample: Option<String>,
     max_bytes: u64,
 }
 
 impl Reading {
     /// `None` for the whole image.
-    fn view(&self) -> Option<View> {
+    fn view(&self) -> qtc::Result<Option<View>> {
         let view = View::default().level(self.level);
-        match self.window {
+        let view = match self.resample.as_deref() {
+            None => view,
+            Some("mean") => view.resampling(Resampling::Mean),
+            Some("majority") => view.resampling(Resampling::Majority),
+            Some(other) => return Err(invalid(format!("{other:?} is not a way to resample; give mean or majority"))),
+        };
+        Ok(match self.window {
             Some([x, y, width, height]) => Some(view.window(Rect::new(x, y, width, height))),
             None => (self.level > 0).then_some(view),
-        }
+        })
     }
 }
 
@@ -142,7 +149,7 @@ pub fn encode(py: Python<'_>, rows: PyReadonlyArray1<'_, u8>, layout: Layout, co
 pub fn decode<'py>(py: Python<'py>, file: PyReadonlyArray1<'_, u8>, reading: Reading) -> Result<Decoded<'py>> {
     let file = Cursor::new(file.as_slice()?);
     let mut decoder = py.detach(|| Decoder::with_limits(file, limits(reading.max_bytes)))?;
-    match reading.view() {
+    match reading.view()? {
         Some(view) => Ok(hand_over(py, in_pool(py, || decoder.read_view(&view))?)),
         None => read_array(py, &mut decoder, limits(reading.max_bytes)),
     }
@@ -166,13 +173,14 @@ fn write_file(path: &Path, rows: &[u8], info: &ImageInfo, options: &Options) -> 
     if format != Format::Qt && *options != Options::default() {
         return Err(invalid(format!("{format} takes none of the coding options; leave them out, or write a .qt file")));
     }
-    let (mut file, mut warnings) = (OutputFile::create(path)?, Vec::new());
+    let mut file = OutputFile::create(path)?;
+    let mut warnings = file.warnings().to_vec();
     if format == Format::Qt {
         encode_rows(BufWriter::new(&mut file), rows, info, options)?;
     } else {
         let mut writer = Writer::new(&mut file, format, info)?;
         writer.write_rows(rows)?;
-        warnings = writer.warnings().to_vec();
+        warnings.extend_from_slice(writer.warnings());
         writer.finish()?;
     }
     file.commit().map(|()| warnings)
@@ -181,25 +189,43 @@ fn write_file(path: &Path, rows: &[u8], info: &ImageInfo, options: &Options) -> 
 /// Returns the image, and the warnings about what was not read.
 #[pyfunction]
 pub fn read(py: Python<'_>, path: PathBuf, frame: Option<u32>, reading: Reading) -> Result<(Decoded<'_>, Vec<String>)> {
-    let (raster, warnings) = in_pool(py, || read_file(&path, frame, &reading).map_err(|error| error.in_file(&path)))?;
+    let read = || read_image(File::open(&path)?, frame, &reading);
+    let (raster, warnings) = in_pool(py, || read().map_err(|error| error.in_file(&path)))?;
     Ok((hand_over(py, raster), warnings))
 }
 
-fn read_file(path: &Path, frame: Option<u32>, reading: &Reading) -> qtc::Result<(Raster, Vec<String>)> {
-    let (mut file, limits) = (File::open(path)?, limits(reading.max_bytes));
+/// As [`read`], for the bytes of a file.
+#[pyfunction]
+pub fn read_bytes<'py>(
+    py: Python<'py>,
+    file: PyReadonlyArray1<'_, u8>,
+    frame: Option<u32>,
+    reading: Reading,
+) -> Result<(Decoded<'py>, Vec<String>)> {
+    let file = Cursor::new(file.as_slice()?);
+    let (raster, warnings) = in_pool(py, || read_image(file, frame, &reading))?;
+    Ok((hand_over(py, raster), warnings))
+}
+
+fn read_image(
+    mut file: impl Read + Seek + Send,
+    frame: Option<u32>,
+    reading: &Reading,
+) -> qtc::Result<(Raster, Vec<String>)> {
+    let (limits, view) = (limits(reading.max_bytes), reading.view()?);
     if Format::detect(&mut file)? == Format::Qt && frame.unwrap_or(0) == 0 {
-        return Ok((read_qt(Decoder::with_limits(file, limits)?, reading.view())?, Vec::new()));
+        return Ok((read_qt(Decoder::with_limits(file, limits)?, view)?, Vec::new()));
     }
     let options = frame.into_iter().fold(ReadOptions::default().limits(limits), ReadOptions::frame);
     let reader = Reader::new(file, &options)?;
     let warnings = reader.warnings().to_vec();
-    if reading.view().is_none() {
+    if view.is_none() {
         return Ok((reader.read_raster()?, warnings));
     }
-    Ok((read_qt(reader.into_decoder()?, reading.view())?, warnings))
+    Ok((read_qt(reader.into_decoder::<File>()?, view)?, warnings))
 }
 
-fn read_qt(mut decoder: Decoder<File>, view: Option<View>) -> qtc::Result<Raster> {
+fn read_qt(mut decoder: Decoder<impl Read + Seek>, view: Option<View>) -> qtc::Result<Raster> {
     match view {
         Some(view) => decoder.read_view(&view),
         None => decoder.read_raster(),

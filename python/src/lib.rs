@@ -15,6 +15,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(image::encode, module)?)?;
     module.add_function(wrap_pyfunction!(image::decode, module)?)?;
     module.add_function(wrap_pyfunction!(image::read, module)?)?;
+    module.add_function(wrap_pyfunction!(image::read_bytes, module)?)?;
     module.add_function(wrap_pyfunction!(image::write, module)?)?;
     module.add_function(wrap_pyfunction!(mask::iou, module)?)
 }

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
-use qtc::{Connectivity, Decoder, Options, Rect, Rle, Size};
+use qtc::{Connectivity, Decoder, Morphology, Options, Rect, Rle, Size};
 
 use crate::error::Result;
 use crate::image::effort;
@@ -88,6 +88,10 @@ impl Mask {
         Ok(py.detach(|| self.tree.to_rle(limits(max_bytes)).map(|runs| runs.to_compressed().into_bytes()))?)
     }
 
+    fn to_counts(&self, py: Python<'_>, max_bytes: u64) -> Result<Vec<u64>> {
+        Ok(py.detach(|| self.tree.to_rle(limits(max_bytes)).map(|runs| runs.counts().to_vec()))?)
+    }
+
     fn to_file(&self, py: Python<'_>, fast: bool, best: bool) -> Result<Vec<u8>> {
         let (mut file, options) = (Vec::new(), Options::default().effort(effort(fast, best)?));
         in_pool(py, || self.tree.write(&mut file, &options))?;
@@ -129,20 +133,20 @@ impl Mask {
         py.detach(|| self.tree.complement().into())
     }
 
-    fn dilate(&self, py: Python<'_>, radius: u32) -> Self {
-        py.detach(|| self.tree.dilate(radius).into())
+    fn dilate(&self, py: Python<'_>, radius: u32, max_bytes: u64) -> Result<Self> {
+        make(py, || self.tree.morph(Morphology::Dilate, radius, limits(max_bytes)))
     }
 
-    fn erode(&self, py: Python<'_>, radius: u32) -> Self {
-        py.detach(|| self.tree.erode(radius).into())
+    fn erode(&self, py: Python<'_>, radius: u32, max_bytes: u64) -> Result<Self> {
+        make(py, || self.tree.morph(Morphology::Erode, radius, limits(max_bytes)))
     }
 
-    fn open(&self, py: Python<'_>, radius: u32) -> Self {
-        py.detach(|| self.tree.open(radius).into())
+    fn open(&self, py: Python<'_>, radius: u32, max_bytes: u64) -> Result<Self> {
+        make(py, || self.tree.morph(Morphology::Open, radius, limits(max_bytes)))
     }
 
-    fn close(&self, py: Python<'_>, radius: u32) -> Self {
-        py.detach(|| self.tree.close(radius).into())
+    fn close(&self, py: Python<'_>, radius: u32, max_bytes: u64) -> Result<Self> {
+        make(py, || self.tree.morph(Morphology::Close, radius, limits(max_bytes)))
     }
 
     fn components(&self, py: Python<'_>, corners_touch: bool, max_bytes: u64) -> Result<Vec<Self>> {

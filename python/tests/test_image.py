@@ -2,6 +2,7 @@
 
 import array as stdlib_array
 import errno
+import io
 import tracemalloc
 from pathlib import Path
 
@@ -63,7 +64,8 @@ def test_numpy_copies_no_contiguous_array_in_or_out():
     back = qtc.decode(qtc.encode(array, fast=True))
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert peak < array.nbytes / 4
+    # The result is NumPy's own memory.
+    assert peak - back.nbytes < array.nbytes / 4
     assert_same(back, array)
 
 
@@ -159,7 +161,7 @@ def test_impossible_views_are_refused(options):
 def test_the_limit_counts_the_bytes_of_the_array(dtype):
     array = np.zeros((100, 100), dtype)
     assert_same(qtc.decode(qtc.encode(array), max_bytes=array.nbytes), array)
-    with pytest.raises(ValueError, match="raise it with max_bytes$"):
+    with pytest.raises(ValueError, match="raise the limit with max_bytes$"):
         qtc.decode(qtc.encode(array), max_bytes=array.nbytes - 1)
 
 
@@ -191,3 +193,32 @@ def test_failures_name_the_file_and_leave_none(tmp_path):
         with pytest.raises(ValueError, match=name):
             qtc.write(tmp_path / name, array, **options)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("extension", ["qt", "png", "tif", "pgm", "npy"])
+def test_read_takes_bytes_and_file_objects_as_well_as_paths(tmp_path, extension):
+    array, path = np.arange(1, 13, dtype="u1").reshape(3, 4), tmp_path / f"a.{extension}"
+    qtc.write(path, array)
+    data = path.read_bytes()
+    moved = io.BytesIO(b"skip" + data)
+    moved.seek(4)
+    with path.open("rb") as file:
+        for source in [bytes(path), data, bytearray(data), memoryview(data), np.frombuffer(data, "u1"), moved, file]:
+            np.testing.assert_array_equal(qtc.read(source, window=(1, 0, 2, 3)), array[:, 1:3], strict=True)
+
+
+def test_what_is_no_source_of_an_image_is_refused(tmp_path):
+    with pytest.raises(FileNotFoundError):
+        qtc.read(bytes(tmp_path / "missing.png"))
+    with pytest.raises(TypeError, match="'rb'"):
+        qtc.read(io.StringIO("P1 1 1 0"))
+    with pytest.raises(ValueError, match="max_bytes"):
+        qtc.read(io.BytesIO(bytes(100)), max_bytes=99)
+
+
+def test_resample_chooses_how_a_level_is_made():
+    data = qtc.encode(np.array([[10, 10], [10, 50]], "u1"))
+    for read in [qtc.decode, qtc.read]:
+        assert [read(data, level=1, resample=rule).item() for rule in ["mean", "majority"]] == [20, 10]
+        with pytest.raises(ValueError, match="mean or majority"):
+            read(data, level=1, resample="nearest")

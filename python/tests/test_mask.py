@@ -1,6 +1,7 @@
 """Masks against NumPy and pycocotools."""
 
 import copy
+import json
 import operator
 import pickle
 
@@ -143,3 +144,36 @@ def test_morphology_is_that_of_a_sliding_square():
     assert mask.dilate(2**32 - 1).area == array.size
     with pytest.raises(ValueError, match="radius"):
         mask.dilate(-1)
+
+
+def test_a_list_of_run_lengths_is_their_union():
+    parts = coco.frPyObjects([[1, 1, 5, 1, 5, 5, 1, 5], [3, 3, 8, 3, 8, 7, 3, 7]], 9, 12)
+    assert Mask.from_rle(parts).to_rle() == coco.merge(parts)
+    assert Mask.from_rle(parts).area == 32
+    with pytest.raises(ValueError, match="empty list"):
+        Mask.from_rle([])
+    with pytest.raises(ValueError, match="same size"):
+        Mask.from_rle([*parts, {"size": [1, 1], "counts": [1]}])
+
+
+@pytest.mark.parametrize("order", "CF")
+def test_an_array_of_one_band_is_a_mask(order):
+    array = blobs((65, 129))
+    assert Mask.from_array(np.array(array[:, :, None], order=order)) == Mask.from_array(array)
+
+
+def test_counts_come_as_text_or_as_a_list_for_json():
+    mask = Mask.from_array([[0, 1], [1, 1]])
+    assert mask.to_rle(counts="str") == {"size": [2, 2], "counts": "13"}
+    assert mask.to_rle(counts="list") == {"size": [2, 2], "counts": [1, 3]}
+    assert Mask.from_rle(json.loads(json.dumps((~mask).to_rle(counts="list")))) == ~mask
+    with pytest.raises(ValueError, match="counts cannot be"):
+        mask.to_rle(counts="array")
+
+
+@pytest.mark.parametrize("name", ["dilate", "erode", "open", "close"])
+def test_morphology_stays_within_the_limit(name):
+    side = 1 << 30
+    dot = Mask.from_rle({"size": [side, side], "counts": [side * side // 2 + side // 2, 1, side * (side - 1) // 2 - 1]})
+    with pytest.raises(ValueError, match="max_bytes"):
+        getattr(~dot if name in ("erode", "open") else dot, name)(100_000_001, max_bytes=1 << 20)

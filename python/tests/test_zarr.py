@@ -233,3 +233,46 @@ def test_the_limit_admits_a_large_plane_of_any_shape(shape):
     array = create({}, shape, "i8", {"fast": True})
     array[:] = values
     assert_array_equal(array[:], values)
+
+
+def numcodec(name, **configuration):
+    return {"name": f"numcodecs.{name}", "configuration": configuration}
+
+
+@pytest.mark.filterwarnings("ignore:Numcodecs codecs")
+@pytest.mark.parametrize("shards", [None, (8, 12)])
+@pytest.mark.parametrize(
+    ("dtype", "filters"),
+    [
+        ("f4", [numcodec("bitround", keepbits=10)]),
+        ("f8", [numcodec("bitround", keepbits=30)]),
+        ("f4", [numcodec("bitround", keepbits=23)]),
+        ("f4", [TransposeCodec(order=(1, 0)), numcodec("bitround", keepbits=5)]),
+        ("f4", [numcodec("bitround", keepbits=5), TransposeCodec(order=(1, 0))]),
+        ("i4", [numcodec("delta", dtype="i4")]),
+        ("i4", [numcodec("delta", dtype="i4", astype="i2")]),
+        ("f4", [numcodec("delta", dtype="i4")]),
+        ("f8", [numcodec("fixedscaleoffset", offset=1, scale=10, dtype="f8", astype="i2")]),
+        ("f8", [numcodec("quantize", digits=1, dtype="f8")]),
+        ("f8", [numcodec("astype", encode_dtype="f4", decode_dtype="f8")]),
+        ("?", [numcodec("packbits")]),
+    ],
+)
+def test_every_filter_gives_what_it_does_with_zarrs_own_codec(dtype, filters, shards):
+    values = (np.arange(9 * 14).reshape(9, 14) % 17 / 3).astype(dtype)
+    layout = {"chunks": (4, 6), "shards": shards, "filters": filters}
+    plain = zarr.create_array({}, shape=values.shape, dtype=dtype, **layout)
+    ours = create({}, values.shape, dtype, **layout)
+    for array in [plain, ours]:
+        array[:] = values
+        array[1, 2:9] = 1
+    assert_array_equal(ours[:], plain[:], strict=True)
+    assert ours[1, 2] == 1
+
+
+@pytest.mark.filterwarnings("ignore:Numcodecs codecs")
+def test_a_filter_that_hides_a_change_of_width_is_refused_before_anything_is_written():
+    array = create({}, (4, 4), "f8", filters=[numcodec("quantize", digits=1, dtype="f8", astype="f4")])
+    with pytest.raises(ValueError, match="but declared float64"):
+        array[:] = 1
+    assert array.nchunks_initialized == 0

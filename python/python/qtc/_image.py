@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
+import re
 import warnings
 from collections.abc import Sequence
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,9 +15,20 @@ from . import _native
 from ._arguments import BytesLike, byte_limit, flat_bytes, sides, whole
 
 Criterion: TypeAlias = Literal["range", "stddev", "majority"]
+Resample: TypeAlias = Literal["mean", "majority"]
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 # Height, width, the third axis if there is one, and the dtype's kind and itemsize.
 Layout: TypeAlias = tuple[int, int, int | None, str, int]
+
+# The starts of the files that may have no zero byte: .qt, Netpbm and JSON.
+_START_OF_IMAGE = re.compile(rb"\x89QT|P[1-7][\s#].*\d|(\xef\xbb\xbf)?\s*\{\s*\"", re.DOTALL)
+
+
+@runtime_checkable
+class Readable(Protocol):
+    """A file that is open for reading bytes."""
+
+    def read(self, size: int, /) -> bytes: ...
 
 
 class Coding(NamedTuple):
@@ -30,6 +42,7 @@ class Coding(NamedTuple):
 class Reading(NamedTuple):
     window: list[int] | None
     level: int
+    resample: Resample | None
     max_bytes: int
 
 
@@ -54,15 +67,22 @@ def encode(
 
 
 def decode(
-    data: BytesLike, *, window: Sequence[int] | None = None, level: int = 0, max_bytes: int = _native.MAX_BYTES
+    data: BytesLike,
+    *,
+    window: Sequence[int] | None = None,
+    level: int = 0,
+    resample: Resample | None = None,
+    max_bytes: int = _native.MAX_BYTES,
 ) -> NDArray[Any]:
     """The array in the bytes of a .qt file, with the shape and the dtype that were encoded, little-endian.
 
     `window` is (x, y, width, height), and `level` gives 1 / 2**level of the size. Only the tiles under them are read.
+    A pixel of a level is its block's "mean" or "majority", as `resample` says; by default it is the majority for
+    masks and label maps.
 
     Raises ValueError if the bytes are damaged, or the array would take more than `max_bytes`.
     """
-    return _to_array(*_native.decode(flat_bytes(data), _reading(window, level, max_bytes)), max_bytes)
+    return _to_array(*_native.decode(flat_bytes(data), _reading(window, level, resample, max_bytes)), max_bytes)
 
 
 def write(
@@ -85,33 +105,57 @@ def write(
 
 
 def read(
-    path: Path,
+    path: Path | BytesLike | Readable,
     *,
     window: Sequence[int] | None = None,
     level: int = 0,
+    resample: Resample | None = None,
     frame: int | None = None,
     max_bytes: int = _native.MAX_BYTES,
 ) -> NDArray[Any]:
     """The samples of an image file of any format that qtc knows. A palette image gives its indices.
 
+    `path` may also be the file's bytes, or a binary file object, which is read from where it stands to its end.
     `frame` chooses among several frames or pages, from 0; the rest is as for `decode`. Raises OSError if reading fails.
     """
     frame = None if frame is None else whole("frame", frame)
-    image, notes = _native.read(os.fsdecode(path), frame, _reading(window, level, max_bytes))
-    _warn(path, notes)
+    reading = _reading(window, level, resample, max_bytes)
+    if isinstance(path, str | os.PathLike) or (isinstance(path, bytes) and _is_name(path)):
+        image, notes = _native.read(os.fsdecode(path), frame, reading)
+        _warn(path, notes)
+    else:
+        data = _read_to_end(path, reading.max_bytes) if isinstance(path, Readable) else path
+        image, notes = _native.read_bytes(flat_bytes(data), frame, reading)
+        _warn(None, notes)
     return _to_array(*image, max_bytes)
 
 
-def _warn(path: Path, notes: list[str]) -> None:
+def _is_name(data: bytes) -> bool:
+    """Whether bytes are a path. No path has a zero byte, and most files do."""
+    return b"\0" not in data and (os.path.lexists(data) or not _START_OF_IMAGE.match(data))
+
+
+def _read_to_end(file: Readable, max_bytes: int) -> bytearray:
+    data = bytearray()
+    while part := file.read(1 << 20):
+        if isinstance(part, str):
+            raise TypeError("the file is open for text; open it with mode 'rb'")
+        data += part
+        if len(data) > max_bytes:
+            raise ValueError(f"the file is longer than the limit of {max_bytes} bytes; raise the limit with max_bytes")
+    return data
+
+
+def _warn(path: Path | None, notes: list[str]) -> None:
     for note in notes:
-        warnings.warn(f"{os.fsdecode(path)}: {note}", stacklevel=3)
+        warnings.warn(note if path is None else f"{os.fsdecode(path)}: {note}", stacklevel=3)
 
 
-def _reading(window: Sequence[int] | None, level: int, max_bytes: int) -> Reading:
+def _reading(window: Sequence[int] | None, level: int, resample: Resample | None, max_bytes: int) -> Reading:
     if window is not None and len(window) != 4:
         raise ValueError(f"the window cannot be {window!r}; give (x, y, width, height)")
     numbers = None if window is None else [whole("a number of the window", number) for number in window]
-    return Reading(numbers, whole("level", level), byte_limit(max_bytes))
+    return Reading(numbers, whole("level", level), resample, byte_limit(max_bytes))
 
 
 def _to_rows(pixels: ArrayLike) -> tuple[NDArray[np.uint8], Layout]:
@@ -139,7 +183,7 @@ def _to_array(rows: NDArray[np.uint8], layout: Layout, is_packed: bool, max_byte
         if height * width > max_bytes:
             raise ValueError(
                 f"the image would take {height * width} bytes of memory, over the limit of {max_bytes}; "
-                "raise it with max_bytes"
+                "raise the limit with max_bytes"
             )
         rows = np.unpackbits(rows.reshape(height, -1), axis=1, count=width)
     return rows.view(f"<{kind}{itemsize}").reshape((height, width) if bands is None else (height, width, bands))

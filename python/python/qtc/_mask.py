@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal, TypedDict, final
+import operator
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+from typing import Any, Literal, TypedDict, final, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +19,20 @@ class Rle(TypedDict):
 
     size: list[int]
     counts: bytes
+
+
+class TextRle(TypedDict):
+    """Run lengths whose compressed counts are a str, which `json.dump` takes."""
+
+    size: list[int]
+    counts: str
+
+
+class ListRle(TypedDict):
+    """Run lengths whose counts are not compressed."""
+
+    size: list[int]
+    counts: list[int]
 
 
 @final
@@ -36,8 +52,10 @@ class Mask:
 
     @staticmethod
     def from_array(array: ArrayLike) -> Mask:
-        """The mask that is set where an array of shape (height, width) is not zero."""
+        """The mask that is set where an array of shape (height, width) or (height, width, 1) is not zero."""
         pixels = np.asarray(array)
+        if pixels.shape[2:] == (1,):
+            pixels = pixels[:, :, 0]
         if pixels.ndim != 2 or pixels.dtype.kind not in "biuf":
             raise ValueError(f"a mask cannot be {pixels.dtype} of shape {pixels.shape}; give (height, width) numbers")
         shape = sides(pixels)
@@ -48,23 +66,15 @@ class Mask:
         return _wrap(_native.Mask.from_rows(shape, pixels.ravel().view(np.uint8)))
 
     @staticmethod
-    def from_rle(rle: Mapping[str, Any], *, max_bytes: int = _native.MAX_BYTES) -> Mask:
-        """The mask of a COCO object: `size` is [height, width], and `counts` is a str, bytes or a list of runs."""
-        try:
-            (height, width), counts = rle["size"], rle["counts"]
-            shape = whole("the height", height), whole("the width", width)
-            if isinstance(counts, str):
-                counts = counts.encode()
-            is_compressed = isinstance(counts, bytes | bytearray | memoryview)
-            runs = [] if is_compressed else [whole("a run", run, 64) for run in counts]
-        except (LookupError, TypeError, ValueError) as error:
-            raise ValueError(
-                f"these are not run lengths ({error}); give {{'size': [height, width], 'counts': ...}}, "
-                "which pycocotools.mask.frPyObjects makes of polygons"
-            ) from None
-        if is_compressed:
-            return _wrap(_native.Mask.from_compressed(shape, bytes(counts), byte_limit(max_bytes)))
-        return _wrap(_native.Mask.from_counts(shape, runs, byte_limit(max_bytes)))
+    def from_rle(rle: Mapping[str, Any] | Sequence[Mapping[str, Any]], *, max_bytes: int = _native.MAX_BYTES) -> Mask:
+        """The mask of a COCO object: `size` is [height, width], and `counts` is a str, bytes or a list of runs.
+
+        A list of such objects, which `pycocotools.mask.frPyObjects` makes of polygons, gives their union.
+        """
+        parts = rle if isinstance(rle, Sequence) else [rle]
+        if not parts:
+            raise ValueError("an empty list of run lengths has no size; give at least one object")
+        return reduce(operator.or_, (_from_runs(part, byte_limit(max_bytes)) for part in parts))
 
     @staticmethod
     def from_bytes(data: BytesLike, *, max_bytes: int = _native.MAX_BYTES) -> Mask:
@@ -75,9 +85,24 @@ class Mask:
         """Booleans of shape (height, width), in C order."""
         return self._tree.to_rows(byte_limit(max_bytes)).view(np.bool_).reshape(self.shape)
 
-    def to_rle(self, *, max_bytes: int = _native.MAX_BYTES) -> Rle:
-        """What `pycocotools.mask.encode` gives. For JSON, decode `counts` as ASCII."""
-        return {"size": list(self.shape), "counts": self._tree.to_compressed(byte_limit(max_bytes))}
+    @overload
+    def to_rle(self, *, counts: Literal["bytes"] = ..., max_bytes: int = ...) -> Rle: ...
+    @overload
+    def to_rle(self, *, counts: Literal["str"], max_bytes: int = ...) -> TextRle: ...
+    @overload
+    def to_rle(self, *, counts: Literal["list"], max_bytes: int = ...) -> ListRle: ...
+    def to_rle(
+        self, *, counts: Literal["bytes", "str", "list"] = "bytes", max_bytes: int = _native.MAX_BYTES
+    ) -> Rle | TextRle | ListRle:
+        """What `pycocotools.mask.encode` gives. For JSON, ask for `counts` as a "str", or uncompressed as a "list"."""
+        size, limit = list(self.shape), byte_limit(max_bytes)
+        if counts == "bytes":
+            return Rle(size=size, counts=self._tree.to_compressed(limit))
+        if counts == "str":
+            return TextRle(size=size, counts=self._tree.to_compressed(limit).decode("ascii"))
+        if counts == "list":
+            return ListRle(size=size, counts=self._tree.to_counts(limit))
+        raise ValueError(f"counts cannot be {counts!r}; give 'bytes', 'str' or 'list'")
 
     def to_bytes(self, *, fast: bool = False, best: bool = False) -> bytes:
         """The .qt file that `encode` would make of `to_array()`, without that array."""
@@ -104,21 +129,21 @@ class Mask:
             raise ValueError(f"connectivity cannot be {connectivity!r}; give 4 or 8")
         return [_wrap(part) for part in self._tree.components(bool(connectivity == 8), byte_limit(max_bytes))]
 
-    def dilate(self, radius: int) -> Mask:
+    def dilate(self, radius: int, *, max_bytes: int = _native.MAX_BYTES) -> Mask:
         """The pixels with a set one in the square of side 2 * radius + 1 around them."""
-        return _wrap(self._tree.dilate(whole("radius", radius)))
+        return _wrap(self._tree.dilate(whole("radius", radius), byte_limit(max_bytes)))
 
-    def erode(self, radius: int) -> Mask:
+    def erode(self, radius: int, *, max_bytes: int = _native.MAX_BYTES) -> Mask:
         """The pixels with no clear one in that square. What lies outside the image is ignored."""
-        return _wrap(self._tree.erode(whole("radius", radius)))
+        return _wrap(self._tree.erode(whole("radius", radius), byte_limit(max_bytes)))
 
-    def open(self, radius: int) -> Mask:
+    def open(self, radius: int, *, max_bytes: int = _native.MAX_BYTES) -> Mask:
         """Erodes, then dilates, which removes specks."""
-        return _wrap(self._tree.open(whole("radius", radius)))
+        return _wrap(self._tree.open(whole("radius", radius), byte_limit(max_bytes)))
 
-    def close(self, radius: int) -> Mask:
+    def close(self, radius: int, *, max_bytes: int = _native.MAX_BYTES) -> Mask:
         """Dilates, then erodes, which fills gaps."""
-        return _wrap(self._tree.close(whole("radius", radius)))
+        return _wrap(self._tree.close(whole("radius", radius), byte_limit(max_bytes)))
 
     def __or__(self, other: Mask) -> Mask:
         return _wrap(self._tree.union(other._tree)) if isinstance(other, Mask) else NotImplemented
@@ -172,6 +197,24 @@ def iou(found: Iterable[Mask], truths: Iterable[Mask], iscrowd: Iterable[int] | 
     matrix = np.empty((len(rows), len(columns)))
     _native.iou(rows, list(zip(columns, crowds, strict=True)), matrix.reshape(-1))
     return matrix
+
+
+def _from_runs(rle: Mapping[str, Any], max_bytes: int) -> Mask:
+    try:
+        (height, width), counts = rle["size"], rle["counts"]
+        shape = whole("the height", height), whole("the width", width)
+        if isinstance(counts, str):
+            counts = counts.encode()
+        is_compressed = isinstance(counts, bytes | bytearray | memoryview)
+        runs = [] if is_compressed else [whole("a run", run, 64) for run in counts]
+    except (LookupError, TypeError, ValueError) as error:
+        raise ValueError(
+            f"these are not run lengths ({error}); give {{'size': [height, width], 'counts': ...}}, "
+            "or the list of them that pycocotools.mask.frPyObjects makes of polygons"
+        ) from None
+    if is_compressed:
+        return _wrap(_native.Mask.from_compressed(shape, bytes(counts), max_bytes))
+    return _wrap(_native.Mask.from_counts(shape, runs, max_bytes))
 
 
 def _trees(masks: Iterable[Mask]) -> list[_native.Mask]:

@@ -105,7 +105,7 @@ class QtcCodec(ArrayBytesCodec):
         return await asyncio.to_thread(self._decode_sync, chunk_data, chunk_spec)
 
     def _encode_sync(self, chunk_data: NDBuffer, chunk_spec: ArraySpec) -> Buffer:
-        chunk = np.asarray(chunk_data.as_numpy_array(), chunk_spec.dtype.to_native_dtype())
+        chunk = _as_declared(chunk_data.as_numpy_array(), chunk_spec)
         files = [
             qtc.encode(plane, threshold=self.threshold, fast=self.fast, best=self.best)
             for plane in chunk.reshape(_stack_shape(chunk_spec.shape))
@@ -122,7 +122,7 @@ class QtcCodec(ArrayBytesCodec):
                 plane[...] = _decode_plane(file, (height, width), dtype)
         except ValueError as error:
             # Zarr's users have no max_bytes to raise.
-            cause = str(error).removesuffix("; raise it with max_bytes")
+            cause = str(error).removesuffix("; raise the limit with max_bytes")
             raise ValueError(f"cannot read a qtc chunk of shape {shape} and dtype {dtype}: {cause}") from error
         return chunk_spec.prototype.nd_buffer.from_numpy_array(stack.reshape(shape))
 
@@ -133,6 +133,22 @@ def _parse_threshold(value: object) -> float:
     if isinstance(number, bool) or not isinstance(number, int | float) or not 0 <= number <= sys.float_info.max:
         raise ValueError(f"the qtc codec's threshold must be a finite number from 0, not {value!r}")
     return float(number)
+
+
+def _as_declared(chunk: NDArray[Any], spec: ArraySpec) -> NDArray[Any]:
+    """A chunk's bytes as the dtype that Zarr declares for them, which is how Zarr's own codec gives them back.
+
+    A filter may hand on another dtype without saying so: `BitRound` views its floats as integers.
+    """
+    dtype = spec.dtype.to_native_dtype()
+    if chunk.nbytes != math.prod(spec.shape) * dtype.itemsize:
+        raise ValueError(
+            f"a filter gave the qtc codec {chunk.dtype} of shape {chunk.shape}, but declared {dtype} of shape "
+            f"{spec.shape}; leave out its astype, and change the dtype with the filter AsType"
+        )
+    if chunk.dtype.name == dtype.name:
+        return chunk
+    return np.ascontiguousarray(chunk, chunk.dtype.newbyteorder("<")).reshape(-1).view(dtype.newbyteorder("<"))
 
 
 def _stack_shape(chunk_shape: tuple[int, ...]) -> tuple[int, int, int]:
