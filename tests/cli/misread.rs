@@ -107,6 +107,28 @@ fn a_deep_animation_keeps_its_depth_and_does_not_show_the_picture_for_plain_view
     assert_eq!(samples("a.png", &file, "--frame 1"), [2, 1, 2, 1, 2, 1, 0, 128]);
 }
 
+#[test]
+fn a_small_frame_of_an_interlaced_animation_keeps_its_rows() {
+    let chunk = |name: &[u8], numbers: &[u32], rest: &[u8]| {
+        let body = [name, &Vec::from_iter(numbers.iter().flat_map(|number| number.to_be_bytes())), rest].concat();
+        [&(body.len() as u32 - 4).to_be_bytes()[..], &body, &crc32fast::hash(&body).to_be_bytes()].concat()
+    };
+    let deflate = |lines: &[u8]| miniz_oxide::deflate::compress_to_vec_zlib(lines, 1);
+    let control = |sequence, width, x| chunk(b"fcTL", &[sequence, width, 2, x, 0], &[0; 6]);
+    // The passes of 2 x 2 pixels are the first, the second and then the lower row. Each line starts with its filter.
+    let file = [
+        b"\x89PNG\r\n\x1a\n".to_vec(),
+        chunk(b"IHDR", &[2, 2], &[8, 0, 0, 0, 1]),
+        chunk(b"acTL", &[2, 0], &[]),
+        control(0, 2, 0),
+        chunk(b"IDAT", &[], &deflate(&[0, 1, 0, 2, 0, 3, 4])),
+        control(1, 1, 1),
+        chunk(b"fdAT", &[2], &deflate(&[0, 8, 0, 9])),
+        chunk(b"IEND", &[], &[]),
+    ];
+    assert_eq!(samples("a.png", &file.concat(), "--frame 1"), [1, 8, 3, 9].map(|grey| [grey; 3]).as_flattened());
+}
+
 /// The side of the JPEG images below.
 const SIDE: usize = 96;
 
