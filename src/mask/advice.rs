@@ -1,30 +1,50 @@
 //! How to make a mask of an image that is not one, in terms of the values that it has.
 
 use crate::note::Remedy;
-use crate::raster::{ImageInfo, Look, Pixel, Sample};
+use crate::raster::{ImageInfo, Look, Pixel, Sample, SampleKind};
+use crate::tree::FEW_VALUES;
 
 /// The advice to select some of these `values`, which are ids. Nodata and a background of zero are never proposed.
 ///
-/// Small numbers are classes, beside which a large one such as 255 means "ignore". Without any, the lightest value is
-/// proposed, which in a robot's map is the free space.
+/// Classes are proposed where there are any. Otherwise the lightest values are, which in a robot's map are the free space.
 pub(crate) fn select_ids<'a>(info: &ImageInfo, values: impl Iterator<Item = &'a Pixel>) -> Remedy {
-    const LARGEST_CLASS: f64 = 99.0;
-    let look = Look::new(info);
-    let values = sorted(&look, values);
-    let is_class = |value: &&Pixel| {
-        look.info().format.value_bands() == 1
-            && look.samples(value.as_bytes()).all(|sample| sample.to_f64() > 0.0 && sample.to_f64() <= LARGEST_CLASS)
-    };
-    let mut proposed = Vec::from_iter(values.iter().copied().filter(is_class));
+    /// ROS takes a cell for free from 80 % of white, and writes unknown ones just below that.
+    const LEAST_FREE: f64 = 0.9;
+    let (look, all) = (Look::new(info), Vec::from_iter(values));
+    let values = sorted(&look, all.iter().copied());
+    let mut proposed = Vec::from_iter(values.iter().copied().filter(|value| is_class(&look, value)));
+    if all.len() >= FEW_VALUES && !proposed.is_empty() && info.format.sample().kind() != SampleKind::Float {
+        // There may be more than were listed.
+        let last = values.last().map(|value| text(&look, value)).filter(|last| IGNORED.contains(&last.as_str()));
+        let end = last.and_then(|last| last.parse::<u32>().ok()).map_or(String::new(), |last| (last - 1).to_string());
+        return Remedy::Select { likely: Some(format!("1..{end}")) };
+    }
     if proposed.len() == values.len() {
+        // With no zero, the lowest class may be the background.
         proposed.drain(..proposed.len().min(1));
     }
     if proposed.is_empty() {
-        let lightness = |value: &&Pixel| look.lightness(value.as_bytes());
-        proposed.extend(values.iter().copied().max_by(|a, b| lightness(a).total_cmp(&lightness(b))));
+        let lightness = |value: &Pixel| look.lightness(value.as_bytes());
+        let lightest = values.iter().map(|value| lightness(value)).fold(f64::NEG_INFINITY, f64::max);
+        proposed.extend(values.iter().copied().filter(|value| lightness(value) >= lightest.min(LEAST_FREE)));
+        proposed.drain(..usize::from(proposed.len() == values.len() && values.len() > 1));
     }
     let texts = Vec::from_iter(proposed.into_iter().map(|value| text(&look, value)));
     Remedy::Select { likely: (!texts.is_empty()).then(|| texts.join(",")) }
+}
+
+/// The ids that usually mean "ignore".
+const IGNORED: [&str; 2] = ["255", "65535"];
+
+/// Whether a value seems to be the number of a class, and not a grey that was chosen to be seen.
+fn is_class(look: &Look<'_>, value: &Pixel) -> bool {
+    const DARKEST_GREY: f64 = 100.0;
+    let format = look.info().format;
+    let may_be_grey = !look.has_palette() && format.sample().bits() <= 8;
+    let is_number = |number: f64| number > 0.0 && (number < DARKEST_GREY || !may_be_grey);
+    format.value_bands() == 1
+        && look.samples(value.as_bytes()).all(|sample| is_number(sample.to_f64()))
+        && !IGNORED.contains(&text(look, value).as_str())
 }
 
 /// The advice to select a range that starts at one of these `values`, which are amounts.

@@ -147,7 +147,7 @@ impl Operand<'_> {
 fn is_blank<R: Read + Seek>(operands: &[Decoder<R>], block: Block) -> Option<bool> {
     let with_nodata = operands.iter().filter(|operand| operand.info().metadata.nodata.is_some());
     let regions = with_nodata.map(|operand| Some(is_nodata(operand.info(), operand.uniform_pixel(block)?)));
-    regions.fold(Some(false), |a, b| SetOperation::Union.apply_to_regions(a, b))
+    regions.reduce(|a, b| SetOperation::Union.apply_to_regions(a, b)).unwrap_or(Some(false))
 }
 
 struct Job {

@@ -6,14 +6,14 @@ use crate::raster::tile::Tile;
 use crate::raster::{ImageInfo, Look, Pixel, PixelFormat};
 
 /// An image with no more values than this is never averaged.
-const FEW_VALUES: usize = 16;
+pub(crate) const FEW_VALUES: usize = 16;
 
 /// What an image's values seem to be.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Meaning {
     /// Names of regions, as in a mask, a label map or a robot's map. Neither a mean nor a threshold makes sense.
     Ids,
-    /// Intensities that come in flat patches or few steps, as in a screenshot, a scan of 16 greys or a mask with a soft
+    /// Intensities that come in flat patches or few steps, as in pixel art, a scan of 16 greys or a mask with a soft
     /// edge. A threshold makes sense, but a mean would add values.
     Shades,
     /// Intensities or measurements.
@@ -131,7 +131,8 @@ impl Survey {
         } else if self.has_few_values() && 2 * count as u64 <= self.area {
             if self.spans_dark_to_light(&Look::new(info)) { Meaning::Shades } else { Meaning::Ids }
         } else if is_flat {
-            if info.format.value_bands() == 1 { Meaning::Ids } else { Meaning::Shades }
+            // Label maps are mostly the insides of regions. Pixel art and stepped depth maps are nearly half borders.
+            if 3 * self.borders < self.area { Meaning::Ids } else { Meaning::Shades }
         } else {
             Meaning::Amounts
         }

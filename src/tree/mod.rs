@@ -24,7 +24,7 @@ pub use leaf::Leaf;
 pub(crate) use leaf::walk_leaves;
 pub(crate) use loss::Errors;
 pub use loss::Loss;
-pub(crate) use meaning::{Meaning, Survey};
+pub(crate) use meaning::{FEW_VALUES, Meaning, Survey};
 pub use merge::Criterion;
 pub(crate) use merge::{Merger, Merging};
 pub use quadtree::Quadtree;

@@ -147,7 +147,11 @@ fn the_advice_for_a_label_map_selects_its_classes() {
     save(&folder, "ids.png", classes);
     save(&folder, "ignoring.png", |x, y| if x == 31 { 255 } else { classes(x, y) });
     save_indexed(&folder, "indexed.png", &[WHITE, [128, 0, 0], [0, 128, 0]], classes);
-    for (name, width) in [("ids.png", 32), ("ignoring.png", 31), ("indexed.png", 32)] {
+    save(&folder, "deep.png", |x, y| if x == 31 { 65535 } else { 1000 * u16::from(classes(x, y)) });
+    save(&folder, "many.tif", |x, y| u32::from(classes(x, y)) * (1 + x / 4 + 8 * (y / 8)));
+    for (name, width) in
+        [("deep.png", 31), ("many.tif", 32), ("ids.png", 32), ("ignoring.png", 31), ("indexed.png", 32)]
+    {
         let message = refusal(&folder, &format!("components {name}"));
         assert!(!message.contains("--binarize"), "{message}");
         select_as_advised(&folder, &message, name);
@@ -166,6 +170,10 @@ fn the_advice_for_a_robot_map_frees_no_unknown_cell() {
         assert_mask(&folder, "mask.qt", |x, y| robot_map(x, y) == 254);
     }
     assert_eq!(folder.remarks("info map.pgm --binarize=250"), "");
+
+    save(&folder, "retouched.pgm", |x, y| robot_map(x, y) + u8::from(robot_map(x, y) == 254 && x < 14));
+    select_as_advised(&folder, &refusal(&folder, "erode retouched.pgm -r 1"), "retouched.pgm");
+    assert_mask(&folder, "mask.qt", |x, y| robot_map(x, y) == 254);
 }
 
 #[test]
