@@ -55,7 +55,8 @@ fn float_nodata_is_kept_exactly_and_averaged_into_nothing() {
     let folder = Folder::with(&[]);
     let mut dice = fastrand::Rng::with_seed(1);
     for (nodata, blanks) in [(ESRI_NODATA, [f32::MIN; 2]), ("99.5", [99.500_01, 99.499_99])] {
-        let height = |at: usize| if at % 64 < 5 || at % 37 == 0 { blanks[at % 2] } else { 100.0 + 50.0 * dice.f32() };
+        let height =
+            |at: usize| if at % 64 < 5 || at.is_multiple_of(37) { blanks[at % 2] } else { 100.0 + 50.0 * dice.f32() };
         let heights = Vec::from_iter((0..64 * 64).map(height));
         save(&folder, "in.tif", 64, &heights, Some(nodata));
         folder.run("encode in.tif -o out.qt");
