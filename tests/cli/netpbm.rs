@@ -28,8 +28,8 @@ fn raw_files_come_back_byte_for_byte() {
 
 #[test]
 fn plain_files_with_comments_are_read() {
-    assert_eq!(through_qt(b"P1 # bits\n3 2\n101\n0 # more\n1 1", "pbm"), b"P4\n3 2\n\xa0\x60");
-    assert_eq!(through_qt(b"P2\r\n2#c\r\n1\r\n300\r\n300 1\r\n", "pgm"), b"P5\n2 1\n300\n\x01\x2c\x00\x01");
+    assert_eq!(through_qt(b"P1 # bits\n3 2\n101\n0 # more\n1 1", "pbm"), b"P4\n# bits\n3 2\n\xa0\x60");
+    assert_eq!(through_qt(b"P2\r\n2#c\r\n1\r\n300\r\n300 1\r\n", "pgm"), b"P5\n# c\n2 1\n300\n\x01\x2c\x00\x01");
     assert_eq!(through_qt(b"P3 1 1 255 1 2 3", "ppm"), b"P6\n1 1\n255\n\x01\x02\x03");
 }
 

@@ -108,6 +108,7 @@ impl SideCars {
             }
             let mut file = OutputFile::create(&path)?;
             file.write_all(bytes).map_err(|cause| crate::Error::from(cause).in_file(&path))?;
+            warnings.extend_from_slice(file.warnings());
             file.commit()?;
             written.push(path);
         }

@@ -93,15 +93,12 @@ impl Packing {
             let places = line.chunks_exact_mut(word_bytes);
             places.zip(words).for_each(|(place, word)| place.copy_from_slice(&word[..word_bytes]));
         }
-        if self.is_highest_byte_first() {
-            line.chunks_exact_mut(word_bytes).for_each(<[u8]>::reverse);
-        }
         if self.predictor == Predictor::Horizontal {
             [difference::<1>, difference::<2>, difference::<4>, difference::<8>][word_bytes.ilog2() as usize](
                 line, self.bands,
             );
         }
-        if self.is_big_endian {
+        if self.is_highest_byte_first() {
             line.chunks_exact_mut(word_bytes).for_each(<[u8]>::reverse);
         }
     }
