@@ -58,17 +58,18 @@ pub use coding::Effort;
 #[cfg(feature = "train")]
 #[doc(hidden)]
 pub use coding::train;
-pub use container::{Decoder, decode};
+pub use container::{Decoder, StackDecoder, decode};
 pub use error::{Error, ErrorKind, Result};
 pub use geometry::{Block, Direction, Polygon, Rect, Size, Transform, morton_decode, morton_encode};
 pub use mask::{Foreground, Mask, Overlap, Rle, SetOperation};
 pub use note::{Note, Remedy};
 pub use ops::{
-    CombineOptions, Combined, Encoder, MaskForm, Options, Report, Statistics, combine, encode, invert, vote,
+    CombineOptions, Combined, Encoder, MaskForm, Options, Report, StackEncoder, Statistics, combine, encode, invert,
+    vote,
 };
 pub use partial::{Salvage, View, ViewReader};
 pub use raster::{
-    Colour, Epsg, Extra, Georeferencing, ImageInfo, Limits, Metadata, Number, Pixel, PixelFormat, Raster, Resolution,
-    ResolutionUnit, Sample, SampleKind, SampleType,
+    Colour, Epsg, Extra, Georeferencing, ImageInfo, Limits, Metadata, Number, PageInfo, Pixel, PixelFormat, Raster,
+    Resolution, ResolutionUnit, Sample, SampleKind, SampleType, StackInfo,
 };
 pub use tree::{Criterion, Leaf, Loss, Quadtree, Resampling};

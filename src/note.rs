@@ -12,6 +12,8 @@ pub enum Remedy {
     RaiseMaxBytes,
     /// Raise [`Limits::max_pixels`](crate::Limits::max_pixels).
     RaiseMaxPixels,
+    /// Raise [`Limits::max_pages`](crate::Limits::max_pages).
+    RaiseMaxPages,
     /// Choose a frame or a page.
     ChooseFrame {
         /// The number of the last one, where it is known.
@@ -61,6 +63,7 @@ impl Display for Remedy {
         match self {
             Self::RaiseMaxBytes => f.write_str("raise Limits::max_bytes"),
             Self::RaiseMaxPixels => f.write_str("raise Limits::max_pixels"),
+            Self::RaiseMaxPages => f.write_str("raise Limits::max_pages"),
             Self::ChooseFrame { last: None } => f.write_str("choose one, counting from 0"),
             Self::ChooseFrame { last: Some(last) } => write!(f, "choose one from 0 to {last}"),
             Self::ChooseBand { last } => write!(f, "read one band, from 0 to {last}"),

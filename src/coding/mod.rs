@@ -16,6 +16,7 @@ mod edges;
 mod linear;
 mod model;
 mod packed;
+mod pile;
 mod prefix;
 mod raw;
 mod stored;
@@ -26,6 +27,7 @@ pub(crate) use bits::Bits;
 pub(crate) use bounded::{Lossy, encode_lossy};
 use bytes::{Fields, check_depth};
 use edges::Entropy;
+pub(crate) use pile::{Likeness, decode_pile, encode_pile};
 pub(crate) use stored::Stored;
 
 use crate::error::{Error, Result};

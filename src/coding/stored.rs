@@ -35,6 +35,14 @@ impl Stored {
         labels.map_or(Self::Dense(tile), Self::Labels)
     }
 
+    /// A decoded tile in the form that [`Stored::cut`] gives for its pixels.
+    pub fn into_cut(self) -> Self {
+        match self {
+            Self::Labels(labels) if labels.is_as_found() => Self::Labels(labels),
+            other => Self::of_tile(other.into_tile()),
+        }
+    }
+
     /// About how much memory the tile takes, which grows with its detail.
     pub fn memory_bytes(&self) -> usize {
         match self {
@@ -57,7 +65,7 @@ impl Stored {
         }
     }
 
-    fn to_tile(&self) -> Cow<'_, Tile> {
+    pub(super) fn to_tile(&self) -> Cow<'_, Tile> {
         if let Self::Dense(tile) = self { Cow::Borrowed(tile) } else { Cow::Owned(self.clone().into_tile()) }
     }
 
@@ -151,7 +159,7 @@ impl Stored {
     }
 
     /// The runs of the numbers of [`Stored::values`].
-    fn to_runs(&self, size: Size) -> Cow<'_, Runs> {
+    pub(super) fn to_runs(&self, size: Size) -> Cow<'_, Runs> {
         match self {
             Self::Dense(Tile::TwoValued(tile)) => Cow::Owned(Runs::of_bitmap(&tile.ink)),
             Self::Dense(Tile::Uniform(_) | Tile::Many(_)) => Cow::Owned(Runs::filled(size, 0)),

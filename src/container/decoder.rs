@@ -9,10 +9,12 @@ use std::path::{Path, PathBuf};
 use super::held::{Held, Holder};
 use super::index::{Entry, Record};
 use super::reader::{Layout, Part, Source};
+use super::stack::StackDecoder;
 use super::strip::{self, Strip};
 use crate::coding::{Effort, Stored};
 use crate::error::{Error, Result};
 use crate::geometry::Block;
+use crate::note::Remedy;
 use crate::raster::tile::TILE_SIDE;
 use crate::raster::{ImageInfo, Limits, Pixel, PixelFormat, Raster, SampleType, zeroed};
 use crate::threads::on_all_cores;
@@ -79,7 +81,8 @@ impl<R: Read + Seek> Decoder<R> {
     /// Opens the file that runs from the reader's position to its end, under the default [`Limits`].
     ///
     /// # Errors
-    /// If it is not a `.qt` file, its header or index is damaged, or it needs a later version of qtc.
+    /// If it is not a `.qt` file, its header or index is damaged, it needs a later version of qtc, or it has several
+    /// pages, which a [`StackDecoder`] reads.
     pub fn new(reader: R) -> Result<Self> {
         Self::with_limits(reader, Limits::default())
     }
@@ -88,7 +91,16 @@ impl<R: Read + Seek> Decoder<R> {
     ///
     /// # Errors
     /// As for [`Decoder::new`].
-    pub fn with_limits(reader: R, limits: Limits) -> Result<Self> {
+    pub fn with_limits(mut reader: R, limits: Limits) -> Result<Self> {
+        if StackDecoder::recognises(&mut reader)? {
+            let mut stack = StackDecoder::with_limits(reader, limits)?;
+            return match stack.page_count() {
+                1 => stack.page(0),
+                pages => {
+                    Err(Error::invalid(format!("the file has {pages} pages")).or(Remedy::ChooseFrame { last: None }))
+                }
+            };
+        }
         let mut source = Source::new(reader)?;
         let layout = Layout::read(&mut source, limits)?;
         Ok(Self::from_source(source, layout))

@@ -18,7 +18,7 @@ const VERSION: u8 = 1;
 pub(super) const MOST_FIXED_BYTES: usize = 3 + 1 + 1 + 5 + 2 * 5 + 10;
 
 // A field stores the position of its value in one of these lists.
-const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Balanced, Effort::Best];
+pub(super) const EFFORTS: [Effort; 3] = [Effort::Fast, Effort::Balanced, Effort::Best];
 const KINDS: [SampleKind; 3] = [SampleKind::Unsigned, SampleKind::Signed, SampleKind::Float];
 const COLOURS: [Colour; 5] = [Colour::None, Colour::Grey, Colour::Palette, Colour::Rgb, Colour::Cmyk];
 /// Formats that the form byte names by itself, counted from one.
@@ -49,9 +49,7 @@ pub(super) fn write(info: &ImageInfo, effort: Effort, section_list: &[u8]) -> Ve
     let mut out = MAGIC.to_vec();
     out.extend([VERSION, code_of(&EFFORTS, effort) | if chunks.is_empty() { 0 } else { HAS_CHUNKS } | common << 4]);
     if common == 0 {
-        out.push(code_of(&KINDS, format.sample().kind()) << 6 | (format.sample().bits() - 1) as u8);
-        out.push(code_of(&COLOURS, format.colour()) | if format.has_alpha() { HAS_ALPHA } else { 0 });
-        put_varint(&mut out, format.bands() as u64);
+        write_format(&mut out, format);
     }
     put_varint(&mut out, info.size.width.into());
     put_varint(&mut out, info.size.height.into());
@@ -59,6 +57,12 @@ pub(super) fn write(info: &ImageInfo, effort: Effort, section_list: &[u8]) -> Ve
         put_counted(&mut out, &chunks);
     }
     out
+}
+
+pub(super) fn write_format(out: &mut Vec<u8>, format: PixelFormat) {
+    out.push(code_of(&KINDS, format.sample().kind()) << 6 | (format.sample().bits() - 1) as u8);
+    out.push(code_of(&COLOURS, format.colour()) | if format.has_alpha() { HAS_ALPHA } else { 0 });
+    put_varint(out, format.bands() as u64);
 }
 
 /// Changes a written header to say that one tile follows it, and nothing else.
@@ -92,7 +96,7 @@ pub(super) fn read(fields: &mut Fields<'_>) -> Result<Fixed> {
     Ok(Fixed { size, format, effort, is_bare, chunks_length })
 }
 
-fn read_format(fields: &mut Fields<'_>) -> Result<PixelFormat> {
+pub(super) fn read_format(fields: &mut Fields<'_>) -> Result<PixelFormat> {
     let [sample, model] = fields.array()?;
     let bits = u32::from(sample & 63) + 1;
     let sample = SampleType::new(value_of(&KINDS, sample >> 6, "sample kind")?, bits)

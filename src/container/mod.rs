@@ -13,6 +13,7 @@ pub(crate) mod index;
 pub(crate) mod reader;
 mod rows;
 pub(crate) mod sections;
+pub(crate) mod stack;
 mod strip;
 pub(crate) mod writer;
 
@@ -20,3 +21,4 @@ pub use decoder::{Decoder, decode};
 pub(crate) use header::MAGIC;
 pub(crate) use held::Holder;
 pub(crate) use rows::Rows;
+pub use stack::StackDecoder;

@@ -34,6 +34,10 @@ impl<R: Read + Seek> Source<R> {
         Ok(Self { reader, start, length })
     }
 
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+
     pub fn read(&mut self, offset: u64, length: u64, limits: &Limits) -> Result<Vec<u8>> {
         if offset.checked_add(length).is_none_or(|end| end > self.length) {
             return Err(Error::damaged("a part runs past the end"));
@@ -217,7 +221,11 @@ impl Layout {
 }
 
 /// The offset of the index, and its length up to the backward varint that gives it.
-fn find_index<R: Read + Seek>(source: &mut Source<R>, body: &Range<u64>, limits: &Limits) -> Result<(u64, usize)> {
+pub(super) fn find_index<R: Read + Seek>(
+    source: &mut Source<R>,
+    body: &Range<u64>,
+    limits: &Limits,
+) -> Result<(u64, usize)> {
     let tail_length = (body.end - body.start).min((MOST_VARINT_BYTES + CHECKSUM_BYTES) as u64);
     let mut tail = source.read(body.end - tail_length, tail_length, limits)?;
     tail.reverse();

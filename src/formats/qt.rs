@@ -5,13 +5,18 @@ use std::io::{Read, Seek, Write};
 use super::ReadOptions;
 use super::sink::{Outbox, Relay, RowSink, Started, relay};
 use super::source::{Input, Opened, RowSource};
-use crate::container::{Decoder, Rows};
+use crate::container::{Decoder, Rows, StackDecoder};
 use crate::error::Result;
 use crate::ops::{Encoder, Options};
 use crate::partial::ViewReader;
 use crate::raster::{ImageInfo, Metadata};
 
-pub(super) fn open<'a>(input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
+pub(super) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
+    if StackDecoder::recognises(&mut input)? {
+        let mut stack = StackDecoder::with_limits(input, options.limits)?;
+        let page: Decoder<Input<'a>> = stack.page(options.choose_frame(stack.page_count())?)?;
+        return Ok(Opened::new(page.info().clone(), Rows::new(page)?));
+    }
     rows_of(Decoder::with_limits(input, options.limits)?, options)
 }
 

@@ -2,6 +2,7 @@
 
 mod canvas;
 mod draw;
+mod pages;
 mod previews;
 mod progressive;
 mod salvage;

@@ -49,6 +49,15 @@ impl View {
     pub fn resampling(self, resampling: Resampling) -> Self {
         Self { resampling: Some(resampling), ..self }
     }
+
+    /// The pixels of the full image that the view takes in, unless that is all of them or the view is unsound.
+    pub(super) fn reach(&self) -> Option<Rect> {
+        let is_sound = |window: &Rect| {
+            let largest = Rect::new(0, 0, Size::MAX_SIDE, Size::MAX_SIDE);
+            window.intersection(largest) == Some(*window) && self.level <= Size::MAX_SIDE.ilog2()
+        };
+        self.window.filter(is_sound).map(|window| window.in_blocks(self.level).in_pixels(self.level))
+    }
 }
 
 /// A view that is known to suit its file.

@@ -17,13 +17,15 @@ use crate::note::Remedy;
 pub struct Limits {
     /// The most bytes for any one thing held in memory: a decoded image, a strip of rows, metadata. 2 GiB by default.
     pub max_bytes: u64,
-    /// The most pixels to produce as dense rows, in memory or as a stream. 2^34 by default.
+    /// The most pixels to produce as dense rows, in memory or as a stream, over all of a stack's pages. 2^34 by default.
     pub max_pixels: u64,
+    /// The most pages in a stack. 2^24 by default.
+    pub max_pages: u64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { max_bytes: 2 << 30, max_pixels: 1 << 34 }
+        Self { max_bytes: 2 << 30, max_pixels: 1 << 34, max_pages: 1 << 24 }
     }
 }
 
@@ -36,6 +38,22 @@ impl Limits {
             Error::limit(format!("{what} would take {bytes} bytes of memory, over the limit of {most}"))
                 .or(Remedy::RaiseMaxBytes)
         })
+    }
+
+    pub(crate) fn check_pages(&self, pages: u64) -> Result<usize> {
+        usize::try_from(pages).ok().filter(|_| pages <= self.max_pages).ok_or_else(|| {
+            let most = self.max_pages;
+            Error::limit(format!("the stack has {pages} pages, over the limit of {most}")).or(Remedy::RaiseMaxPages)
+        })
+    }
+
+    /// Checks the sum of the pixels of a stack's pages.
+    pub(crate) fn check_total_pixels(&self, pixels: u128) -> Result<()> {
+        if pixels > self.max_pixels.into() {
+            let cause = format!("the pages have {pixels} pixels, over the limit of {}", self.max_pixels);
+            return Err(Error::limit(cause).or(Remedy::RaiseMaxPixels));
+        }
+        Ok(())
     }
 
     pub(crate) fn check_pixels(&self, size: Size) -> Result<()> {

@@ -15,6 +15,7 @@ mod pixel;
 pub(crate) mod records;
 pub(crate) mod runs;
 mod sample;
+mod stack;
 mod system;
 pub(crate) mod tile;
 
@@ -31,4 +32,5 @@ pub(crate) use nodata::Nodata;
 pub use number::Number;
 pub use pixel::Pixel;
 pub use sample::{Sample, SampleKind, SampleType};
+pub use stack::{PageInfo, StackInfo};
 pub(crate) use system::{System, nearly_equal};

@@ -22,6 +22,9 @@ pub struct Global {
     /// Decode at most N pixels; K, M, G or T multiplies by a power of 1024 [default: 16G]
     #[arg(long, global = true, value_name = "N", value_parser = parse_count)]
     max_pixels: Option<u64>,
+    /// Read a stack of at most N pages [default: 16M]
+    #[arg(long, global = true, value_name = "N", value_parser = parse_count)]
+    max_pages: Option<u64>,
     /// Hold at most N bytes of any one thing in memory [default: 2G]
     #[arg(long, global = true, value_name = "N", value_parser = parse_count)]
     max_bytes: Option<u64>,
@@ -31,6 +34,7 @@ impl Global {
     pub fn limits(&self) -> Limits {
         let mut limits = Limits::default();
         limits.max_pixels = self.max_pixels.unwrap_or(limits.max_pixels);
+        limits.max_pages = self.max_pages.unwrap_or(limits.max_pages);
         limits.max_bytes = self.max_bytes.unwrap_or(limits.max_bytes);
         limits
     }

@@ -18,6 +18,7 @@ pub fn word_all(note: &Note) -> String {
         Some(match remedy {
             Remedy::RaiseMaxBytes => "raise the limit with --max-bytes".into(),
             Remedy::RaiseMaxPixels => "raise the limit with --max-pixels".into(),
+            Remedy::RaiseMaxPages => "raise the limit with --max-pages".into(),
             Remedy::ChooseFrame { last: None } => "choose one with --frame N, counting from 0".into(),
             Remedy::ChooseFrame { last: Some(last) } => format!("the last one is --frame {last}"),
             Remedy::ChooseBand { last } => format!("choose a band with --channel, from 0 to {last}"),

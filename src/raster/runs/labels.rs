@@ -41,6 +41,11 @@ impl Labels {
         Some(Self { format, values, runs })
     }
 
+    /// Whether [`Labels::find`] would give runs for these pixels, which have over two values.
+    pub fn is_as_found(&self) -> bool {
+        self.values().len() > 2 && self.runs.edges() as u64 <= self.runs.size().area() / Self::LEAST_PIXELS_PER_EDGE
+    }
+
     /// The pixel of each number, from 0.
     pub fn values(&self) -> std::slice::ChunksExact<'_, u8> {
         self.values.chunks_exact(self.format.pixel_bytes())

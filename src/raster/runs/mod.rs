@@ -4,9 +4,11 @@
 
 mod find;
 mod labels;
+mod layers;
 mod paint;
 
 pub(crate) use labels::Labels;
+pub(crate) use layers::Layers;
 
 use crate::geometry::Size;
 
@@ -88,6 +90,12 @@ impl Runs {
     /// Exchanges the values 0 and 1.
     pub fn invert(&mut self) {
         self.runs.iter_mut().for_each(|run| run.value ^= 1);
+    }
+
+    /// Replaces each value, in raster order. Different values must stay different.
+    #[inline]
+    pub fn renumber(&mut self, mut replace: impl FnMut(u16) -> u16) {
+        self.runs.iter_mut().for_each(|run| run.value = replace(run.value));
     }
 
     /// The tile with each value replaced.

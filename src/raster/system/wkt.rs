@@ -22,8 +22,11 @@ impl<'a> Node<'a> {
 
     /// Reads from after an opening bracket to after the one that closes it.
     fn inside(keyword: &'a str, rest: &mut &'a str, depth: u32) -> Option<Self> {
+        if depth >= MOST_NESTED {
+            return None;
+        }
         let mut node = Self { keyword, ..Self::default() };
-        while depth < MOST_NESTED {
+        loop {
             let (word, after) = rest.split_at(rest.find(['"', '[', '(', ',', ']', ')'])?);
             let (mark, word) = (after.as_bytes()[0], word.trim());
             *rest = &after[1..];
@@ -40,7 +43,6 @@ impl<'a> Node<'a> {
                 return Some(node);
             }
         }
-        None
     }
 
     pub fn is(&self, keyword: &str) -> bool {

@@ -1,0 +1,49 @@
+//! What is left of a stack that has lost its end.
+
+use std::io::{Read, Seek};
+
+use super::StackDecoder;
+use super::contents::Contents;
+use super::decoder::read_directory;
+use super::front::Front;
+use crate::container::reader::Source;
+use crate::error::Result;
+use crate::raster::Limits;
+
+impl<R: Read + Seek> StackDecoder<R> {
+    /// Opens a file that may be cut short or damaged. Without its table of contents, it has the groups before the cut or
+    /// the first damaged directory, as a plain list of pages. [`StackDecoder::salvage_view`] reads round damaged tiles.
+    ///
+    /// # Errors
+    /// If not even the first group is left.
+    pub fn salvage(reader: R, limits: Limits) -> Result<Self> {
+        let mut source = Source::new(reader)?;
+        let front = Front::read(&mut source, &limits)?;
+        let fault = match Contents::read(&mut source, &front, &limits) {
+            Ok(contents) => return Self::of(source, front, contents, limits),
+            Err(fault) => fault,
+        };
+        let (mut contents, mut offset) = (Contents::default(), front.bytes.len() as u64);
+        while let Ok(directory) = read_directory(&mut source, &front, offset, contents.pages(), &limits) {
+            let Some(last) = directory.groups.iter().rfind(|group| group.end <= source.length()) else { break };
+            let names = directory.names.iter().map(|(_, name)| name.as_bytes());
+            let bounds = [names.clone().min(), names.max()].map(Option::unwrap_or_default);
+            contents.add(last.pages.end - contents.pages(), offset..last.end, bounds);
+            offset = last.end;
+        }
+        if contents.pages() == 0 {
+            return Err(fault);
+        }
+        let mut stack = Self::of(source, front, contents, limits)?;
+        stack.is_salvaged = true;
+        if !stack.info().fits(stack.page_count()) {
+            stack.forget_axes();
+        }
+        Ok(stack)
+    }
+
+    /// Whether [`StackDecoder::salvage`] found no table of contents, so that pages may be missing at the end.
+    pub fn is_cut(&self) -> bool {
+        self.is_salvaged
+    }
+}
