@@ -13,6 +13,7 @@ macro_rules! tables {
         tables!($total after $name + $rows; $($rest)*);
     };
 }
+pub(super) use tables;
 
 tables!(TRAINED_ROWS after 0;
     FATE_BY_HISTORY: 1 << 12,
@@ -44,6 +45,9 @@ tables!(PREFIX_CONTEXTS after 0;
     LISTED_CODE: 1,
 );
 
+/// The rows for the fates of edges, which come first.
+pub(super) const FATE_ROWS: usize = FAR_BY_LAST_MOVE;
+
 /// The number of [`Colour`]s.
 const COLOURS: usize = 3;
 
@@ -51,28 +55,28 @@ const COLOURS: usize = 3;
 pub(super) const NEAR: i32 = 24;
 
 /// How far a learned score moves, when what was thought impossible happens.
-const RATE: i16 = 350;
+pub(super) const RATE: i16 = 350;
 
 /// Mixes the facts of a learned context by numbers of its own. The high bits depend on all of them.
 #[inline(always)]
-fn hash(table: u32, facts: u32) -> u32 {
+pub(super) fn hash(table: u32, facts: u32) -> u32 {
     facts.wrapping_mul((2 * table + 1).wrapping_mul(0x9e37_79b1)).wrapping_add(table << 28)
 }
 
 #[inline(always)]
-fn pair(a: u16, b: u16) -> u32 {
+pub(super) fn pair(a: u16, b: u16) -> u32 {
     u32::from(a) << 12 ^ u32::from(b)
 }
 
 /// The number of bits in a distance; 0 for one below 1.
 #[inline(always)]
-fn bit_length(distance: i32) -> usize {
+pub(super) fn bit_length(distance: i32) -> usize {
     (32 - distance.max(0).leading_zeros()) as usize
 }
 
 /// A distance of 0 to 1024 in 21 classes, two for each bit.
 #[inline(always)]
-fn half_octave(distance: i32) -> usize {
+pub(super) fn half_octave(distance: i32) -> usize {
     let bits = bit_length(distance);
     if bits < 2 { bits } else { 2 * bits - 2 + (distance as usize >> (bits - 2) & 1) }
 }
@@ -204,11 +208,15 @@ pub(super) struct Birth {
     /// The distance to the next edge of the row above, and whether that is the tile's side.
     pub room: i32,
     pub is_before_side: bool,
+    /// The longest that it can be.
+    pub longest: i32,
+    /// The class of the length of the new run before it.
+    pub last: usize,
 }
 
-/// The length of a new run, after one whose length had the symbol `last`.
+/// The length of a new run.
 #[inline(always)]
-pub(super) fn length(Birth { value, colour, place, room, is_before_side }: Birth, last: usize) -> Context<3, 2> {
+pub(super) fn length(Birth { value, colour, place, room, is_before_side, last, .. }: Birth) -> Context<3, 2> {
     let colour = colour as usize;
     Context {
         prefix_code: LENGTH_CODE,
@@ -231,16 +239,14 @@ pub(super) struct Naming {
     pub current: u16,
     pub above: u16,
     pub followers: [u16; 2],
-    /// A bit for each candidate that is possible and does not repeat an earlier one.
-    pub useful: usize,
+    pub progress: usize,
     pub is_split: bool,
 }
 
 #[inline(always)]
-pub(super) fn value(naming: Naming, known: u16, is_complete: bool) -> Context<2, 3> {
-    let Naming { current, above, followers, useful, is_split } = naming;
+pub(super) fn value(naming: Naming, useful: usize) -> Context<2, 3> {
+    let Naming { current, above, followers, progress, is_split } = naming;
     let candidates = usize::from(is_split) << CANDIDATES | useful;
-    let progress = usize::from(is_complete) * 12 + bit_length(known.into()).min(11);
     Context {
         prefix_code: VALUE_CODES + usize::from(is_split),
         trained: [VALUE_BY_CANDIDATES + candidates, VALUE_BY_KNOWN + progress * 10 + usize::from(current.min(9))],

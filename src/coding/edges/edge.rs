@@ -19,9 +19,11 @@ pub(super) const END: usize = 15;
 /// The longest move that has a symbol of its own.
 pub(super) const LONGEST_STEP: i32 = 5;
 
+pub(super) const NO_PARTNER: i8 = i8::MIN;
+
 /// What lay to the left of an edge when it was made.
 #[derive(Debug, Clone, Copy, Default)]
-#[repr(u16)]
+#[repr(u8)]
 pub(super) enum Colour {
     #[default]
     Background,
@@ -40,6 +42,8 @@ pub(super) struct Edge {
     /// The value to its right.
     pub value: u16,
     colour: Colour,
+    /// How far its partner in the page before lies to its right, or [`NO_PARTNER`].
+    pub lag: i8,
     /// Its last two moves, sixteen bits each, with the latest lowest.
     moves: u32,
 }
@@ -47,7 +51,7 @@ pub(super) struct Edge {
 impl Edge {
     #[inline(always)]
     pub fn new(x: i32, value: u16, colour: Colour, history: u32) -> Self {
-        Self { x, history, value, colour, moves: 0 }
+        Self { x, history, value, colour, lag: NO_PARTNER, moves: 0 }
     }
 
     #[inline(always)]

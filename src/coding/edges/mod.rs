@@ -6,6 +6,8 @@
 
 mod contexts;
 mod edge;
+mod guide;
+pub(super) mod linked;
 mod modelled;
 mod quick;
 mod rows;
@@ -15,13 +17,14 @@ mod values;
 
 #[cfg(feature = "train")]
 pub(super) use contexts::{PREFIX_CONTEXTS, TRAINED_ROWS};
-use modelled::Learning;
-pub(super) use modelled::Modelled;
+pub(super) use modelled::{Learning, Modelled};
 #[cfg(feature = "train")]
 pub(super) use modelled::{SURE_SCORE, TRAINED_STEP};
+use quick::Quick;
 pub(super) use source::Source;
 #[cfg(feature = "train")]
 pub(super) use symbols::{Context, Symbols};
+use values::Numbering;
 
 use super::bit_io::{BitReader, BitWriter};
 use super::bytes::check_depth;
@@ -47,9 +50,9 @@ pub(super) fn encode(source: Source<'_>, entropy: Entropy, out: Vec<u8>) -> Vec<
             symbols.coder.finish()
         }),
         Entropy::PrefixCodes => {
-            let mut writer = BitWriter::new(out);
+            let mut writer = Quick { bits: BitWriter::new(out), codes: &quick::CODES };
             code(&mut writer, source);
-            writer.finish()
+            writer.bits.finish()
         }
     }
 }
@@ -78,8 +81,8 @@ fn decode(bytes: &[u8], size: Size, pixel_bytes: usize, entropy: Entropy) -> Res
             (code(&mut symbols, source), symbols.coder.finish())
         }),
         Entropy::PrefixCodes => vectorized!(_simd => {
-            let mut reader = BitReader::new(bytes);
-            (code(&mut reader, source), reader.finish())
+            let mut reader = Quick { bits: BitReader::new(bytes), codes: &quick::CODES };
+            (code(&mut reader, source), reader.bits.finish())
         }),
     };
     let tile = tile.ok_or_else(|| Error::damaged("a tile's edges do not fit together"))?;
@@ -89,6 +92,10 @@ fn decode(bytes: &[u8], size: Size, pixel_bytes: usize, entropy: Entropy) -> Res
 /// Codes a tile's values and rows. A decoder passes a source with no rows, and gets them unless the stream is damaged.
 #[inline(always)]
 pub(super) fn code<C: symbols::Symbols>(symbols: &mut C, source: Source<'_>) -> Option<(Vec<u8>, Runs)> {
-    let (values, numbering) = values::code_list(symbols, source)?;
-    Some((values, rows::code(symbols, source.runs, numbering)?))
+    let (values, mut numbering) = match source.pixel_bytes {
+        0 => (Vec::new(), Numbering::new(2)),
+        _ => values::code_list(symbols, source, 3, source.runs.size().area())?,
+    };
+    let runs = rows::code(symbols, &mut guide::Alone, source.runs, &mut numbering, 0)?;
+    numbering.is_complete().then_some((values, runs))
 }

@@ -24,11 +24,20 @@ const CERTAIN: i16 = i16::MAX - SYMBOLS as i16 * LEAST_SHARE;
 const FEWEST_ROWS_LOG2: u32 = 8;
 const MOST_DOUBLINGS: u32 = 5;
 
+/// A file of trained scores.
+#[repr(align(16))]
+pub(super) struct Trained<const BYTES: usize>(pub [u8; BYTES]);
+
+impl<const BYTES: usize> Trained<BYTES> {
+    pub fn rows<const ROWS: usize>(&self) -> &[[i8; SYMBOLS]; ROWS] {
+        const { assert!(ROWS * SYMBOLS == BYTES) };
+        bytemuck::cast_slice(&self.0).first_chunk().unwrap_or_else(|| unreachable!("the file has every row"))
+    }
+}
+
 pub(super) fn priors() -> &'static [[i8; SYMBOLS]; TRAINED_ROWS] {
-    #[repr(align(16))]
-    struct Aligned([u8; TRAINED_ROWS * SYMBOLS]);
-    static PRIORS: Aligned = Aligned(*include_bytes!("../priors/edges.bin"));
-    bytemuck::cast_slice(&PRIORS.0).first_chunk().unwrap_or_else(|| unreachable!("the array has every row"))
+    static PRIORS: Trained<{ TRAINED_ROWS * SYMBOLS }> = Trained(*include_bytes!("../priors/edges.bin"));
+    PRIORS.rows()
 }
 
 /// How a tile learns, which is the encoder's choice.
@@ -45,22 +54,27 @@ impl Learning {
         let calm = [16_000, 50_000].into_iter().filter(|&many| !is_two_valued && edges > many).count() as u32;
         Self { doublings: ((edges / 2) >> FEWEST_ROWS_LOG2).max(1).ilog2().min(MOST_DOUBLINGS), calm }
     }
+
+    pub fn of_pile(edges: usize) -> Self {
+        let calm = u32::from(edges > 50_000);
+        Self { doublings: (edges >> FEWEST_ROWS_LOG2).max(1).ilog2().min(MOST_DOUBLINGS), calm }
+    }
 }
 
-pub(in crate::coding) struct Modelled<'a, S: Simd, C> {
+pub(in crate::coding) struct Modelled<'a, S: Simd, C, const ROWS: usize> {
     simd: S,
     pub coder: C,
-    trained: &'a [[i8; SYMBOLS]; TRAINED_ROWS],
+    trained: &'a [[i8; SYMBOLS]; ROWS],
     learned: Vec<i16x16<S>>,
     /// Turns a hash into the number of a learned row.
     shift: u32,
     calm: u32,
 }
 
-impl<'a, S: Simd, C: Coder> Modelled<'a, S, C> {
+impl<'a, S: Simd, C: Coder, const ROWS: usize> Modelled<'a, S, C, ROWS> {
     /// Starts a stream by coding how it learns.
     #[inline(always)]
-    pub fn new(simd: S, mut coder: C, trained: &'a [[i8; SYMBOLS]; TRAINED_ROWS], learning: Learning) -> Self {
+    pub fn new(simd: S, mut coder: C, trained: &'a [[i8; SYMBOLS]; ROWS], learning: Learning) -> Self {
         let rows_log2 = FEWEST_ROWS_LOG2 + coder.code_below(MOST_DOUBLINGS + 1, learning.doublings);
         let (calm, learned) = (coder.code_below(4, learning.calm), vec![i16x16::splat(simd, 0); 1 << rows_log2]);
         Self { simd, coder, trained, learned, shift: 32 - rows_log2, calm }
@@ -102,7 +116,7 @@ fn probabilities<S: Simd>(sums: i16x16<S>) -> i16x16<S> {
     sums.simd_lt(i16x16::splat(simd, 0)).select(tail, i16x16::splat(simd, CERTAIN) - tail)
 }
 
-impl<S: Simd, C: Coder> Symbols for Modelled<'_, S, C> {
+impl<S: Simd, C: Coder, const ROWS: usize> Symbols for Modelled<'_, S, C, ROWS> {
     const DECODES: bool = C::DECODES;
 
     #[inline(always)]

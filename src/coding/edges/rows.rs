@@ -3,48 +3,48 @@
 //! Every step moves on in one of the two rows, and a decoder refuses an edge that does not lie to the right of the
 //! last, so even a damaged stream takes a few steps for each pixel at most.
 
-use super::contexts::{self, Birth, Far, NEAR};
-use super::edge::NONE;
-use super::edge::{BIRTH, END, Edge, FAR_LEFT, FAR_RIGHT, LONGEST_STEP, SPLIT, STAY};
-use super::symbols::{Classes, Symbols};
+use super::contexts::{self, Birth};
+use super::edge::{BIRTH, END, Edge, FAR_LEFT, FAR_RIGHT, NONE, SPLIT, STAY};
+use super::guide::{Gap, Guide, Leap, Turn};
+use super::symbols::Symbols;
 use super::values::Numbering;
 use crate::raster::runs::{Run, Runs};
 
-/// A far move is within this many columns of the expected one, or else in a class.
-const FAR_SLACK: i32 = 2;
-const FAR_NEARBY: usize = 2 * FAR_SLACK as usize + 1;
-const FAR_MOVES: Classes<11> = Classes([6, 11, 13, 16, 20, 26, 34, 50, 82, 146, 274]);
-/// A new edge's distance from the nearer end of its gap. The last class is the whole middle of a wide gap.
-const PLACES: Classes<8> = Classes([0, 1, 2, 4, 8, 16, 32, 64]);
-const MIDDLE: usize = 7;
-/// The classes from the right end have the symbols from this one down, so that the symbols run from left to right.
-const RIGHTMOST: usize = 15;
-const LENGTHS: Classes<16> = Classes([1, 2, 3, 4, 5, 6, 7, 9, 12, 16, 22, 32, 48, 80, 160, 320]);
-/// How many rows repeat one that has no edge, unless all the rest do.
-const BLANKS: Classes<11> = Classes([0, 1, 2, 4, 8, 16, 32, 64, 128, 256, 512]);
-const ALL_BLANK: usize = 15;
-
-/// Codes the rows of a tile. A decoder passes a source with no rows, and gets them unless the stream is damaged.
+/// Codes the rows of a tile, as if a row of the value `first` lay above them.
+///
+/// A decoder passes a source with no rows, and gets them unless the stream is damaged.
 #[inline(always)]
-pub(super) fn code<C: Symbols>(symbols: &mut C, source: &Runs, numbering: Numbering) -> Option<Runs> {
+pub(super) fn code<C: Symbols>(
+    symbols: &mut C,
+    guide: &mut impl Guide,
+    source: &Runs,
+    numbering: &mut Numbering,
+    first: u16,
+) -> Option<Runs> {
     let (size, width) = (source.size(), source.size().width as i32);
     let mut out = Runs::with_capacity(size, if C::DECODES { 16 * size.height as usize } else { 0 });
     // Both sides, an edge between any two pixels, and one to look at beyond the right side.
     let mut rows = vec![Edge::default(); 2 * (width as usize + 2)];
     let (mut above, edges) = rows.split_at_mut(width as usize + 2);
-    let mut row = Row { edges, count: 1, free: 0, width, numbering, truth: Truth::new(&[]), births: 0, last_length: 0 };
-    row.edges[0] = Edge::left_side(0);
+    let truth = Truth::new(&[]);
+    let mut row = Row { edges, count: 1, free: 0, width, numbering, guide, truth, births: 0, last_length: 0 };
+    row.edges[0] = Edge::left_side(first);
     let mut y = 0;
     while y < size.height {
         if row.count == 1 {
             let blank = [Run { end: width as u16, value: row.edges[0].value }];
             let rows = symbols.apart(
                 #[inline(always)]
-                |symbols| code_blank_rows(symbols, source, y, blank),
-            )?;
+                |symbols| {
+                    let rows = (y..size.height).take_while(|&y| !C::DECODES && source.row(y) == blank).count();
+                    row.guide.blank_rows(symbols, y, (size.height - y) as i32, rows as i32)
+                },
+            )? as u32;
             if C::DECODES {
                 (0..rows).for_each(|_| out.push_row(blank));
             }
+            row.edges[1].x = width;
+            row.guide.end_rows(&row.edges[..2], rows);
             y += rows;
             if y == size.height {
                 break;
@@ -54,27 +54,17 @@ pub(super) fn code<C: Symbols>(symbols: &mut C, source: &Runs, numbering: Number
         let above = &mut above[..row.count + 2];
         let side = Edge::right_side(width, row.numbering.colour(above[row.count - 1].value), row.births);
         above[row.count..].fill(side);
+        row.guide.start_row(y);
         row.code(symbols, above, Truth::new(if C::DECODES { &[] } else { source.row(y) }))?;
+        row.edges[row.count].x = width;
+        row.guide.end_rows(&row.edges[..=row.count], 1);
         if C::DECODES {
-            row.edges[row.count].x = width;
             let edges = row.edges[..=row.count].windows(2);
             out.push_row(edges.map(|pair| Run { end: pair[1].x as u16, value: pair[0].value }));
         }
         y += 1;
     }
-    row.numbering.is_complete().then_some(out)
-}
-
-/// Codes how many rows from `y` on are `blank`.
-#[inline(always)]
-fn code_blank_rows<C: Symbols>(symbols: &mut C, source: &Runs, y: u32, blank: [Run; 1]) -> Option<u32> {
-    let remaining = (source.size().height - y) as i32;
-    let rows = (y..source.size().height).take_while(|&y| !C::DECODES && source.row(y) == blank).count() as i32;
-    let class = if rows == remaining { ALL_BLANK } else { BLANKS.of(rows) };
-    match symbols.symbol(contexts::blank_rows(remaining, y == 0), class) {
-        ALL_BLANK => Some(remaining as u32),
-        class => BLANKS.code_member(symbols, class, remaining - 1, rows).map(|rows| rows as u32),
-    }
+    Some(out)
 }
 
 /// The part of a row that an encoder has yet to code. A decoder's is empty.
@@ -124,14 +114,15 @@ impl<'a> Truth<'a> {
 }
 
 /// The row being coded, and what carries over from row to row.
-struct Row<'a> {
+struct Row<'a, G> {
     /// Starts with the left side. The value of the last one is the *current* value.
     edges: &'a mut [Edge],
     count: usize,
     /// The first column in which the next edge may lie.
     free: i32,
     width: i32,
-    numbering: Numbering,
+    numbering: &'a mut Numbering,
+    guide: &'a mut G,
     truth: Truth<'a>,
     /// See [`Edge::right_side`].
     births: u32,
@@ -139,7 +130,7 @@ struct Row<'a> {
     last_length: usize,
 }
 
-impl<'a> Row<'a> {
+impl<'a, G: Guide> Row<'a, G> {
     /// Codes a row. `above` has both sides, and the right one twice.
     #[inline(always)]
     fn code<C: Symbols>(&mut self, symbols: &mut C, mut above: &[Edge], truth: Truth<'a>) -> Option<()> {
@@ -189,10 +180,11 @@ impl<'a> Row<'a> {
                 let left = contexts::neighbour(symbol, edge.x - x);
                 let right = contexts::neighbour(next.last_symbol(), next.x - edge.x);
                 let fate = if C::DECODES { 0 } else { truth.fate_of(edge, next, current) };
-                symbol = symbols.symbol(contexts::fate(edge, current, left, right), fate);
+                let turn = Turn { edge, following: above.len() - 2, current, left, right };
+                symbol = self.guide.fate(symbols, turn, fate);
                 let moved = edge.moved(symbol, symbol as i32 - STAY as i32);
                 if (FAR_LEFT + 1..FAR_RIGHT).contains(&symbol) && x < moved.x && moved.x < self.width {
-                    *self.edges.get_mut(count)? = moved;
+                    *self.edges.get_mut(count)? = self.guide.link(moved);
                     (count, x, current) = (count + 1, moved.x, moved.value);
                     truth.advance::<C>();
                 } else if symbol != END {
@@ -212,6 +204,7 @@ impl<'a> Row<'a> {
         if edge.x < self.free || edge.x >= self.width {
             return None;
         }
+        let edge = self.guide.link(edge);
         if edge.x == 0 {
             self.edges[0].value = edge.value;
         } else {
@@ -226,62 +219,35 @@ impl<'a> Row<'a> {
     #[inline(always)]
     fn code_new_edges<C: Symbols>(&mut self, symbols: &mut C, [before, edge]: [Edge; 2], symbol: usize) -> Option<()> {
         let (left, truth) = (self.edges[self.count - 1], self.truth);
-        let (current, is_split, is_side) = (left.value, symbol == SPLIT, edge.value == NONE);
+        let (current, is_split) = (left.value, symbol == SPLIT);
         let colour = self.numbering.colour(current);
         let previous = self.count.checked_sub(2).map_or(NONE, |previous| self.edges[previous].value);
-        let value =
-            self.numbering.code(symbols, current, [edge.value, before.value, previous], is_split, truth.value(0))?;
-
-        // The edge lies from `first` to `last`, and is counted from the nearer of them; at a tie, from the first.
-        let (first, last) = (self.free, edge.x - 1);
-        let (from_left, from_right) = (truth.x - first, last - truth.x);
-        let class = PLACES.of(from_left.min(from_right));
-        let place = if from_right < from_left && class != MIDDLE { RIGHTMOST - class } else { class };
-        let context = contexts::place(left, edge, [self.count == 1, is_side], colour, is_split);
-        let place = symbols.symbol(context, place);
-        let (class, is_from_right) = (place.min(RIGHTMOST - place), place > MIDDLE);
-        let most = if place == MIDDLE {
-            last - first - PLACES.0[MIDDLE]
-        } else {
-            (last - first - i32::from(is_from_right)) >> 1
-        };
-        let distance = PLACES.code_member(symbols, class, most, if is_from_right { from_right } else { from_left })?;
-        let x = if is_from_right { last - distance } else { first + distance };
+        let (nearby, is_at_left_side) = ([edge.value, before.value, previous], self.count == 1);
+        let gap = Gap { left, right: edge, first: self.free, is_at_left_side, colour, is_split, nearby };
+        let value = self.guide.value(symbols, self.numbering, gap, truth.value(0))?;
+        let (place, x) = self.guide.place(symbols, gap, value, truth.x)?;
         self.truth.advance::<C>();
         if is_split {
             return self.push(Edge::new(x, value, colour, (SPLIT << 4 | SPLIT) as u32));
         }
 
-        let length = truth.end() - x;
-        let birth = Birth { value, colour, place, room: edge.x - x, is_before_side: is_side };
-        self.last_length = symbols.symbol(contexts::length(birth, self.last_length), LENGTHS.of(length));
-        let length = LENGTHS.code_member(symbols, self.last_length, self.width - 1 - x, length)?;
+        let (room, is_before_side, longest) = (edge.x - x, edge.value == NONE, self.width - 1 - x);
+        let birth = Birth { value, colour, place, room, is_before_side, longest, last: self.last_length };
+        let (class, length) = self.guide.length(symbols, birth, truth.end() - x)?;
+        self.last_length = class;
         // A wide run goes on widening, so each history starts with the run's length and which of its edges this is.
-        let history = (self.last_length as u32 / 2) << 4;
+        let history = (class as u32 / 2) << 4;
         self.truth.advance::<C>();
         self.push(Edge::new(x, value, colour, history | BIRTH as u32))?;
         self.push(Edge::new(x + length, current, self.numbering.colour(value), history | END as u32))
     }
 
-    /// Codes a move of more than [`LONGEST_STEP`] columns. `next` follows the edge in the row above.
+    /// Codes a far move. `next` follows the edge in the row above.
     #[inline(always)]
     fn code_far_move(&mut self, symbols: &mut impl Symbols, edge: Edge, next: Edge, symbol: usize) -> Option<()> {
-        let (left, is_rightwards) = (self.edges[self.count - 1], symbol == FAR_RIGHT);
-        let way = if is_rightwards { 1 } else { -1 };
-        let room = if is_rightwards { next.x.min(self.width - 1) - edge.x } else { edge.x - self.free };
-        let moves = edge.moves().map(|by| by * way);
-        let expected = moves[0].max(LONGEST_STEP + 1 + FAR_SLACK);
-        let neighbour_move = (edge.x - left.x + left.moves()[0] < NEAR).then(|| left.moves()[0] * way);
-        let context = contexts::far(Far { is_rightwards, moves, expected, room, neighbour_move }, edge.history);
-        let distance = (self.truth.x - edge.x) * way;
-        let class = match distance - expected {
-            off if off.abs() <= FAR_SLACK => (off + FAR_SLACK) as usize,
-            _ => FAR_NEARBY + FAR_MOVES.of(distance),
-        };
-        let distance = match symbols.symbol(context, class) {
-            nearby @ ..FAR_NEARBY => expected + nearby as i32 - FAR_SLACK,
-            class => FAR_MOVES.code_member(symbols, class - FAR_NEARBY, room, distance)?,
-        };
+        let (left, way) = (self.edges[self.count - 1], Leap::way_of(symbol));
+        let room = if way > 0 { next.x.min(self.width - 1) - edge.x } else { edge.x - self.free };
+        let distance = self.guide.far_move(symbols, Leap { edge, left, way, room }, (self.truth.x - edge.x) * way)?;
         self.push(edge.moved(symbol, distance * way))
     }
 }

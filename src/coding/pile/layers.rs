@@ -13,7 +13,7 @@ use crate::raster::{Pixel, PixelFormat};
 const UNSEEN: u16 = u16::MAX;
 
 /// `None` if a tile has too many edges to be held as runs, or the pile has one value or too many.
-pub(super) fn join(tiles: &[Stored], size: Size, format: PixelFormat) -> Option<Layers> {
+pub(in crate::coding) fn join(tiles: &[Stored], size: Size, format: PixelFormat) -> Option<Layers> {
     let (mut values, mut numbers, mut pages) = (Vec::new(), FxHashMap::default(), Vec::new());
     for tile in tiles {
         let (own, mut runs) = (tile.values(), tile.to_runs(size).into_owned());

@@ -4,11 +4,15 @@
 
 mod layers;
 mod likeness;
+mod linked;
 mod list;
 
+#[cfg(feature = "train")]
+pub(super) use layers::join;
 pub(crate) use likeness::Likeness;
 
 use super::bytes::Fields;
+use super::edges::Entropy;
 use super::{Coded, Effort, Stored, decode_tile, encode_lossy, encode_stored};
 use crate::error::{Error, Result};
 use crate::geometry::Size;
@@ -20,10 +24,12 @@ use crate::tree::{Errors, Merger};
 enum PileCoding {
     /// Each tile on its own.
     List = 1,
+    Edges = 2,
+    QuickEdges = 3,
 }
 
 impl PileCoding {
-    const ALL: [Self; 1] = [Self::List];
+    const ALL: [Self; 3] = [Self::List, Self::Edges, Self::QuickEdges];
 }
 
 /// Codes tiles that [`Stored::cut`] gave, with the loss that `merger` allows.
@@ -56,12 +62,11 @@ fn smaller(first: Coded, second: Option<Coded>) -> Coded {
 }
 
 /// Codes each tile against the one before, if there is a coding for such tiles.
-fn encode_together(tiles: &[Stored], size: Size, format: PixelFormat, _effort: Effort) -> Option<Coded> {
+fn encode_together(tiles: &[Stored], size: Size, format: PixelFormat, effort: Effort) -> Option<Coded> {
     if tiles.len() == 1 || tiles.iter().all(|tile| matches!(tile, Stored::Dense(Tile::Uniform(_)))) {
         return None;
     }
-    let _layers = layers::join(tiles, size, format)?;
-    None
+    linked::encode(tiles, size, format, effort)
 }
 
 /// Decodes a mixed pile of so many `pages`. The caller has checked that memory may hold as many dense tiles.
@@ -74,5 +79,7 @@ pub(crate) fn decode_pile(bytes: &[u8], pages: usize, size: Size, format: PixelF
     let coding = PileCoding::ALL.into_iter().find(|&coding| coding as u8 == id);
     match coding.ok_or_else(|| Error::too_new(format_args!("pile coding {id}")))? {
         PileCoding::List => list::decode(fields, pages, size, format),
+        PileCoding::Edges => linked::decode(fields.0, pages, size, format, Entropy::Modelled),
+        PileCoding::QuickEdges => linked::decode(fields.0, pages, size, format, Entropy::PrefixCodes),
     }
 }

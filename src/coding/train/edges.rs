@@ -1,4 +1,4 @@
-//! Fits the trained scores and the prefix codes of the coding that follows edges.
+//! Fits the trained scores and the prefix codes of the codings that follow edges.
 //!
 //! Only addition, multiplication, division and square roots of floats are used, which every platform rounds alike.
 
@@ -9,16 +9,17 @@ use rayon::prelude::*;
 use super::prefix::{self, Counts};
 use super::views;
 use crate::coding::Stored;
+use crate::coding::edges::linked::{self, LINKED_CODES, LINKED_ROWS};
 use crate::coding::edges::{
-    self, Context, Modelled, PREFIX_CONTEXTS, SURE_SCORE, Source, Symbols, TRAINED_ROWS, TRAINED_STEP,
+    self, Context, Learning, Modelled, PREFIX_CONTEXTS, SURE_SCORE, Source, Symbols, TRAINED_ROWS, TRAINED_STEP,
 };
 use crate::coding::model::Coder;
 use crate::raster::Raster;
-use crate::raster::runs::{Labels, Runs};
+use crate::raster::runs::{Labels, Layers, Runs};
 use crate::raster::tile::Tile;
 use crate::simd::vectorized;
 
-/// The edges to take from one image, in as many views as that needs.
+/// The edges to take from one image or stack, in as many views as that needs.
 const ENOUGH_EDGES: usize = 300_000;
 /// The first pass fits the trained scores alone. Each later one fits them to what the learned scores leave over.
 const PASSES: usize = 6;
@@ -36,12 +37,20 @@ const LEARNED_STEP: i16 = 256;
 /// Scores as shares of the one that means certainty.
 type Row = [f32; 16];
 
-enum Example {
+/// Something to code, and so to learn from.
+trait Example: Send + Sync {
+    fn learning(&self) -> Learning;
+
+    /// It must be inlined, to have the vector instructions.
+    fn code(&self, symbols: &mut impl Symbols);
+}
+
+enum TileExample {
     TwoValued(Runs),
     Labels(Labels),
 }
 
-impl Example {
+impl TileExample {
     fn source(&self) -> Source<'_> {
         match self {
             Self::TwoValued(runs) => Source::two_valued(runs),
@@ -50,12 +59,34 @@ impl Example {
     }
 }
 
-fn examples(image: &Raster) -> Vec<Example> {
+impl Example for TileExample {
+    fn learning(&self) -> Learning {
+        self.source().learning()
+    }
+
+    #[inline(always)]
+    fn code(&self, symbols: &mut impl Symbols) {
+        edges::code(symbols, self.source());
+    }
+}
+
+impl Example for Layers {
+    fn learning(&self) -> Learning {
+        Learning::of_pile(self.edges())
+    }
+
+    #[inline(always)]
+    fn code(&self, symbols: &mut impl Symbols) {
+        linked::code(symbols, self, self.pages.len(), self.pages[0].size());
+    }
+}
+
+fn tiles(image: &Raster) -> Vec<TileExample> {
     let (mut examples, mut edges) = (Vec::new(), 0);
     views::sample(image, |tile| {
         let example = match tile {
-            Stored::Dense(Tile::TwoValued(tile)) => Example::TwoValued(Runs::of_bitmap(&tile.ink)),
-            Stored::Labels(labels) => Example::Labels(labels.clone()),
+            Stored::Dense(Tile::TwoValued(tile)) => TileExample::TwoValued(Runs::of_bitmap(&tile.ink)),
+            Stored::Labels(labels) => TileExample::Labels(labels.clone()),
             Stored::Dense(_) | Stored::TwoValued(..) => return true,
         };
         edges += example.source().runs.edges();
@@ -65,10 +96,36 @@ fn examples(image: &Raster) -> Vec<Example> {
     examples
 }
 
+fn piles(stack: &[Raster]) -> Vec<Layers> {
+    let mut edges = 0;
+    let wants_more = |pile: &Layers| {
+        edges += pile.edges();
+        edges - pile.edges() < ENOUGH_EDGES
+    };
+    views::piles(stack).take_while(wants_more).collect()
+}
+
+pub(super) fn fit_tile_scores(images: &[Raster]) -> Option<Vec<u8>> {
+    fit_scores::<TRAINED_ROWS>(&images.par_iter().flat_map_iter(tiles).collect::<Vec<_>>())
+}
+
+pub(super) fn fit_pile_scores(stacks: &[Vec<Raster>]) -> Option<Vec<u8>> {
+    fit_scores::<LINKED_ROWS>(&stacks.par_iter().flat_map_iter(|stack| piles(stack)).collect::<Vec<_>>())
+}
+
+pub(super) fn fit_tile_codes(images: &[Raster]) -> Option<Vec<u8>> {
+    let labels = |image| tiles(image).into_iter().filter(|example| matches!(example, TileExample::Labels(_)));
+    prefix::fit(&images.par_iter().map(|image| count(labels(image), PREFIX_CONTEXTS)).collect::<Vec<_>>(), |_, _| true)
+}
+
+pub(super) fn fit_pile_codes(stacks: &[Vec<Raster>]) -> Option<Vec<u8>> {
+    prefix::fit(&stacks.par_iter().map(|stack| count(piles(stack), LINKED_CODES)).collect::<Vec<_>>(), |_, _| true)
+}
+
 /// One symbol, with all that the model knew.
 #[derive(Clone, Copy)]
 struct Event {
-    trained: [u16; 4],
+    trained: [u16; 5],
     trained_count: u8,
     symbol: u8,
     /// The sum of the learned scores, in steps of [`LEARNED_STEP`].
@@ -86,12 +143,12 @@ impl Coder for Discard {
     }
 }
 
-struct Recorder<'a, S: Simd> {
-    model: Modelled<'a, S, Discard>,
+struct Recorder<'a, S: Simd, const ROWS: usize> {
+    model: Modelled<'a, S, Discard, ROWS>,
     events: Vec<Event>,
 }
 
-impl<S: Simd> Symbols for Recorder<'_, S> {
+impl<S: Simd, const ROWS: usize> Symbols for Recorder<'_, S, ROWS> {
     const DECODES: bool = false;
 
     #[inline(always)]
@@ -111,23 +168,22 @@ impl<S: Simd> Symbols for Recorder<'_, S> {
     }
 }
 
-pub(super) fn fit_scores(images: &[Raster]) -> Option<Vec<u8>> {
-    let examples: Vec<_> = images.par_iter().flat_map_iter(examples).collect();
+fn record<const ROWS: usize>(example: &impl Example, trained: &[[i8; 16]; ROWS]) -> Vec<Event> {
+    vectorized!(simd => {
+        let mut recorder = Recorder { model: Modelled::new(simd, Discard, trained, example.learning()), events: Vec::new() };
+        example.code(&mut recorder);
+        recorder.events
+    })
+}
+
+fn fit_scores<const ROWS: usize>(examples: &[impl Example]) -> Option<Vec<u8>> {
     examples.first()?;
-    let (mut rows, mut squares) = (vec![[0.0; 16]; TRAINED_ROWS], vec![[FIRST_SQUARES; 16]; TRAINED_ROWS]);
+    let (mut rows, mut squares) = (vec![[0.0; 16]; ROWS], vec![[FIRST_SQUARES; 16]; ROWS]);
     let mut dice = fastrand::Rng::with_seed(1);
     for pass in 0..PASSES {
         let trained = rounded(&rows);
-        let trained = trained.first_chunk()?;
-        let record = |example: &Example| {
-            vectorized!(simd => {
-                let model = Modelled::new(simd, Discard, trained, example.source().learning());
-                let mut recorder = Recorder { model, events: Vec::new() };
-                edges::code(&mut recorder, example.source());
-                recorder.events
-            })
-        };
-        let mut events: Vec<_> = examples.par_iter().flat_map_iter(record).collect();
+        let trained = trained.first_chunk::<ROWS>()?;
+        let mut events: Vec<_> = examples.par_iter().flat_map_iter(|example| record(example, trained)).collect();
         dice.shuffle(&mut events);
         events.iter().for_each(|event| learn(&mut rows, &mut squares, event, pass > 0));
     }
@@ -183,13 +239,8 @@ impl Symbols for Counter {
     }
 }
 
-pub(super) fn fit_prefix_codes(images: &[Raster]) -> Option<Vec<u8>> {
-    let count = |image| {
-        let mut counter = Counter(vec![vec![0; 16]; PREFIX_CONTEXTS]);
-        for example in examples(image).iter().filter(|example| matches!(example, Example::Labels(_))) {
-            edges::code(&mut counter, example.source());
-        }
-        counter.0
-    };
-    prefix::fit(&images.par_iter().map(count).collect::<Vec<_>>(), |_, _| true)
+fn count(examples: impl IntoIterator<Item = impl Example>, contexts: usize) -> Counts {
+    let mut counter = Counter(vec![vec![0; 16]; contexts]);
+    examples.into_iter().for_each(|example| example.code(&mut counter));
+    counter.0
 }

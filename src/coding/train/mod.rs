@@ -25,14 +25,14 @@ const STEPS: usize = 12_000;
 
 /// A file of priors, and how to make it.
 #[derive(Debug)]
-pub struct Trainer {
+pub struct Trainer<Example = Raster> {
     /// The stem of the file in `src/coding/priors`.
     pub name: &'static str,
     /// The bytes of the file, or `None` if no tile of any image has this coding.
-    pub train: fn(&[Raster]) -> Option<Vec<u8>>,
+    pub train: fn(&[Example]) -> Option<Vec<u8>>,
 }
 
-/// Every file of priors.
+/// Every file of priors for single images.
 pub const TRAINERS: [Trainer; 12] = [
     Trainer { name: "bilevel-lean", train: |images| bilevel_model::<bilevel::Lean>().train(images) },
     Trainer { name: "bilevel-rich", train: |images| bilevel_model::<bilevel::Rich>().train(images) },
@@ -43,9 +43,15 @@ pub const TRAINERS: [Trainer; 12] = [
     Trainer { name: "discrete-literal-rich", train: |images| discrete_model::<discrete::Rich, 1>().train(images) },
     Trainer { name: "continuous-lean", train: |images| continuous::model::<super::continuous::Lean>().train(images) },
     Trainer { name: "continuous-rich", train: |images| continuous::model::<super::continuous::Rich>().train(images) },
-    Trainer { name: "edges", train: edges::fit_scores },
-    Trainer { name: "edges-prefix", train: edges::fit_prefix_codes },
+    Trainer { name: "edges", train: edges::fit_tile_scores },
+    Trainer { name: "edges-prefix", train: edges::fit_tile_codes },
     Trainer { name: "linear", train: linear::fit },
+];
+
+/// Every file of priors for piles. Each example is the pages of one stack.
+pub const STACK_TRAINERS: &[Trainer<Vec<Raster>>] = &[
+    Trainer { name: "linked", train: edges::fit_pile_scores },
+    Trainer { name: "linked-prefix", train: edges::fit_pile_codes },
 ];
 
 /// A model of pixels, whose priors are counters and a mixer.

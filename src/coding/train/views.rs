@@ -1,7 +1,8 @@
 //! An image's tiles in each of the eight ways that a square can be mirrored and turned.
 
-use crate::coding::Stored;
+use crate::coding::{Stored, pile};
 use crate::geometry::Size;
+use crate::raster::runs::Layers;
 use crate::raster::tile::{Pixels, TILE_LOG2, Tile, Window};
 use crate::raster::{Pixel, Raster};
 
@@ -68,4 +69,33 @@ pub(super) fn sample(image: &Raster, mut wants_more: impl FnMut(&Stored) -> bool
             }
         }
     }
+}
+
+/// Some short piles of a stack whose pages are alike, in any view and either order. Each third is the mask of one value.
+pub(super) fn piles(stack: &[Raster]) -> impl Iterator<Item = Layers> {
+    const PAGES: usize = 12;
+    const PILES: usize = 36;
+    let mut dice = fastrand::Rng::with_seed(1);
+    (0..PILES).filter_map(move |number| {
+        let mut pages = Vec::from_iter(stack.iter().skip(dice.usize(..=stack.len().saturating_sub(PAGES))).take(PAGES));
+        if dice.bool() {
+            pages.reverse();
+        }
+        let (whole, format) = pages.first().map(|page| (page.size(), page.format()))?;
+        pages.retain(|page| (page.size(), page.format()) == (whole, format));
+        let grid = whole.in_blocks(TILE_LOG2);
+        let (column, row, view) = (dice.u32(..grid.width), dice.u32(..grid.height), dice.u8(..COUNT));
+        let cut =
+            |page: &Raster| turned(&Window::new(page.as_bytes(), whole.width, format, column, row).to_pixels(), view);
+        let pixels = Vec::from_iter(pages.into_iter().map(cut));
+        let size = pixels[0].size;
+        let tiles = Vec::from_iter(pixels.into_iter().map(|pixels| Stored::of_tile(Tile::from_pixels(pixels))));
+        let layers = pile::join(&tiles, size, format)?;
+        if number % 3 < 2 {
+            return Some(layers);
+        }
+        let chosen = dice.u16(1..(layers.values.len() / layers.pixel_bytes) as u16);
+        let pages = layers.pages.iter().map(|runs| runs.map(|value| u16::from(value == chosen))).collect();
+        Some(Layers { values: vec![0, 1], pixel_bytes: 1, pages })
+    })
 }

@@ -12,10 +12,6 @@ pub(crate) struct Layers {
 }
 
 impl Layers {
-    pub fn value_count(&self) -> usize {
-        self.values.len() / self.pixel_bytes
-    }
-
     pub fn edges(&self) -> usize {
         self.pages.iter().map(Runs::edges).sum()
     }
