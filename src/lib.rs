@@ -64,8 +64,8 @@ pub use geometry::{Block, Direction, Polygon, Rect, Size, Transform, morton_deco
 pub use mask::{Foreground, Mask, Overlap, Rle, SetOperation};
 pub use note::{Note, Remedy};
 pub use ops::{
-    CombineOptions, Combined, Encoder, MaskForm, Options, Report, StackEncoder, Statistics, combine, encode, invert,
-    vote,
+    CombineOptions, Combined, Encoder, MaskForm, Options, Report, StackEncoder, StackStatistics, Statistics, combine,
+    encode, invert, vote,
 };
 pub use partial::{Salvage, View, ViewReader};
 pub use raster::{

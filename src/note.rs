@@ -19,6 +19,10 @@ pub enum Remedy {
         /// The number of the last one, where it is known.
         last: Option<u32>,
     },
+    /// Read an array's first axis, or a folder's images, as the pages of a stack.
+    ReadAsStack,
+    /// Allow a file to be replaced.
+    Replace,
     /// Read only one band.
     ChooseBand {
         /// The number of the last one.
@@ -66,6 +70,8 @@ impl Display for Remedy {
             Self::RaiseMaxPages => f.write_str("raise Limits::max_pages"),
             Self::ChooseFrame { last: None } => f.write_str("choose one, counting from 0"),
             Self::ChooseFrame { last: Some(last) } => write!(f, "choose one from 0 to {last}"),
+            Self::ReadAsStack => f.write_str("read it as a stack of pages"),
+            Self::Replace => f.write_str("allow it to be replaced"),
             Self::ChooseBand { last } => write!(f, "read one band, from 0 to {last}"),
             Self::Binarize => f.write_str("binarize it at a threshold"),
             Self::ReadUnchanged => f.write_str("read it without choosing a band or binarizing"),

@@ -1,7 +1,8 @@
 //! The file formats, their names and their extensions.
 
 use std::fmt;
-use std::path::Path;
+use std::io;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
@@ -43,10 +44,16 @@ pub enum Format {
     Npy,
     /// One COCO run-length object, as JSON.
     Coco,
+    /// A NIfTI-1 or NIfTI-2 volume.
+    Nifti,
+    /// The same in gzip.
+    NiftiGz,
+    /// A NRRD volume, or a header that names its data file.
+    Nrrd,
 }
 
 /// Each format with its name and its extensions, the usual one first.
-const NAMES: [(Format, &str, &[&str]); 16] = [
+const NAMES: [(Format, &str, &[&str]); 19] = [
     (Format::Qt, "qt", &["qt"]),
     (Format::Png, "PNG", &["png"]),
     (Format::Pbm, "PBM", &["pbm"]),
@@ -63,10 +70,13 @@ const NAMES: [(Format, &str, &[&str]); 16] = [
     (Format::Qoi, "QOI", &["qoi"]),
     (Format::Npy, "NumPy", &["npy"]),
     (Format::Coco, "COCO", &["json"]),
+    (Format::Nifti, "NIfTI", &["nii"]),
+    (Format::NiftiGz, "NIfTI", &["nii.gz"]),
+    (Format::Nrrd, "NRRD", &["nrrd"]),
 ];
 
 pub(super) const WRITABLE: &str =
-    ".qt, .png, .tif, .pbm, .pgm, .ppm, .pam, .pnm, .npy, .json, .gif, .bmp, .webp, .tga or .qoi";
+    ".qt, .png, .tif, .pbm, .pgm, .ppm, .pam, .pnm, .npy, .nii, .nii.gz, .nrrd, .json, .gif, .bmp, .webp, .tga or .qoi";
 
 impl Format {
     /// The format that a path's extension names.
@@ -74,6 +84,9 @@ impl Format {
     /// # Errors
     /// If it names none.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
+        if is_nifti_gz(path.as_ref()) {
+            return Ok(Self::NiftiGz);
+        }
         let extension = path.as_ref().extension().unwrap_or_default().to_string_lossy();
         extension.parse().map_err(|error: Error| error.in_file(path.as_ref()))
     }
@@ -81,6 +94,26 @@ impl Format {
     /// The usual extension, without its dot.
     pub fn extension(self) -> &'static str {
         NAMES[self as usize].2[0]
+    }
+
+    /// A path with this format's extension in place of its own, of which `.nii.gz` is one.
+    pub fn rename(self, path: impl AsRef<Path>) -> PathBuf {
+        let path = path.as_ref();
+        if is_nifti_gz(path) { path.with_extension("") } else { path.to_owned() }.with_extension(self.extension())
+    }
+
+    /// Whether qtc writes several pages to a file of this format.
+    pub fn holds_pages(self) -> bool {
+        matches!(self, Self::Qt | Self::Tiff | Self::Npy | Self::Nifti | Self::NiftiGz | Self::Nrrd)
+    }
+
+    /// The error for a read that failed, perhaps in a gzip stream.
+    pub(super) fn failed_read(self, cause: io::Error) -> Error {
+        match cause.kind() {
+            io::ErrorKind::UnexpectedEof => self.damaged("it ends early"),
+            io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => self.damaged(cause),
+            _ => cause.into(),
+        }
     }
 
     /// The error for a file of this format that breaks its rules.
@@ -101,6 +134,11 @@ impl Format {
     pub(super) fn over_limit(self) -> Error {
         Error::limit(format!("the {self} file needs more memory than the limit allows")).or(Remedy::RaiseMaxBytes)
     }
+}
+
+fn is_nifti_gz(path: &Path) -> bool {
+    let ends_in = |path: &Path, wanted: &str| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted));
+    ends_in(path, "gz") && ends_in(&path.with_extension(""), "nii")
 }
 
 impl FromStr for Format {

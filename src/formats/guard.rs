@@ -38,7 +38,7 @@ impl RowSource for Guarded<'_> {
     }
 }
 
-fn guarded<T>(format: Format, decode: impl FnOnce() -> Result<T>) -> Result<T> {
+pub(super) fn guarded<T>(format: Format, decode: impl FnOnce() -> Result<T>) -> Result<T> {
     silence_guarded_panics();
     let was_guarded = IS_GUARDED.replace(true);
     // A reader that has failed is never asked for more, so nothing sees what a panic left half done.

@@ -2,6 +2,7 @@
 //!
 //! A [`Reader`] knows its input by content; a [`Writer`] takes the [`Format`] that an extension names. Samples are
 //! never changed on the way: a format that cannot hold them is refused, and one that cannot hold metadata warns.
+//! [`StackReader`] and [`StackWriter`] do the same for several pages.
 //!
 //! ```
 //! use qtc::formats::{Format, ReadOptions, Reader, Writer};
@@ -14,6 +15,7 @@
 //! ```
 
 mod access;
+mod array;
 mod binarize;
 mod coco;
 mod convert;
@@ -26,7 +28,9 @@ mod interop;
 mod jpeg;
 mod json;
 mod netpbm;
+mod nifti;
 mod npy;
+mod nrrd;
 mod obj;
 mod options;
 mod output;
@@ -34,12 +38,14 @@ mod packing;
 mod picture;
 mod png;
 mod qt;
+mod qt_stack;
 mod reader;
 mod reduce;
 mod rows;
 mod side_cars;
 mod sink;
 mod source;
+mod stack;
 mod svg;
 mod text;
 mod tiff;
@@ -53,4 +59,5 @@ pub use options::ReadOptions;
 pub use output::OutputFile;
 pub use reader::{BorrowingReader, Reader};
 pub use side_cars::SideCars;
+pub use stack::{FolderOptions, StackReader, StackWriter};
 pub use writer::Writer;

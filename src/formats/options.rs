@@ -10,6 +10,8 @@ use crate::raster::Limits;
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct ReadOptions {
     pub(super) frame: Option<u32>,
+    pub(super) name: Option<String>,
+    pub(super) is_stack: bool,
     pub(super) limits: Limits,
     /// Where the file lies, so that its side-cars can be found.
     pub(super) path: Option<PathBuf>,
@@ -24,6 +26,20 @@ impl ReadOptions {
     #[must_use]
     pub fn frame(mut self, frame: u32) -> Self {
         self.frame = Some(frame);
+        self
+    }
+
+    /// Chooses the first page that has this name, in a stack that was made of a folder.
+    #[must_use]
+    pub fn name(mut self, name: impl Into<String>) -> Self {
+        self.name = Some(name.into());
+        self
+    }
+
+    /// Takes a NumPy array as (pages, height, width) or (pages, height, width, bands), and not as (height, width, bands).
+    #[must_use]
+    pub fn stack(mut self, is_stack: bool) -> Self {
+        self.is_stack = is_stack;
         self
     }
 
@@ -79,6 +95,9 @@ impl ReadOptions {
     /// The frame to read from a file that has `count`. A reader may stop counting at [`Self::frames_to_count`].
     pub(super) fn choose_frame(&self, count: usize) -> Result<usize> {
         match self.frame {
+            _ if self.name.is_some() => {
+                Err(Error::invalid("the file's pages have no names").or(Remedy::ChooseFrame { last: None }))
+            }
             None if count == 1 => Ok(0),
             Some(frame) if (frame as usize) < count => Ok(frame as usize),
             _ if count == 0 => Err(Error::malformed("the file holds no image; restore it from a copy")),
@@ -88,6 +107,19 @@ impl ReadOptions {
                 Err(Error::invalid(format!("there is no frame {frame}")).or(remedy))
             }
         }
+    }
+
+    pub(super) fn chooses_page(&self) -> bool {
+        self.frame.is_some() || self.name.is_some()
+    }
+
+    pub(super) fn changes_pixels(&self) -> bool {
+        self.channel.is_some() || self.binarize.is_some()
+    }
+
+    /// The same, once the page has been chosen.
+    pub(super) fn for_any_page(&self) -> Self {
+        Self { frame: None, name: None, ..self.clone() }
     }
 
     pub(super) fn frames_to_count(&self) -> usize {

@@ -1,21 +1,20 @@
 //! `.qt` files behind the same fronts as any other image.
 
-use std::io::{Read, Seek, Write};
+use std::io::Write;
 
-use super::ReadOptions;
 use super::sink::{Outbox, Relay, RowSink, Started, relay};
-use super::source::{Input, Opened, RowSource};
+use super::source::{Input, Opened};
+use super::{ReadOptions, qt_stack};
 use crate::container::{Decoder, Rows, StackDecoder};
 use crate::error::Result;
 use crate::ops::{Encoder, Options};
-use crate::partial::ViewReader;
+use crate::partial::View;
 use crate::raster::{ImageInfo, Metadata};
 
 pub(super) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
     if StackDecoder::recognises(&mut input)? {
-        let mut stack = StackDecoder::with_limits(input, options.limits)?;
-        let page: Decoder<Input<'a>> = stack.page(options.choose_frame(stack.page_count())?)?;
-        return Ok(Opened::new(page.info().clone(), Rows::new(page)?));
+        let stack = StackDecoder::with_limits(input, options.limits)?;
+        return qt_stack::open_stack(stack, &View::default(), false)?.into_page(options);
     }
     rows_of(Decoder::with_limits(input, options.limits)?, options)
 }
@@ -23,18 +22,6 @@ pub(super) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) -> Result<Op
 pub(super) fn rows_of<'a>(decoder: Decoder<Input<'a>>, options: &ReadOptions) -> Result<Opened<'a>> {
     options.choose_frame(1)?;
     Ok(Opened::new(decoder.info().clone(), Rows::new(decoder)?))
-}
-
-impl RowSource for Rows<Input<'_>> {
-    fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
-        self.read(rows)
-    }
-}
-
-impl<R: Read + Seek + Send> RowSource for ViewReader<R> {
-    fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
-        ViewReader::read_rows(self, rows)
-    }
 }
 
 struct Sink {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::picture::{bmp, gif, qoi, tga, webp};
 use super::rows::{RUN_BYTES, RowCount, name_error};
 use super::source::{Input, Opened, RowSource};
-use super::{Format, ReadOptions, coco, guard, jpeg, netpbm, npy, png, qt, reduce, side_cars, tiff};
+use super::{Format, ReadOptions, coco, guard, jpeg, netpbm, nifti, npy, nrrd, png, qt, reduce, side_cars, tiff};
 use crate::container::Decoder;
 use crate::error::{Error, Result};
 use crate::note::Note;
@@ -35,6 +35,7 @@ pub struct Reader<S: ?Sized = dyn RowSource> {
     format: Format,
     info: ImageInfo,
     warnings: Vec<String>,
+    doubts: Vec<Note>,
     is_whole: bool,
     source: Box<S>,
     rows: RowCount,
@@ -44,6 +45,31 @@ pub struct Reader<S: ?Sized = dyn RowSource> {
 
 /// A [`Reader`] whose input may borrow for `'a`.
 pub type BorrowingReader<'a> = Reader<dyn RowSource + 'a>;
+
+/// The image or the chosen page, with its side-cars.
+pub(super) fn open<'a>(format: Format, input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
+    let mut opened = guard::open(format, || match format {
+        Format::Qt => qt::open(input, options),
+        Format::Png => png::open(input, options),
+        Format::Pbm | Format::Pgm | Format::Ppm | Format::Pam | Format::Pnm => netpbm::open(input, options),
+        Format::Tiff => tiff::open(input, options),
+        Format::Gif => gif::open(input, options),
+        Format::Bmp => bmp::open(input, options),
+        Format::WebP => webp::open(input, options),
+        Format::Tga => tga::open(input, options),
+        Format::Qoi => qoi::open(input, options),
+        Format::Npy => npy::open(input, options),
+        Format::Nifti | Format::NiftiGz => nifti::open_stack(format, input, options)?.into_page(options),
+        Format::Nrrd => nrrd::open_stack(input, options)?.into_page(options),
+        Format::Coco => coco::open(input, options),
+        Format::Jpeg => jpeg::open(input, options),
+    })?;
+    opened.info.check()?;
+    if let Some(path) = &options.path {
+        side_cars::absorb(path, format, &mut opened, &options.limits);
+    }
+    Ok(opened)
+}
 
 impl<'a> BorrowingReader<'a> {
     /// Opens a file, and reads its header and its [`SideCars`](super::SideCars).
@@ -64,24 +90,12 @@ impl<'a> BorrowingReader<'a> {
     pub fn new(input: impl Read + Seek + Send + 'a, options: &ReadOptions) -> Result<Self> {
         let mut input: Input<'a> = BufReader::new(Box::new(input));
         let format = Format::detect(&mut input)?;
-        let mut opened = guard::open(format, || match format {
-            Format::Qt => qt::open(input, options),
-            Format::Png => png::open(input, options),
-            Format::Pbm | Format::Pgm | Format::Ppm | Format::Pam | Format::Pnm => netpbm::open(input, options),
-            Format::Tiff => tiff::open(input, options),
-            Format::Gif => gif::open(input, options),
-            Format::Bmp => bmp::open(input, options),
-            Format::WebP => webp::open(input, options),
-            Format::Tga => tga::open(input, options),
-            Format::Qoi => qoi::open(input, options),
-            Format::Npy => npy::open(input, options),
-            Format::Coco => coco::open(input, options),
-            Format::Jpeg => jpeg::open(input, options),
-        })?;
+        Self::reducing(format, open(format, input, options)?, options)
+    }
+
+    /// The rows of `opened`, as one band or as a mask if the options say so.
+    pub(super) fn reducing(format: Format, mut opened: Opened<'a>, options: &ReadOptions) -> Result<Self> {
         opened.info.check()?;
-        if let Some(path) = &options.path {
-            side_cars::absorb(path, format, &mut opened, &options.limits);
-        }
         if let Some(band) = options.channel {
             opened = reduce::channel(opened, band, &options.limits)?;
         }
@@ -91,9 +105,9 @@ impl<'a> BorrowingReader<'a> {
         Ok(Self::of(format, opened, options.limits))
     }
 
-    fn of(format: Format, Opened { info, source, losses, remarks }: Opened<'a>, limits: Limits) -> Self {
+    fn of(format: Format, Opened { info, source, losses, remarks, doubts }: Opened<'a>, limits: Limits) -> Self {
         let (is_whole, warnings) = (losses.is_empty(), [losses, remarks].concat());
-        Self { format, rows: RowCount::new(&info), info, warnings, is_whole, source, limits, path: None }
+        Self { format, rows: RowCount::new(&info), info, warnings, doubts, is_whole, source, limits, path: None }
     }
 
     /// Names the file in later errors.
@@ -116,6 +130,11 @@ impl<'a> BorrowingReader<'a> {
     /// What the file holds and the rows and metadata do not, and anything else to know of them, in words for the user.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// Where the file could have been meant another way, as an array whose first axis may be pages.
+    pub fn doubts(&self) -> &[Note] {
+        &self.doubts
     }
 
     /// Whether the rows and metadata have all that the file and its side-cars hold. If not, a warning names the rest.

@@ -62,7 +62,7 @@ pub(super) fn channel<'a>(mut opened: Opened<'a>, band: u32, limits: &Limits) ->
 }
 
 pub(super) fn reduced<'a>(
-    Opened { info, source, losses, remarks }: Opened<'a>,
+    Opened { info, source, losses, remarks, doubts }: Opened<'a>,
     to: PixelFormat,
     metadata: Metadata,
     reduce: impl Fn(&[u8]) -> Option<u64> + Send + 'static,
@@ -74,7 +74,7 @@ pub(super) fn reduced<'a>(
     let unpacked = zeroed(if from.is_one_bit() { limits.check_bytes("a row", width.into(), 1)? } else { 0 })?;
     let table = (0..=u8::MAX).filter(|_| from.pixel_bytes() == 1).map(|byte| reduce(&[byte])).collect();
     let source = Box::new(Reduced { source, from, to, width, reduce, table, run, unpacked });
-    Ok(Opened { info: ImageInfo { format: to, metadata, ..info }, source, losses, remarks })
+    Ok(Opened { info: ImageInfo { format: to, metadata, ..info }, source, losses, remarks, doubts })
 }
 
 impl<F: Fn(&[u8]) -> Option<u64> + Send> RowSource for Reduced<'_, F> {

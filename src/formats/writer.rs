@@ -4,15 +4,16 @@ use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use super::array::ArraySink;
 use super::format::WRITABLE;
 use super::picture::{bmp, gif, qoi, tga, webp};
 use super::rows::{RUN_BYTES, RowCount, name_error};
-use super::sink::{RowSink, Started};
-use super::{Format, OutputFile, SideCars, coco, netpbm, npy, png, qt, tiff};
+use super::sink::{RowSink, Started, start_only_page};
+use super::{Format, OutputFile, SideCars, coco, netpbm, nifti, npy, nrrd, png, qt, tiff};
 use crate::error::{Error, Result};
 use crate::ops::Options;
 use crate::raster::records::{WHITE_IS_ZERO, is_hint, record_title};
-use crate::raster::{ImageInfo, Metadata, PixelFormat, Raster};
+use crate::raster::{ImageInfo, Metadata, PixelFormat, Raster, StackInfo};
 
 /// Writes an image file, from top to bottom, in memory that grows with the width alone. GIF, BMP, WebP, TGA and
 /// QOI are the exceptions: they are held whole, up to 2 GiB, until [`Writer::finish`].
@@ -35,11 +36,13 @@ impl<W: Write> Writer<W> {
     /// If qtc does not write the format, or the format cannot hold samples of this type or an image of this size.
     pub fn new(out: W, format: Format, info: &ImageInfo) -> Result<Self> {
         info.check()?;
-        let Started { sink, mut dropped, mut warnings } = match format {
+        let Started { sink, dropped, mut warnings } = match format {
             Format::Qt => qt::start(info, &Options::default()),
             Format::Coco => coco::start(info),
             Format::Png => png::start(info),
-            Format::Npy => npy::start(info),
+            Format::Npy | Format::Nifti | Format::NiftiGz | Format::Nrrd => {
+                start_only_page(array_sink(format, &StackInfo::default(), None), info)
+            }
             Format::Gif => gif::start(info),
             Format::Bmp => bmp::start(info),
             Format::WebP => webp::start(info),
@@ -51,15 +54,7 @@ impl<W: Write> Writer<W> {
                 Err(Error::unsupported(format!("qtc reads {format} but does not write it; use {WRITABLE}")))
             }
         }?;
-        if dropped.record(WHITE_IS_ZERO).is_some() && info.format.sample().bits() > 1 {
-            let effect = tiff::white_is_zero_effect(info.format.sample());
-            warnings.push(format!("the image is from a TIFF that shows zero as white, so {effect}"));
-        }
-        dropped.extras.retain(|extra| !is_hint(&extra.name));
-        let lost = name_fields(&dropped);
-        if !lost.is_empty() {
-            warnings.push(format!("{format} cannot hold the image's {}; a .qt file keeps everything", lost.join(", ")));
-        }
+        warnings.extend(word_dropped(format, info.format, dropped));
         Ok(Self { out, sink, warnings, format: info.format, rows: RowCount::new(info), path: None })
     }
 
@@ -127,6 +122,31 @@ impl Raster {
         };
         save(path.as_ref()).map_err(|error| error.in_file(path))
     }
+}
+
+/// The sink of a NumPy, NIfTI or NRRD file, for so many `pages` or for one image.
+pub(super) fn array_sink(format: Format, stack: &StackInfo, pages: Option<usize>) -> ArraySink {
+    let head = match format {
+        Format::Npy => npy::head,
+        Format::Nrrd => nrrd::head,
+        _ => nifti::head,
+    };
+    ArraySink::new(format, head, stack.clone(), pages)
+}
+
+/// The warnings about the metadata that a file of this format has no place for.
+pub(super) fn word_dropped(format: Format, pixels: PixelFormat, mut dropped: Metadata) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if dropped.record(WHITE_IS_ZERO).is_some() && pixels.sample().bits() > 1 {
+        let effect = tiff::white_is_zero_effect(pixels.sample());
+        warnings.push(format!("the image is from a TIFF that shows zero as white, so {effect}"));
+    }
+    dropped.extras.retain(|extra| !is_hint(&extra.name));
+    let lost = name_fields(&dropped);
+    if !lost.is_empty() {
+        warnings.push(format!("{format} cannot hold the image's {}; a .qt file keeps everything", lost.join(", ")));
+    }
+    warnings
 }
 
 /// The names of the fields that are present.

@@ -16,6 +16,7 @@ mod parts;
 mod plan;
 mod rule;
 mod stack_encoder;
+mod stack_statistics;
 
 pub use combine::{CombineOptions, Combined, combine, invert, vote};
 pub use encoder::{Encoder, encode};
@@ -25,3 +26,4 @@ pub use options::Options;
 pub use output::Report;
 pub(crate) use output::write_tiles;
 pub use stack_encoder::StackEncoder;
+pub use stack_statistics::StackStatistics;

@@ -19,6 +19,11 @@ pub struct Options {
 }
 
 impl Options {
+    /// Whether anything is asked for that may change a sample.
+    pub(crate) fn may_lose(&self) -> bool {
+        self.merging != Merging::default()
+    }
+
     /// Trades time for size.
     pub fn effort(self, effort: Effort) -> Self {
         Self { effort, ..self }

@@ -50,8 +50,19 @@ impl View {
         Self { resampling: Some(resampling), ..self }
     }
 
+    /// Whether it is a level whose rule is left to the pixels.
+    pub(super) fn lacks_rule(&self) -> bool {
+        self.level > 0 && self.resampling.is_none()
+    }
+
+    /// The first pixel of the full image that the view takes in, and the side of a block, unless it is the whole image.
+    pub(crate) fn grid(&self) -> Option<([u32; 2], f64)> {
+        let corner = self.reach().map_or([0, 0], |reach| [reach.x, reach.y]);
+        ((corner, self.level) != ([0, 0], 0)).then(|| (corner, f64::from(self.level).exp2()))
+    }
+
     /// The pixels of the full image that the view takes in, unless that is all of them or the view is unsound.
-    pub(super) fn reach(&self) -> Option<Rect> {
+    pub(crate) fn reach(&self) -> Option<Rect> {
         let is_sound = |window: &Rect| {
             let largest = Rect::new(0, 0, Size::MAX_SIDE, Size::MAX_SIDE);
             window.intersection(largest) == Some(*window) && self.level <= Size::MAX_SIDE.ilog2()

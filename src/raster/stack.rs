@@ -10,7 +10,8 @@ pub struct StackInfo {
     /// the number of pages. Empty for a plain list.
     pub axes: Vec<u32>,
     /// Where the voxels lie, if the source says. Each row gives one world coordinate of a voxel's centre from its
-    /// column, row, page and 1.
+    /// column, row, place along the last axis and 1. In a body they grow to the right, the front and the head (RAS). They
+    /// are millimetres, if the source names a unit.
     pub affine: Option<[[f64; 4]; 3]>,
     /// Records that only the source's file format understands, such as a NIfTI header.
     pub extras: Vec<Extra>,

@@ -167,6 +167,17 @@ impl<R: Read + Seek> StackDecoder<R> {
         self.limits.check_total_pixels(pixels).map(|()| shapes).map_err(|error| self.blame(error))
     }
 
+    /// The middle page of the group that takes the most bytes for each page.
+    pub(crate) fn most_detailed_page(&mut self) -> Result<usize> {
+        let mut most = (0, 0);
+        self.for_each_directory(|directory| {
+            let details =
+                directory.groups.iter().map(|group| (group.detail(), group.pages.start + group.pages.len() / 2));
+            most = details.fold(most, Ord::max);
+        })?;
+        Ok(most.1.min(self.page_count() - 1))
+    }
+
     /// The first page that has this name. Where names are in order, as a folder's are, it reads few directories.
     ///
     /// # Errors

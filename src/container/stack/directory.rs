@@ -112,6 +112,12 @@ pub(super) struct Group {
 }
 
 impl Group {
+    /// The length of its longest pile, for each page.
+    pub fn detail(&self) -> u64 {
+        let length = |(_, pile): &(u64, Pile)| if let Pile::Mixed(record) = pile { record.length } else { 0 };
+        self.piles.iter().map(length).max().unwrap_or(0).div_ceil(self.pages.len() as u64)
+    }
+
     /// The pile in a column and a row of tiles.
     pub fn pile(&self, column: u32, row: u32) -> &Pile {
         let place = u64::from(row) * u64::from(self.size.in_blocks(TILE_LOG2).width) + u64::from(column);

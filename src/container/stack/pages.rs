@@ -32,8 +32,12 @@ impl<R: Read + Seek> StackDecoder<R> {
     /// Says that pages will be read in order, so that the next groups are decoded along with each, on all cores.
     #[must_use]
     pub fn reading_ahead(mut self) -> Self {
-        self.reads_ahead = true;
+        self.read_ahead();
         self
+    }
+
+    pub(crate) fn read_ahead(&mut self) {
+        self.reads_ahead = true;
     }
 
     /// A page, counting from 0, for all that works on a file of one image. Nothing is ever read from an `S`, so any will

@@ -1,14 +1,18 @@
 //! What is left of a stack that has lost its end.
 
-use std::io::{Read, Seek};
+use std::io::{Empty, Read, Seek};
 
 use super::StackDecoder;
 use super::contents::Contents;
 use super::decoder::read_directory;
 use super::front::Front;
+use crate::coding::Stored;
 use crate::container::reader::Source;
+use crate::container::{Decoder, Holder};
 use crate::error::Result;
-use crate::raster::Limits;
+use crate::geometry::Block;
+use crate::raster::tile::{TILE_LOG2, Tile};
+use crate::raster::{ImageInfo, Limits, PageInfo};
 
 impl<R: Read + Seek> StackDecoder<R> {
     /// Opens a file that may be cut short or damaged. Without its table of contents, it has the groups before the cut or
@@ -40,6 +44,21 @@ impl<R: Read + Seek> StackDecoder<R> {
             stack.forget_axes();
         }
         Ok(stack)
+    }
+
+    /// The first page whose directory is whole.
+    pub(crate) fn first_sound_page(&mut self) -> Result<PageInfo> {
+        let firsts = Vec::from_iter(self.contents.chapters.iter().map(|chapter| chapter.pages.start));
+        firsts.into_iter().find_map(|page| self.page_info(page).ok()).map_or_else(|| self.page_info(0), Ok)
+    }
+
+    /// A page of nodata or zero, in place of one that is lost.
+    pub(crate) fn blank_page(&self, info: &ImageInfo) -> Result<Decoder<Empty>> {
+        let stored = std::iter::repeat_n(info.stored_nodata().unwrap_or(0), info.format.bands());
+        let (whole, mut holder) = (info.size.width.max(info.size.height), Holder::new(info, self.limits, usize::MAX)?);
+        let block = Block::at(0, 0, whole.next_power_of_two().ilog2().max(TILE_LOG2));
+        holder.push(vec![(block, Stored::Dense(Tile::Uniform(info.format.pixel_from_stored(stored))))])?;
+        Ok(Decoder::from_holder(holder))
     }
 
     /// Whether [`StackDecoder::salvage`] found no table of contents, so that pages may be missing at the end.

@@ -16,6 +16,9 @@ struct Source<'a> {
 }
 
 pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
+    if options.name.is_some() {
+        options.choose_frame(1)?;
+    }
     let file_bytes = input.seek(SeekFrom::End(0))?;
     input.rewind()?;
     let mut source = Source { header: Header::read(&mut input)?, input, frame_was_chosen: options.frame.is_some() };

@@ -1,143 +1,101 @@
-//! An array's rows, in either order and byte order.
+//! What an array's axes are taken for, since it does not say.
 
-use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::io::Read;
 
+use super::ALL_AXES;
+use super::fortran::Transposed;
 use super::header::{Header, refuse};
 use crate::error::{Error, Result};
-use crate::formats::packing::pack_bits;
-use crate::formats::source::{Input, Opened, RowSource};
+use crate::formats::array::{Array, Elements, Plain};
+use crate::formats::source::{Input, Opened, OpenedStack};
 use crate::formats::{Format, ReadOptions};
-use crate::raster::{ImageInfo, Limits, PixelFormat, zeroed};
+use crate::note::{Note, Remedy};
+use crate::raster::records::LEADING_AXIS;
+use crate::raster::{PixelFormat, StackInfo};
 
-/// A strip of a Fortran array costs a seek for each column, so it has this many bytes or rows, whichever is more.
-const STRIP_BYTES: usize = 16 << 20;
-const STRIP_ROWS: usize = 256;
-/// Reading through a column of this length is cheaper than seeking past it.
-const SHORT_COLUMN_BYTES: u64 = 4096;
+/// A last axis that is no longer than this is likely to be bands.
+const USUAL_BANDS: u64 = 4;
 
-struct Source<'a> {
-    /// The array's elements in C order.
-    elements: Box<dyn Read + Send + 'a>,
-    format: PixelFormat,
-    is_big_endian: bool,
-    /// One row of booleans, where they are to be packed.
-    booleans: Vec<u8>,
+pub(in crate::formats) fn has_pages(mut input: impl Read, options: &ReadOptions) -> Result<bool> {
+    Ok(options.is_stack && Header::read(&mut input)?.shape.len() > 2)
 }
 
 pub(in crate::formats) fn open<'a>(mut input: Input<'a>, options: &ReadOptions) -> Result<Opened<'a>> {
-    options.choose_frame(1)?;
-    let Header { sample, is_big_endian, is_fortran_order, shape } = Header::read(&mut input)?;
-    let (height, width, bands) = match shape[..] {
-        [height, width] => (height, width, None),
-        [height, width, bands @ 1..=0xffff] => (height, width, Some(bands as usize)),
-        [_, _, bands] => return Err(refuse(format_args!("has {bands} bands"), "1 to 65535 along the last axis")),
-        _ => {
-            let what = format!("is {}-dimensional", shape.len());
+    let header = Header::read(&mut input)?;
+    if options.is_stack && header.shape.len() > 2 {
+        return as_stack(input, &header, options)?.into_page(options);
+    }
+    let (page_axes, doubt) = match header.shape[..] {
+        [_, _] => (0, None),
+        [1, height, width] if width > USUAL_BANDS => {
+            (1, Some(format!("the array of shape (1, {height}, {width}) is taken as one page, not as one row")))
+        }
+        [rows, width, bands] if bands > USUAL_BANDS.max(rows) => {
+            (0, Some(format!("the array of shape ({rows}, {width}, {bands}) is taken as {rows} rows of {bands} bands")))
+        }
+        [_, _, _] => (0, None),
+        [] | [_] => {
+            let what = format!("is {}-dimensional", header.shape.len());
             return Err(refuse(what, "the shape (height, width) or (height, width, bands)"));
         }
+        _ => {
+            let axes = header.shape.len();
+            let cause =
+                format!("the array is {axes}-dimensional, and an image is (height, width) or (height, width, bands)");
+            return Err(Error::unsupported(cause).or(Remedy::ReadAsStack));
+        }
     };
-    let (Ok(width), Ok(height)) = (width.try_into(), height.try_into()) else {
-        return Err(Error::limit(format!("the array is {width} x {height}, and a side may be at most 2^30; split it")));
-    };
-    let info = ImageInfo::new(width, height, PixelFormat::of_array(sample, bands)?);
-    info.check()?;
-    let (format, start) = (info.format, input.stream_position()?);
-    let present = u128::from(input.seek(SeekFrom::End(0))?.saturating_sub(start));
-    let wanted = u128::from(info.size.area()) * format.pixel_bytes() as u128;
-    if present < wanted {
-        return Err(Format::Npy.damaged(format_args!("it has {present} of the array's {wanted} bytes")));
+    let stack = pages(input, &header, page_axes, options)?;
+    let mut opened = stack.into_page(options).map_err(|error| match (&doubt, options.frame) {
+        (Some(_), Some(1..)) => error.or(Remedy::ReadAsStack),
+        _ => error,
+    })?;
+    if page_axes == 1 {
+        opened.info.metadata.add_record(LEADING_AXIS, []);
     }
-    input.seek(SeekFrom::Start(start))?;
-    let elements: Box<dyn Read + Send + 'a> = match is_fortran_order {
-        true => Box::new(Transposed::new(input, start, &info, &options.limits)?),
-        false => Box::new(input),
-    };
-    let booleans =
-        zeroed(if format.is_one_bit() { options.limits.check_bytes("a row", width.into(), 1)? } else { 0 })?;
-    let mut opened = Opened::new(info, Source { elements, format, is_big_endian, booleans });
-    if present > wanted {
-        let rest = present - wanted;
-        opened.losses.push(format!("{rest} bytes after the first array are not read; save each array to its own file"));
-    }
+    opened.doubts.extend(doubt.map(|doubt| Note::new(doubt).or(Remedy::ReadAsStack)));
     Ok(opened)
 }
 
-impl RowSource for Source<'_> {
-    fn read_rows(&mut self, rows: &mut [u8]) -> Result<()> {
-        if self.format.is_one_bit() {
-            for row in rows.chunks_exact_mut(self.booleans.len().div_ceil(8)) {
-                self.elements.read_exact(&mut self.booleans)?;
-                pack_bits(&self.booleans, row);
-            }
-            return Ok(());
-        }
-        self.elements.read_exact(rows)?;
-        let sample = self.format.sample();
-        if sample.bits() == 1 {
-            rows.iter_mut().for_each(|boolean| *boolean = u8::from(*boolean != 0));
-        } else if self.is_big_endian {
-            rows.chunks_exact_mut(sample.bytes()).for_each(<[u8]>::reverse);
-        }
-        Ok(())
-    }
+pub(in crate::formats) fn open_stack<'a>(mut input: Input<'a>, options: &ReadOptions) -> Result<OpenedStack<'a>> {
+    let header = Header::read(&mut input)?;
+    as_stack(input, &header, options)
 }
 
-/// A Fortran array, which holds each band's columns one after another, in C order a strip of rows at a time.
-struct Transposed<'a> {
-    input: Input<'a>,
-    /// Where the first column's next element lies in the file.
-    offset: u64,
-    format: PixelFormat,
-    row_bytes: usize,
-    column_bytes: u64,
-    rows_left: usize,
-    strip: Vec<u8>,
-    /// How much of `strip` has been handed on.
-    taken: usize,
+fn as_stack<'a>(input: Input<'a>, header: &Header, options: &ReadOptions) -> Result<OpenedStack<'a>> {
+    let (axes, last) = (header.shape.len(), header.shape.last().copied().unwrap_or(0));
+    let has_bands = axes == 4 || (axes > 4 && last <= USUAL_BANDS);
+    let mut stack = pages(input, header, axes.saturating_sub(2 + usize::from(has_bands)), options)?;
+    if axes > 4 || (has_bands && last > USUAL_BANDS) {
+        let names = if has_bands { "height, width and bands" } else { "height and width" };
+        stack.remarks.push(format!("the last axes of the array of shape {:?} are taken as {names}", header.shape));
+    }
+    Ok(stack)
 }
 
-impl<'a> Transposed<'a> {
-    fn new(input: Input<'a>, offset: u64, info: &ImageInfo, limits: &Limits) -> Result<Self> {
-        let (format, height) = (info.format, info.size.height as usize);
-        let row_bytes = limits.check_bytes("a row", info.size.width.into(), format.pixel_bytes())?;
-        let allowed_rows = usize::try_from(limits.max_bytes).unwrap_or(usize::MAX) / row_bytes;
-        let strip = zeroed((STRIP_BYTES / row_bytes).max(STRIP_ROWS).min(height).min(allowed_rows) * row_bytes)?;
-        let column_bytes = height as u64 * format.sample().bytes() as u64;
-        let input =
-            if column_bytes > SHORT_COLUMN_BYTES { BufReader::with_capacity(0, input.into_inner()) } else { input };
-        Ok(Self { input, offset, format, row_bytes, column_bytes, rows_left: height, taken: strip.len(), strip })
-    }
-
-    fn fill_strip(&mut self) -> std::io::Result<()> {
-        let (rows, sample_bytes) =
-            (self.rows_left.min(self.strip.len() / self.row_bytes), self.format.sample().bytes());
-        self.strip.truncate(rows * self.row_bytes);
-        let mut piece = vec![0; rows * sample_bytes];
-        self.input.seek(SeekFrom::Start(self.offset))?;
-        let mut gap = 0;
-        for band_start in (0..self.format.pixel_bytes()).step_by(sample_bytes) {
-            for start in (band_start..self.row_bytes).step_by(self.format.pixel_bytes()) {
-                self.input.seek_relative(gap)?;
-                self.input.read_exact(&mut piece)?;
-                gap = (self.column_bytes - piece.len() as u64) as i64;
-                for (row, element) in self.strip.chunks_exact_mut(self.row_bytes).zip(piece.chunks_exact(sample_bytes))
-                {
-                    self.format.sample().store(self.format.sample().load(element), &mut row[start..]);
-                }
-            }
+/// The array, whose first `page_axes` are not a page's own.
+fn pages<'a>(input: Input<'a>, header: &Header, page_axes: usize, options: &ReadOptions) -> Result<OpenedStack<'a>> {
+    let (sides, page) = header.shape.split_at(page_axes);
+    let (height, width, bands) = match *page {
+        [height, width] => (height, width, None),
+        [height, width, bands @ 1..=0xffff] => (height, width, Some(bands as usize)),
+        _ => {
+            return Err(refuse(
+                format_args!("has {} bands", page.last().unwrap_or(&0)),
+                "1 to 65535 along the last axis",
+            ));
         }
-        (self.offset, self.rows_left, self.taken) = (self.offset + piece.len() as u64, self.rows_left - rows, 0);
-        Ok(())
+    };
+    let (format, is_big_endian) = (PixelFormat::of_array(header.sample, bands)?, header.is_big_endian);
+    let array = Array { file_format: Format::Npy, sides: sides.into(), width, height, format, is_big_endian };
+    array.measure(&options.limits)?;
+    let elements: Box<dyn Elements + 'a> = match header.is_fortran_order {
+        true => Box::new(Transposed::new(input, &header.shape, header.sample.bytes(), &options.limits)?),
+        false => Box::new(Plain::new(input)?),
+    };
+    let mut info = StackInfo::default();
+    if sides.split_last().is_some_and(|(_, slower)| slower.contains(&1)) {
+        info.add_record(ALL_AXES, Vec::from_iter(sides.iter().flat_map(|side| side.to_le_bytes())));
     }
-}
-
-impl Read for Transposed<'_> {
-    fn read(&mut self, bytes: &mut [u8]) -> std::io::Result<usize> {
-        if self.taken == self.strip.len() && self.rows_left > 0 {
-            self.fill_strip()?;
-        }
-        let count = (&self.strip[self.taken..]).read(bytes)?;
-        self.taken += count;
-        Ok(count)
-    }
+    array.open(elements, info, &options.limits)
 }

@@ -19,7 +19,10 @@ pub(super) const ROLES: [Role; 6] = [Role::World, Role::Prj, Role::AuxXml, Role:
 
 /// Whether GDAL reads side-cars beside a file of this format.
 pub(super) fn has_side_cars(format: Format) -> bool {
-    !matches!(format, Format::Qt | Format::Npy | Format::Coco | Format::Qoi)
+    !matches!(
+        format,
+        Format::Qt | Format::Npy | Format::Coco | Format::Qoi | Format::Nifti | Format::NiftiGz | Format::Nrrd
+    )
 }
 
 impl Role {

@@ -92,6 +92,11 @@ impl SideCars {
         self.files.extend(prj.map(|text| (Role::Prj, text.into_bytes())));
     }
 
+    /// Where the files will go.
+    pub(in crate::formats) fn paths(&self) -> Vec<PathBuf> {
+        self.image.iter().flat_map(|image| self.files.iter().map(|(role, _)| role.path(image))).collect()
+    }
+
     /// Writes the files, and gives warnings: what went into them, and any older side-car that readers will take for the
     /// image's own.
     ///

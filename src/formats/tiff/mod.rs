@@ -5,6 +5,7 @@
 
 mod carried;
 mod compression;
+mod description;
 mod directory;
 mod fax;
 mod jpeg;
@@ -17,6 +18,7 @@ mod read;
 mod samples;
 mod serialise;
 mod spool;
+mod stack;
 mod tags;
 mod webp;
 mod write;
@@ -24,4 +26,5 @@ mod write;
 pub(super) use mask::{mask_file, read_mask_file};
 pub(super) use metadata::white_is_zero_effect;
 pub(super) use pages::open;
+pub(super) use stack::{has_pages, open_stack, start_stack};
 pub(super) use write::start;

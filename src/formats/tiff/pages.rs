@@ -96,6 +96,11 @@ impl<'a> Pages<'a> {
         self.planes.map_or(self.places.len(), |(count, _)| count)
     }
 
+    pub fn total_pixels(&self) -> Result<u128> {
+        let area = |place: &Place| Ok(u128::from(Layout::of(&self.file.directory_at(place.image)?.0)?.size.area()));
+        Ok(self.places.iter().map(area).sum::<Result<u128>>()? * self.planes.map_or(1, |(count, _)| count as u128))
+    }
+
     /// A page with all its own tags, as one of the file's.
     pub fn open(&self, number: usize) -> Result<Opened<'a>> {
         let place = &self.places[if self.planes.is_some() { 0 } else { number }];

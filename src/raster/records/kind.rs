@@ -1,7 +1,8 @@
 //! What each record speaks of, which decides what becomes of it when the pixels change.
 
 use super::{
-    AUX_XML, BIG_ENDIAN, COMMENT, DESCRIPTION, GDAL_METADATA, MASK_BAND, PLANAR, PRJ, RPC, VALUE_TABLE, WHITE_IS_ZERO,
+    AUX_XML, BIG_ENDIAN, COMMENT, DESCRIPTION, GDAL_METADATA, LEADING_AXIS, MASK_BAND, NIFTI_HEADER, NRRD_HEADER,
+    PLANAR, PRJ, RPC, VALUE_TABLE, WHITE_IS_ZERO,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -42,12 +43,13 @@ pub(super) fn kind_of(name: &str) -> Kind {
         DESCRIPTION => return Kind::Description,
         GDAL_METADATA | AUX_XML => return Kind::Gdal,
         VALUE_TABLE => return Kind::ValueTable,
-        WHITE_IS_ZERO | PLANAR | BIG_ENDIAN => return Kind::Storage,
+        WHITE_IS_ZERO | PLANAR | BIG_ENDIAN | LEADING_AXIS => return Kind::Storage,
         _ => {}
     }
     match name.split_once(':') {
         Some(("png", chunk)) => of_png_chunk(chunk),
         Some(("tiff", tag)) => of_tiff_tag(tag),
+        Some(("stack", _)) => Kind::Storage,
         // A program's own record, which is for that program to keep true.
         _ => Kind::Caption,
     }
@@ -98,6 +100,8 @@ pub(crate) fn record_title(name: &str) -> String {
         ("exif", _) => "Exif".into(),
         (MASK_BAND, _) => "mask band".into(),
         (RPC, _) => "RPCs".into(),
+        (NIFTI_HEADER, _) => "NIfTI header".into(),
+        (NRRD_HEADER, _) => "NRRD header".into(),
         (DESCRIPTION, _) => "description".into(),
         (_, Some(("gdal", suffix))) => format!(".{suffix}"),
         (_, Some(("png", chunk))) => format!("{chunk} chunk"),

@@ -5,12 +5,14 @@ mod follow;
 mod gdal;
 mod kind;
 mod place;
+mod stack;
 mod validity;
 pub(crate) mod xml;
 
 pub(crate) use follow::Change;
 pub(crate) use kind::{is_hint, record_title};
 pub(crate) use place::rpc_numbers;
+pub(crate) use stack::Unit;
 pub(crate) use validity::{Validity, ValidityWriter};
 
 use super::{Extra, Metadata};
@@ -28,6 +30,14 @@ pub(crate) const PRJ: &str = "gdal:prj";
 pub(crate) const DESCRIPTION: &str = "tiff:ImageDescription";
 pub(crate) const GDAL_METADATA: &str = "tiff:GDAL_METADATA";
 pub(crate) const RPC: &str = "tiff:RPCCoefficient";
+/// All of a NIfTI file that comes before the voxels.
+pub(crate) const NIFTI_HEADER: &str = "nifti:header";
+/// The lines of a NRRD header, without those that say where the samples are.
+pub(crate) const NRRD_HEADER: &str = "nrrd:header";
+/// The extension of the format that a page of a folder had, if its name does not say.
+pub(crate) const FILE_FORMAT: &str = "stack:format";
+/// It has no data, and says that the image was an array of shape (1, height, width).
+pub(crate) const LEADING_AXIS: &str = "npy:leading axis";
 
 // These have no data, and say how a TIFF stored the pixels.
 pub(crate) const WHITE_IS_ZERO: &str = "tiff:WhiteIsZero";
