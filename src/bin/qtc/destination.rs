@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use qtc::formats::OutputFile;
+use qtc::formats::{Format, OutputFile};
 use qtc::{Error, ErrorKind, Result};
 
 use crate::flags::Global;
@@ -23,7 +23,8 @@ pub struct Destination {
 
 /// The default output's name for one input: beside it, or standard output for standard input.
 pub fn beside(input: &Path, extension: &str) -> PathBuf {
-    if is_standard_stream(input) { input.to_owned() } else { input.with_extension(extension) }
+    // This takes both parts of `.nii.gz` off.
+    if is_standard_stream(input) { input.to_owned() } else { Format::Qt.rename(input).with_extension(extension) }
 }
 
 impl Destination {
@@ -63,6 +64,17 @@ impl Destination {
 
     pub fn is_standard_output(&self) -> bool {
         self.path.is_none()
+    }
+
+    /// Whether the name is a folder's: one that is there, or any that ends in a stroke.
+    pub fn is_folder(&self) -> bool {
+        let ends_in_stroke = |path: &Path| path.to_string_lossy().ends_with(std::path::is_separator);
+        self.path.as_deref().is_some_and(|path| ends_in_stroke(path) || path.is_dir())
+    }
+
+    /// Counts what was written to the files of a folder.
+    pub fn wrote(&mut self, bytes: u64) {
+        self.bytes = bytes;
     }
 
     pub fn bytes(&self) -> u64 {

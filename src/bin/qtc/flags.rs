@@ -19,6 +19,12 @@ pub struct Global {
     /// Read frame or page N, counting from 0, of a file that has several
     #[arg(long, global = true, value_name = "N")]
     pub frame: Option<u32>,
+    /// Read the page that has this name, in a stack that was made of a folder
+    #[arg(long, global = true, value_name = "NAME", conflicts_with = "frame")]
+    pub name: Option<String>,
+    /// Take an array's first axis, or a folder's images, as the pages of a stack
+    #[arg(long, global = true)]
+    pub stack: bool,
     /// Decode at most N pixels; K, M, G or T multiplies by a power of 1024 [default: 16G]
     #[arg(long, global = true, value_name = "N", value_parser = parse_count)]
     max_pixels: Option<u64>,
@@ -40,14 +46,20 @@ impl Global {
     }
 
     pub fn read_options(&self) -> ReadOptions {
-        self.frame.into_iter().fold(ReadOptions::default().limits(self.limits()), ReadOptions::frame)
+        let options = ReadOptions::default().limits(self.limits()).stack(self.stack);
+        self.name.iter().fold(self.frame.into_iter().fold(options, ReadOptions::frame), ReadOptions::name)
+    }
+
+    /// Whether `--frame` or `--name` is given.
+    pub fn chooses_page(&self) -> bool {
+        self.frame.is_some() || self.name.is_some()
     }
 }
 
 #[derive(clap::Args)]
 pub struct OutputFlags {
-    /// Write this format, whatever the extension: qt, png, tif, pbm, pgm, ppm, pam, pnm, npy, json, gif, bmp, webp, tga
-    /// or qoi
+    /// Write this format, whatever the extension: qt, png, tif, pbm, pgm, ppm, pam, pnm, npy, nii, nii.gz, nrrd,
+    /// json, gif, bmp, webp, tga or qoi
     #[arg(long, value_name = "EXTENSION")]
     pub format: Option<Format>,
     /// Write the counts of COCO run lengths in this form [default: string]

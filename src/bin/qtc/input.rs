@@ -1,21 +1,22 @@
-//! An input of any format, from a file or a pipe, as rows or as a tree.
+//! An input of any format, from a file or a pipe, as rows, as a tree or as a stack.
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
 
-use qtc::formats::{Format, ReadOptions, Reader};
+use qtc::formats::{Format, ReadOptions, Reader, StackReader};
 use qtc::{
     Decoder, Effort, Encoder, Error, ErrorKind, Foreground, ImageInfo, Mask, Metadata, Options, Report, Result, Rle,
-    Salvage, Transform,
+    Salvage, StackDecoder, Transform,
 };
 use tempfile::SpooledTempFile;
 
 use crate::flags::{Global, PixelFlags};
+use crate::pages::Extent;
 use crate::progress::Progress;
 use crate::reopened::Reopened;
-use crate::report;
+use crate::report::{self, unreadable};
+use crate::survey::{Direction, Survey};
 
 /// A spool moves from memory to a temporary file at this length.
 const SPOOL_MEMORY_BYTES: usize = 8 << 20;
@@ -27,6 +28,8 @@ impl<T: Read + Seek + Send + Sync> Seekable for T {}
 
 pub type Tree = Decoder<Box<dyn Seekable>>;
 
+pub type Stack = StackDecoder<Box<dyn Seekable>>;
+
 pub struct Input {
     /// What messages call it.
     pub name: PathBuf,
@@ -35,6 +38,10 @@ pub struct Input {
     data: Box<dyn Seekable>,
     /// Whether `name` is a path, beside which there may be side-cars.
     is_file: bool,
+    /// Whether it holds pages, of which the flags may choose one.
+    pub has_pages: bool,
+    /// The images of a folder, of which `format` and `data` are the first one's; and how many other files it has.
+    folder: Option<(Vec<PathBuf>, u64)>,
 }
 
 pub fn is_standard_stream(path: &Path) -> bool {
@@ -62,22 +69,44 @@ pub fn new_spool() -> SpooledTempFile {
 }
 
 impl Input {
-    pub fn open(path: &Path) -> Result<Self> {
+    /// With `--stack`, a folder is an input too.
+    pub fn open(path: &Path, global: &Global) -> Result<Self> {
         let name = name_of(path);
         let open = || {
+            if global.stack && !is_standard_stream(path) && path.is_dir() {
+                return Self::open_folder(path, global);
+            }
             let (mut data, bytes) = open_seekable(path)?;
-            Ok(Self {
-                name: name.to_owned(),
-                format: Format::detect(&mut data)?,
-                bytes,
-                data,
-                is_file: !is_standard_stream(path),
-            })
+            let (format, is_file) = (Format::detect(&mut data)?, !is_standard_stream(path));
+            // What is wrong with a header is said when it is read.
+            let has_pages = StackReader::recognises(&mut data, &global.read_options()).unwrap_or(false);
+            Ok(Self { name: name.to_owned(), format, bytes, data, is_file, has_pages, folder: None })
         };
         open().map_err(|error: Error| error.in_file(name))
     }
 
-    pub fn open_all(paths: &[PathBuf]) -> Result<Vec<Self>> {
+    fn open_folder(path: &Path, global: &Global) -> Result<Self> {
+        // `.qt` files beside other images are more likely made of them than more pages.
+        let mut surveys =
+            [Direction::Encode, Direction::Decode].into_iter().map(|kind| Survey::of(path, path, kind, global));
+        let Some(survey) = surveys.find(|survey| !survey.images.is_empty() || !survey.failures.is_empty()) else {
+            return Err(Error::new(ErrorKind::InvalidInput, "the folder has no images; name another"));
+        };
+        if let Some((folder, error)) = survey.failures.into_iter().next() {
+            return Err(error.in_file(folder));
+        }
+        let bytes = survey.images.iter().filter_map(|image| image.metadata().ok()).map(|about| about.len()).sum();
+        let first = Self::open(&survey.images[0], global)?;
+        Ok(Self {
+            name: path.to_owned(),
+            bytes,
+            has_pages: true,
+            folder: Some((survey.images, survey.passed_over)),
+            ..first
+        })
+    }
+
+    pub fn open_all(paths: &[PathBuf], global: &Global) -> Result<Vec<Self>> {
         if paths.iter().filter(|path| is_standard_stream(path)).count() > 1 {
             return Err(Error::new(
                 ErrorKind::InvalidInput,
@@ -85,7 +114,7 @@ impl Input {
             ));
         }
         let open = |(number, path): (usize, &PathBuf)| {
-            let mut input = Self::open(path)?;
+            let mut input = Self::open(path, global)?;
             let is_closed = number >= MOST_HELD_OPEN && !is_standard_stream(path);
             if let Some(about) = is_closed.then(|| path.metadata().ok()).flatten().filter(|about| about.is_file()) {
                 input.data = Box::new(Reopened::new(path, about));
@@ -95,26 +124,128 @@ impl Input {
         paths.iter().enumerate().map(open).collect()
     }
 
+    /// Whether the command is to work on a stack: the input has pages, and the flags choose none of them.
+    pub fn is_stack(&self, global: &Global) -> bool {
+        self.has_pages && !global.chooses_page()
+    }
+
+    /// Whether it is a `.qt` file, of one image or of several pages.
+    pub fn is_qt(&self) -> bool {
+        self.format == Format::Qt && self.folder.is_none()
+    }
+
+    pub fn is_folder(&self) -> bool {
+        self.folder.is_some()
+    }
+
+    fn read_options(&mut self, pixels: &PixelFlags, global: &Global) -> Result<ReadOptions> {
+        let mut options = global.read_options();
+        if self.is_file {
+            options = options.beside(&self.name);
+        }
+        if let Some(channel) = pixels.channel {
+            // A channel's name needs a first look at the data.
+            let look = match (self.is_folder(), self.is_stack(global)) {
+                (true, _) => ReadOptions::default().limits(global.limits()),
+                (_, true) => options.clone().frame(0),
+                _ => options.clone(),
+            };
+            options = options.channel(channel.band(|| Ok(Reader::new(&mut self.data, &look)?.info().clone()))?);
+        }
+        Ok(pixels
+            .binarize
+            .into_iter()
+            .fold(options, ReadOptions::binarize)
+            .keep_nodata(pixels.keep_nodata == Some(true)))
+    }
+
+    /// The rows of the image, or of the page that the flags choose.
     pub fn into_rows(mut self, pixels: &PixelFlags, global: &Global) -> Result<Reader> {
         let name = self.name.clone();
-        let open = || {
-            let mut options = pixels.binarize.into_iter().fold(global.read_options(), ReadOptions::binarize);
-            if self.is_file {
-                options = options.beside(&name);
+        let open = || match self.folder {
+            Some(_) => self.into_pages(pixels, global)?.image(),
+            None => {
+                self.read_options(pixels, global).and_then(|options| Ok(Reader::new(self.data, &options)?.named(&name)))
             }
-            options = options.keep_nodata(pixels.keep_nodata == Some(true));
-            if let Some(channel) = pixels.channel {
-                // A reader keeps its data, and a channel's name needs a first look at it.
-                let shared = Shared(Arc::new(Mutex::new(self.data)));
-                let info = || Ok(Reader::new(shared.clone(), &global.read_options())?.info().clone());
-                options = options.channel(channel.band(info)?);
-                self.data = Box::new(shared);
-            }
-            Reader::new(self.data, &options)
         };
         let reader = open().map_err(|error| error.in_file(&name))?;
         report::warn(&name, reader.warnings());
-        Ok(reader.named(name))
+        reader.doubts().iter().for_each(|doubt| {
+            report::remark("note", format_args!("{}: {}", name.display(), crate::remedy::word(doubt)))
+        });
+        Ok(reader)
+    }
+
+    /// The pages, as rows. An image, or the page that the flags choose, is a stack of one.
+    pub fn into_pages(mut self, pixels: &PixelFlags, global: &Global) -> Result<StackReader> {
+        let name = self.name.clone();
+        let options = self.read_options(pixels, global).map_err(|error| error.in_file(&name))?;
+        let Some((images, others)) = self.folder else {
+            return Ok(StackReader::new(self.data, &options).map_err(|error| error.in_file(&name))?.named(name));
+        };
+        if others > 0 && !global.chooses_page() {
+            report::warn(
+                &name,
+                &[format!("{others} of its files are left out of the stack, which has only the images")],
+            );
+        }
+        StackReader::of_files(name, images, &options)
+    }
+
+    /// The stack, and the effort of a `.qt` file. Any other input, or one whose pixels are to change, is first encoded to
+    /// a temporary file. An image, or the page that the flags choose, is a stack of one.
+    pub fn into_stack(mut self, pixels: &PixelFlags, global: &Global) -> Result<(Stack, Option<Effort>)> {
+        let (name, limits) = (self.name.clone(), global.limits());
+        let open = || {
+            if self.is_qt() && self.is_stack(global) && !pixels.change_pixels() {
+                let stack = StackDecoder::with_limits(self.data, limits)?;
+                let effort = stack.effort();
+                return Ok((stack, Some(effort)));
+            }
+            let effort = self.effort(global)?;
+            let (mut pages, mut spool) = (self.into_pages(pixels, global)?, new_spool());
+            encode_pages(
+                &name,
+                &mut pages,
+                &Options::default().effort(Effort::Fast).limits(limits),
+                pixels,
+                &mut spool,
+            )?;
+            spool.rewind()?;
+            Ok((StackDecoder::with_limits(Box::new(spool) as Box<dyn Seekable>, limits)?, effort))
+        };
+        let (stack, effort) = open().map_err(|error: Error| error.in_file(&name))?;
+        report::warn(&name, stack.info().scale_warning().as_slice());
+        Ok((stack.named(name), effort))
+    }
+
+    /// A `.qt` stack as it is, or what is left of it.
+    pub fn into_own_stack(self, salvages: bool, global: &Global) -> Result<Stack> {
+        let open = if salvages { StackDecoder::salvage } else { StackDecoder::with_limits };
+        Ok(open(self.data, global.limits()).map_err(|error| error.in_file(&self.name))?.named(self.name))
+    }
+
+    /// The format that a stack goes back to unless another is named; `None` if its pages were the files of a folder.
+    pub fn source_format(&mut self, global: &Global) -> Option<Format> {
+        let mut look = || {
+            let mut stack = StackDecoder::salvage(&mut self.data, global.limits()).ok()?;
+            let has = |name: &str| stack.info().extras.iter().any(|extra| extra.name.starts_with(name));
+            let volume = has("nifti:").then_some(Format::NiftiGz).or(has("nrrd:").then_some(Format::Nrrd));
+            Some((volume, stack.page_info(0).ok()?.name.is_some()))
+        };
+        let (volume, has_names) = look().unwrap_or_default();
+        self.data.rewind().ok();
+        (!has_names).then_some(volume.unwrap_or(Format::Tiff))
+    }
+
+    /// The effort of a `.qt` file.
+    fn effort(&mut self, global: &Global) -> Result<Option<Effort>> {
+        let effort = match (self.is_qt(), self.has_pages) {
+            (false, _) => return Ok(None),
+            (true, true) => StackDecoder::with_limits(&mut self.data, global.limits())?.effort(),
+            (true, false) => Decoder::with_limits(&mut self.data, global.limits())?.effort(),
+        };
+        Ok(Some(effort))
     }
 
     /// Size, pixel format and metadata. A `.qt` file may have more pixels than could be decoded.
@@ -135,14 +266,13 @@ impl Input {
     pub fn into_tree(mut self, pixels: &PixelFlags, global: &Global) -> Result<(Tree, Option<Effort>)> {
         let (name, limits) = (self.name.clone(), global.limits());
         let open = || {
-            let is_tree = self.format == Format::Qt;
-            if is_tree && !pixels.change_pixels() {
+            if self.is_qt() && !self.has_pages && !pixels.change_pixels() {
                 let tree = Decoder::with_limits(self.data, limits)?;
                 let effort = tree.effort();
                 return Ok((tree, Some(effort)));
             }
-            let effort = if is_tree { Some(Decoder::with_limits(&mut self.data, limits)?.effort()) } else { None };
-            if self.format == Format::Coco && !pixels.change_pixels() {
+            let effort = self.effort(global)?;
+            if self.format == Format::Coco && !self.has_pages && !pixels.change_pixels() {
                 return Ok((Tree::from_mask(&Rle::read_json(self.data, limits)?.to_mask(limits)?, limits)?, None));
             }
             let mut reader = self.into_rows(pixels, global)?;
@@ -157,20 +287,19 @@ impl Input {
     }
 }
 
-/// Data that several readers take turns with.
-#[derive(Clone)]
-struct Shared(Arc<Mutex<Box<dyn Seekable>>>);
-
-impl Read for Shared {
-    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).read(bytes)
-    }
-}
-
-impl Seek for Shared {
-    fn seek(&mut self, to: io::SeekFrom) -> io::Result<u64> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).seek(to)
-    }
+/// Encodes all the pages, and says what a person should know of how they were read.
+pub fn encode_pages(
+    name: &Path,
+    pages: &mut StackReader,
+    options: &Options,
+    pixels: &PixelFlags,
+    out: &mut dyn Write,
+) -> Result<(Extent, Report)> {
+    let (extent, encoded) = Extent::count(name, pages.page_count(), |on_page| pages.encode(out, options, on_page));
+    let encoded = encoded.map_err(|error| if error.kind() == ErrorKind::Io { error } else { error.in_file(name) })?;
+    report::warn(name, &pages.warnings());
+    crate::nodata::report_reading(name, &[pages.notes(), encoded.notes.clone()].concat(), pixels);
+    Ok((extent, encoded))
 }
 
 pub fn encode_rows(name: &Path, reader: &mut Reader, options: &Options, out: &mut dyn Write) -> Result<Report> {
@@ -199,13 +328,6 @@ pub fn transform_of(name: &Path, metadata: &Metadata) -> Option<Transform> {
     transform
 }
 
-pub fn unreadable(cause: io::Error) -> Error {
-    // Unix has these two numbers for a system, and a process, with too many open files.
-    let is_crowded = cfg!(unix) && matches!(cause.raw_os_error(), Some(23 | 24));
-    let advice = if is_crowded { "allow more with `ulimit -n`" } else { "check the path" };
-    io::Error::new(cause.kind(), format!("cannot be read: {cause}; {advice}")).into()
-}
-
 /// The data and its length. A pipe is spooled, since formats are read out of order.
 fn open_seekable(path: &Path) -> Result<(Box<dyn Seekable>, u64)> {
     let refuse = |message| Err(Error::new(ErrorKind::InvalidInput, message));
@@ -218,7 +340,9 @@ fn open_seekable(path: &Path) -> Result<(Box<dyn Seekable>, u64)> {
     let file = File::open(path).map_err(unreadable)?;
     match file.metadata()? {
         about if about.is_file() => Ok((Box::new(file), about.len())),
-        about if about.is_dir() => refuse("it is a folder; name an image in it"),
+        about if about.is_dir() => {
+            refuse("it is a folder; name an image in it, or take its images as pages with --stack")
+        }
         _ => spool(file),
     }
 }

@@ -10,12 +10,14 @@ mod input;
 mod loss;
 mod nodata;
 mod output;
+mod pages;
 mod palette;
 mod progress;
 mod remedy;
 mod reopened;
 mod report;
 mod result;
+mod survey;
 // The library reads JSON with the same code, which is no part of its interface.
 #[path = "../../formats/text.rs"]
 mod text;

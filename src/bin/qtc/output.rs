@@ -1,14 +1,15 @@
-//! An image of any format, to a file or a pipe, from rows or from a tree.
+//! An image of any format, to a file or a pipe, from rows, from a tree or from a stack.
 
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use qtc::formats::{Format, ReadOptions, Reader, SideCars, Writer};
-use qtc::{Decoder, Effort, Foreground, Limits, Result, Size};
+use qtc::formats::{FolderOptions, Format, ReadOptions, Reader, SideCars, StackReader, Writer};
+use qtc::{Decoder, Effort, Foreground, Limits, Result, Size, StackDecoder};
 
 use crate::destination::Destination;
 use crate::flags::{Counts, Global, OutputFlags};
 use crate::input::new_spool;
+use crate::pages::Extent;
 use crate::palette;
 use crate::progress::Progress;
 use crate::report::{self, Fields};
@@ -19,6 +20,8 @@ pub struct Output {
     /// Whether the file has all that it was given.
     pub is_whole: bool,
     counts: Counts,
+    /// Present if the name is a folder's, which only pages can go to.
+    folder: Option<FolderOptions>,
 }
 
 impl Output {
@@ -33,12 +36,15 @@ impl Output {
         let destination = Destination::choose(named, || derive(flags.format.unwrap_or(usual)), flags.force)?;
         let format = match flags.format {
             Some(format) => format,
-            None if destination.name().extension().is_none() => usual,
+            None if destination.name().extension().is_none() || destination.is_folder() => usual,
             None => Format::from_path(destination.name())?,
         };
         let is_idle = flags.counts.is_some() && format != Format::Coco;
         let destination = destination.refuse_if(|_| is_idle, "--counts is for COCO run lengths; name a .json file")?;
+        let folder =
+            flags.format.into_iter().fold(FolderOptions::default().replace(flags.force), FolderOptions::format);
         Ok(Self {
+            folder: destination.is_folder().then_some(folder),
             destination: destination.for_image()?,
             format,
             counts: flags.counts.unwrap_or(Counts::String),
@@ -58,9 +64,13 @@ impl Output {
         self.destination.is_standard_output()
     }
 
+    pub fn is_folder(&self) -> bool {
+        self.folder.is_some()
+    }
+
     /// The effort for a tree on its way here. One that is only decoded again into another format is packed.
     pub fn effort(&self, wanted: Option<Effort>) -> Effort {
-        if self.format == Format::Qt { wanted.unwrap_or_default() } else { Effort::Fast }
+        if self.format == Format::Qt && !self.is_folder() { wanted.unwrap_or_default() } else { Effort::Fast }
     }
 
     pub fn bytes(&self) -> u64 {
@@ -89,15 +99,41 @@ impl Output {
         Ok(())
     }
 
-    /// Takes the `.qt` file that `make` writes. For another format, that file is spooled and then decoded.
+    /// Writes every page, to a file or a folder. A format that holds one image takes a stack of one page.
+    pub fn write_pages(&mut self, pages: &mut StackReader) -> Result<Extent> {
+        let (format, name) = (self.format, self.name().to_owned());
+        if !format.holds_pages() && !self.is_folder() && pages.page_count() == 1 {
+            let mut image = pages.image()?;
+            report::warn(&name, image.warnings());
+            self.is_whole &= image.is_whole();
+            return self.write_rows(&mut image).map(|()| Extent::of(image.info().size, 1));
+        }
+        let (extent, warnings) = Extent::count(&name, pages.page_count(), |on_page| match &self.folder {
+            Some(options) => pages.write_folder(&name, options, on_page).map(|(bytes, warnings)| {
+                self.destination.wrote(bytes);
+                warnings
+            }),
+            None => self.destination.write(|out| pages.write(out, format, on_page)),
+        });
+        let warnings = warnings.map_err(|error| error.in_file(&name))?;
+        self.is_whole &= warnings.is_empty();
+        report::warn(&name, &warnings);
+        Ok(extent)
+    }
+
+    /// Takes the `.qt` file that `make` writes, which may be an image or a stack. For another format, that file is spooled and then decoded.
     pub fn write_tree<T>(&mut self, global: &Global, make: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
-        if self.format == Format::Qt {
+        if self.format == Format::Qt && !self.is_folder() {
             return self.destination.write(make);
         }
         let mut spool = new_spool();
         let made = make(&mut spool)?;
-        if self.format == Format::Coco {
-            spool.rewind()?;
+        spool.rewind()?;
+        let options = ReadOptions::default().limits(global.limits());
+        if StackDecoder::recognises(&mut spool)? {
+            let pages = StackReader::new(spool, &options);
+            return self.write_pages(&mut pages.map_err(|error| error.in_file(self.name()))?).map(|_| made);
+        } else if self.format == Format::Coco {
             let mut tree = Decoder::with_limits(spool, global.limits())?.named(self.name());
             if let Some((_, index)) = palette::doubt(&mut tree, None) {
                 let fact = "the object is index 0, the lighter colour";
@@ -106,7 +142,7 @@ impl Output {
             }
             return self.write_runs(tree, None, global).map(|_| made);
         }
-        let reader = Reader::new(spool, &ReadOptions::default().limits(global.limits()));
+        let reader = Reader::new(spool, &options);
         self.write_rows(&mut reader.map_err(|error| error.in_file(self.name()))?)?;
         Ok(made)
     }
@@ -143,6 +179,15 @@ impl Output {
     pub fn report(&self, size: Size, more: Fields, global: &Global) -> Result<()> {
         let mut fields = Fields::default();
         fields.add_file(self.name(), self.format.extension(), size, self.bytes());
+        fields.extend(more);
+        self.destination.report(&fields, global)
+    }
+
+    /// Says what stack was written, and `more`.
+    pub fn report_stack(&self, extent: Extent, more: Fields, global: &Global) -> Result<()> {
+        let (mut fields, format) =
+            (Fields::default(), if self.is_folder() { "folder" } else { self.format.extension() });
+        fields.add_stack(self.name(), format, extent, self.bytes());
         fields.extend(more);
         self.destination.report(&fields, global)
     }

@@ -23,6 +23,11 @@ impl Progress {
         Self::start(folder, count as u64, "{pos}/{len} files")
     }
 
+    /// Counts the pages of a stack.
+    pub fn of_pages(file: &Path, count: usize) -> Self {
+        Self::start(file, count as u64, "{pos}/{len} pages")
+    }
+
     /// Counts the bytes of a large image's rows.
     pub fn of_rows(file: &Path, info: &ImageInfo) -> Self {
         if info.size.area() < LEAST_PIXELS {

@@ -20,6 +20,8 @@ pub fn word_all(note: &Note) -> String {
             Remedy::RaiseMaxPixels => "raise the limit with --max-pixels".into(),
             Remedy::RaiseMaxPages => "raise the limit with --max-pages".into(),
             Remedy::ChooseFrame { last: None } => "choose one with --frame N, counting from 0".into(),
+            Remedy::ReadAsStack => "read its first axis as pages with --stack".into(),
+            Remedy::Replace => "replace it with --force".into(),
             Remedy::ChooseFrame { last: Some(last) } => format!("the last one is --frame {last}"),
             Remedy::ChooseBand { last } => format!("choose a band with --channel, from 0 to {last}"),
             Remedy::Binarize => "make a mask by brightness with --binarize".into(),

@@ -7,6 +7,7 @@ use std::path::Path;
 use qtc::{Error, Loss, Note, Result, Sample, Size};
 use serde_json::{Map, Value};
 
+use crate::pages::Extent;
 use crate::{escape, progress, remedy};
 
 /// A report's facts, each in the words that people read and under the key that programs read.
@@ -42,9 +43,21 @@ impl Fields {
     }
 
     pub fn add_file(&mut self, name: &Path, extension: &str, size: Size, bytes: u64) {
-        let bits_per_pixel = 8.0 * bytes as f64 / size.area() as f64;
         self.add_name(name).set("format", extension);
         self.say(format_args!("{size} pixels")).set("width", size.width).set("height", size.height);
+        self.add_bytes(bytes, size.area());
+    }
+
+    /// As [`Self::add_file`], for a stack. Pages of several sizes have no width and height.
+    pub fn add_stack(&mut self, name: &Path, extension: &str, Extent { pages, size, pixels }: Extent, bytes: u64) {
+        self.add_name(name).set("format", extension).add_count("page", pages);
+        self.say(size.map_or_else(|| format!("{pixels} pixels in all"), |size| format!("{size} pixels each")));
+        self.set("width", size.map(|size| size.width)).set("height", size.map(|size| size.height));
+        self.add_bytes(bytes, pixels);
+    }
+
+    fn add_bytes(&mut self, bytes: u64, pixels: u64) {
+        let bits_per_pixel = 8.0 * bytes as f64 / pixels as f64;
         self.say(format_args!("{bytes} bytes")).set("bytes", bytes);
         self.say(format_args!("{} bits a pixel", three_figures(bits_per_pixel))).set("bits_per_pixel", bits_per_pixel);
     }
@@ -124,4 +137,11 @@ pub fn warn(file: &Path, warnings: &[String]) {
 
 pub fn notes(notes: &[Note]) {
     notes.iter().for_each(|note| remark("note", remedy::word(note)));
+}
+
+pub fn unreadable(cause: io::Error) -> Error {
+    // Unix has these two numbers for a system, and a process, with too many open files.
+    let is_crowded = cfg!(unix) && matches!(cause.raw_os_error(), Some(23 | 24));
+    let advice = if is_crowded { "allow more with `ulimit -n`" } else { "check the path" };
+    io::Error::new(cause.kind(), format!("cannot be read: {cause}; {advice}")).into()
 }

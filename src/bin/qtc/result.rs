@@ -36,7 +36,7 @@ impl ResultFlags {
         global: &Global,
         operate: impl FnOnce(&mut [Tree], &CombineOptions, &mut dyn Write) -> Result<Combined>,
     ) -> Result<()> {
-        let inputs = Input::open_all(operands)?;
+        let inputs = Input::open_all(operands, global)?;
         let mut output = self.choose_output(default_name)?;
 
         let opened = inputs.into_iter().map(|input| input.into_tree(&self.nodata.apply(&self.mask.pixels), global));
@@ -58,7 +58,7 @@ impl ResultFlags {
         global: &Global,
         make: impl FnOnce(&mut Tree, Option<&Foreground>) -> Result<(Mask, MaskForm)>,
     ) -> Result<()> {
-        let input = Input::open(operand)?;
+        let input = Input::open(operand, global)?;
         let mut output = self.choose_output(default_name)?;
         let name = input.name.clone();
         let (mut tree, effort) = input.into_tree(&self.nodata.apply(&self.mask.pixels), global)?;

@@ -35,7 +35,7 @@ pub struct Args {
 pub fn run(args: &Args, global: &Global) -> Result<()> {
     let mut trees = Vec::new();
     let mut names = Vec::new();
-    for input in Input::open_all(&[args.truth.clone(), args.other.clone()])? {
+    for input in Input::open_all(&[args.truth.clone(), args.other.clone()], global)? {
         names.push(input.name.display().to_string());
         trees.push(input.into_tree(&args.mask.pixels, global)?.0);
     }

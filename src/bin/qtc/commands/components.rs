@@ -43,7 +43,7 @@ fn parse_connectivity(text: &str) -> Result<Connectivity, &'static str> {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let input = Input::open(&args.input)?;
+    let input = Input::open(&args.input, global)?;
     let choose = |path: &PathBuf| Output::choose(Some(path), |_| path.clone(), Format::Qt, &args.writing);
     let (output, name) = (args.output.as_ref().map(choose).transpose()?, input.name.clone());
     let (mut tree, effort) = input.into_tree(&args.mask.pixels, global)?;

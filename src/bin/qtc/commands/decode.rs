@@ -1,10 +1,10 @@
 //! `qtc decode`.
 
-use qtc::formats::{Format, Reader};
+use qtc::formats::{Format, ReadOptions, Reader, StackReader};
 use qtc::{Error, ErrorKind, Foreground, Rect, Resampling, Result, Salvage, View};
 use serde_json::json;
 
-use crate::convert::{Conversion, Converted, Direction, Files};
+use crate::convert::{Conversion, Converted, Direction, Files, Written};
 use crate::flags::{Global, PixelFlags, parse_pixel};
 use crate::input::{Input, Seekable};
 use crate::loss::add_resampling;
@@ -72,7 +72,14 @@ impl PartFlags {
         if self.partial {
             fields.set("missing", json!([])).set("preview_level", ());
         }
-        let reader = if self.partial && input.format == Format::Qt {
+        let reader = if input.is_qt() && input.has_pages {
+            let mut pages = self.open_pages(input, global)?;
+            let reader = pages.image()?;
+            add_resampling(&mut fields, pages.resampling());
+            report::warn(&name, reader.warnings());
+            report::warn(&name, self.describe_lost_pages(&pages, &mut fields).as_slice());
+            return Ok((reader, fields));
+        } else if self.partial && input.is_qt() {
             let salvage = input.into_salvage(global)?;
             let warning = self.describe_loss(&salvage, &mut fields);
             let reader = salvage.into_view(&view)?;
@@ -90,6 +97,34 @@ impl PartFlags {
             report::warn(&name, Reader::warnings(&reader));
         }
         Ok((reader.named(name), fields))
+    }
+
+    /// The part asked for of every page, or of the one that is chosen.
+    fn open_pages(&self, input: Input, global: &Global) -> Result<StackReader> {
+        let (name, view) = (input.name.clone(), self.view());
+        let pages = if input.is_qt() && input.has_pages {
+            let open = if self.partial { StackReader::of_salvage } else { StackReader::of_view };
+            open(input.into_own_stack(self.partial, global)?, &view, &global.read_options())
+        } else if view == View::default() {
+            return input.into_pages(&PixelFlags::default(), global);
+        } else {
+            let stack = input.into_stack(&PixelFlags::default(), global)?.0;
+            StackReader::of_view(stack, &view, &ReadOptions::default().limits(global.limits()))
+        };
+        Ok(pages.map_err(|error| error.in_file(&name))?.named(name))
+    }
+
+    /// Puts what was missing from the pages in `fields`, and gives it in words.
+    fn describe_lost_pages(&self, pages: &StackReader, fields: &mut Fields) -> Option<String> {
+        let missing = pages.missing();
+        if self.partial {
+            let parts = missing.iter().map(|(page, part)| json!([part.x, part.y, page, part.width, part.height, 1]));
+            fields.set("missing", Vec::from_iter(parts)).set("preview_level", ());
+        }
+        let (first, last) = (missing.first()?.0, missing.last()?.0);
+        let lost: u64 = missing.iter().map(|(_, part)| part.size().area()).sum();
+        let place = if first == last { format!("page {first}") } else { format!("pages {first} to {last}") };
+        Some(format!("{lost} pixels are missing (in {place}; --json lists them), and are filled with nodata or zero"))
     }
 
     /// Puts what is missing from the window in `fields`, and gives it in words.
@@ -132,14 +167,20 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let is_part = args.part.partial || args.part.view() != View::default();
     let write = |input: Input, output: &mut Output| {
         let foreground = args.foreground.as_ref();
-        if output.format() == Format::Coco {
+        // One page of a volume keeps its place in a format that can say it.
+        let takes_stack =
+            output.is_folder() || matches!(output.format(), Format::Nifti | Format::NiftiGz | Format::Nrrd);
+        let is_of_pages = input.has_pages && (takes_stack || input.is_stack(global));
+        if is_of_pages && foreground.is_none() && (output.format() != Format::Coco || output.is_folder()) {
+            return write_pages(args, input, output, global);
+        } else if output.format() == Format::Coco {
             let (mut tree, fields) = match is_part {
                 true => args.part.open(input, global).and_then(|(rows, fields)| Ok((rows.into_decoder()?, fields)))?,
                 false => (input.into_tree(&PixelFlags::default(), global)?.0, Fields::default()),
             };
             report::notes(palette::doubt(&mut tree, foreground).map(|doubt| doubt.0).as_slice());
             return output.write_runs(tree, foreground, global).map(|size| Converted {
-                size,
+                written: Written::Image(size),
                 loss: None,
                 is_whole: true,
                 fields,
@@ -150,18 +191,28 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         }
         let (mut reader, fields) = args.part.open(input, global)?;
         output.write_rows(&mut reader).map(|()| Converted {
-            size: reader.info().size,
+            written: Written::Image(reader.info().size),
             loss: None,
             is_whole: reader.is_whole(),
             fields,
         })
     };
-    let is_lossy = global.frame.is_some() || is_part;
+    let is_lossy = global.chooses_page() || is_part;
     args.files.convert(&Conversion { direction: Direction::Decode, is_lossy, write: &write }, global)
 }
 
+fn write_pages(args: &Args, input: Input, output: &mut Output, global: &Global) -> Result<Converted> {
+    let (name, mut fields) = (input.name.clone(), Fields::default());
+    let mut pages = args.part.open_pages(input, global)?;
+    let extent = output.write_pages(&mut pages)?;
+    add_resampling(&mut fields, pages.resampling());
+    report::warn(&name, &pages.warnings());
+    report::warn(&name, args.part.describe_lost_pages(&pages, &mut fields).as_slice());
+    Ok(Converted { written: Written::Pages(extent), loss: None, is_whole: pages.is_whole(), fields })
+}
+
 fn print_pixel(args: &Args, (x, y): (u32, u32), global: &Global) -> Result<()> {
-    let (reader, mut fields) = args.part.open(Input::open(args.files.input())?, global)?;
+    let (reader, mut fields) = args.part.open(Input::open(args.files.input(), global)?, global)?;
     let dot = reader.read_raster()?;
     let samples = Vec::from_iter(dot.pixel(0, 0).iter().flat_map(|pixel| dot.format().samples(pixel)));
     if global.json {

@@ -1,11 +1,11 @@
 //! `qtc encode`.
 
 use qtc::formats::Format;
-use qtc::{ErrorKind, Options, Result};
+use qtc::{Error, ErrorKind, Options, Result};
 
-use crate::convert::{Conversion, Converted, Direction, Files};
+use crate::convert::{Conversion, Converted, Direction, Files, Written};
 use crate::flags::{EffortFlags, Global, PixelFlags};
-use crate::input::{Input, encode_rows};
+use crate::input::{Input, encode_pages, encode_rows};
 use crate::loss::{LossFlags, add_resampling};
 use crate::nodata::report_reading;
 use crate::output::Output;
@@ -33,14 +33,37 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let lossless = Options::default().limits(global.limits()).effort(args.effort.chosen().unwrap_or_default());
     let lossless = lossless.progressive(args.progressive);
     let options = args.loss.apply(lossless.clone());
-    let is_lossy = options != lossless || args.pixels.change_pixels() || global.frame.is_some();
+    let is_lossy = options != lossless || args.pixels.change_pixels() || global.chooses_page();
     let pixels = PixelFlags { keep_nodata: Some(args.keep_nodata), ..args.pixels };
     let write = |input: Input, output: &mut Output| {
         let name = input.name.clone();
-        if input.format == Format::Coco && !is_lossy {
+        if output.is_folder() && input.is_stack(global) {
+            let message = "a stack becomes one file; name a .qt file, or write its pages to a folder with `qtc decode`";
+            return Err(Error::new(ErrorKind::InvalidInput, message).in_file(name));
+        } else if input.is_stack(global) {
+            let mut pages = input.into_pages(&pixels, global)?;
+            if is_lossy {
+                args.loss.warn_if_idle(&name, &pages.page_info(0)?.image);
+            }
+            let (extent, encoded) =
+                output.write_tree(global, |out| encode_pages(&name, &mut pages, &options, &pixels, out))?;
+            let mut fields = Fields::default();
+            add_resampling(&mut fields, encoded.resampling);
+            return Ok(Converted {
+                written: Written::Pages(extent),
+                loss: encoded.loss,
+                is_whole: pages.is_whole(),
+                fields,
+            });
+        } else if input.format == Format::Coco && !is_lossy {
             let mask = input.into_tree(&args.pixels, global)?.0.read_mask(None)?;
             output.write_tree(global, |out| mask.write(out, &options))?;
-            return Ok(Converted { size: mask.size(), loss: None, is_whole: true, fields: Fields::default() });
+            return Ok(Converted {
+                written: Written::Image(mask.size()),
+                loss: None,
+                is_whole: true,
+                fields: Fields::default(),
+            });
         }
         let mut reader = input.into_rows(&pixels, global)?;
         args.loss.warn_if_idle(&name, reader.info());
@@ -50,7 +73,12 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         report_reading(&name, &[reader.notes(), encoded.notes].concat(), &pixels);
         let mut fields = Fields::default();
         add_resampling(&mut fields, encoded.resampling);
-        Ok(Converted { size: reader.info().size, loss: encoded.loss, is_whole: reader.is_whole(), fields })
+        Ok(Converted {
+            written: Written::Image(reader.info().size),
+            loss: encoded.loss,
+            is_whole: reader.is_whole(),
+            fields,
+        })
     };
     args.files.convert(&Conversion { direction: Direction::Encode, is_lossy, write: &write }, global)
 }

@@ -19,7 +19,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let (mut tree, _) = Input::open(&args.input)?.into_tree(&args.pixels, global)?;
+    let (mut tree, _) = Input::open(&args.input, global)?.into_tree(&args.pixels, global)?;
     let (format, depth) = (tree.info().format, tree.info().size.root().side_log2());
     let mut out = BufWriter::with_capacity(64 << 10, io::stdout().lock());
     let (mut lead, between, end) = match global.json {

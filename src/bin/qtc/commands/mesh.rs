@@ -28,7 +28,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let input = Input::open(&args.input)?;
+    let input = Input::open(&args.input, global)?;
     let mut destination = Destination::choose(args.output.as_deref(), || beside(&args.input, "obj"), args.force)?
         .require_extension(&["obj"], "a mesh is written as Wavefront OBJ; name an .obj file")?;
     let name = input.name.clone();

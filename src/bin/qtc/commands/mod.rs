@@ -33,12 +33,12 @@ use crate::flags::Global;
 pub enum Command {
     /// Compress an image, or a folder of them, to .qt, losslessly unless asked otherwise
     #[command(
-        after_help = "Example:\n  qtc encode mask.png mask.qt\n  qtc encode masks/ packed/\n  qtc encode photo.png --threshold 4"
+        after_help = "Example:\n  qtc encode mask.png mask.qt\n  qtc encode masks/ packed/\n  qtc encode photo.png --threshold 4\n  qtc encode organs.nii.gz\n  qtc encode masks/ --stack -o masks.qt"
     )]
     Encode(encode::Args),
     /// Turn a .qt file, or a folder of them, back into ordinary images
     #[command(
-        after_help = "Example:\n  qtc decode mask.qt mask.png\n  qtc decode page.qt - --format pbm | pnmtops\n  qtc decode map.qt part.tif --window 4096,0,2048,2048 --level 2"
+        after_help = "Example:\n  qtc decode mask.qt mask.png\n  qtc decode page.qt - --format pbm | pnmtops\n  qtc decode map.qt part.tif --window 4096,0,2048,2048 --level 2\n  qtc decode organs.qt slice.png --frame 40"
     )]
     Decode(decode::Args),
     /// Keep the pixels that are set in any of the masks

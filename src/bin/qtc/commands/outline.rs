@@ -29,7 +29,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let input = Input::open(&args.input)?;
+    let input = Input::open(&args.input, global)?;
     let is_image = |path: &Path| Format::from_path(path).is_ok_and(|format| format != Format::Coco);
     let mut destination = Destination::choose(args.output.as_deref(), || beside(&args.input, "geojson"), args.force)?
         .refuse_if(is_image, "an outline is GeoJSON, not an image; name a .geojson file, or use `qtc edges`")?

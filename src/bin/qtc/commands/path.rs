@@ -25,7 +25,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let input = Input::open(&args.input)?;
+    let input = Input::open(&args.input, global)?;
     let name = input.name.clone();
     let (mut tree, _) = input.into_tree(&args.mask.pixels, global)?;
     let free = read_mask(&mut tree, args.mask.foreground.as_ref())?;

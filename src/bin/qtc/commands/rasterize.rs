@@ -82,7 +82,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
 }
 
 fn grid_like(image: &Path, shapes: &GeoJson, ground: &GroundFlags, global: &Global) -> Result<Grid> {
-    let info = Input::open(image)?.into_info(global)?;
+    let info = Input::open(image, global)?.into_info(global)?;
     if let Some(crs) = shapes.crs.as_deref().filter(|_| !ground.ignore_georeferencing) {
         let (code, tags) = (crs.parse::<Epsg>().ok(), info.metadata.georeferencing.clone().unwrap_or_default());
         let ours = code.map_or(crs.into(), |code| code.to_string());

@@ -52,7 +52,7 @@ fn parse_kind(text: &str) -> Result<Kind> {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let input = Input::open(&args.input)?;
+    let input = Input::open(&args.input, global)?;
     let named = args.output.as_deref();
     let by_extension = || {
         let path = named?;

@@ -33,7 +33,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let input = Input::open(&args.input)?;
+    let input = Input::open(&args.input, global)?;
     let derive = |format: Format| Path::new("select").with_extension(format.extension());
     let (mut output, name) =
         (Output::choose(args.output.as_deref(), derive, Format::Qt, &args.writing)?, input.name.clone());

@@ -6,6 +6,7 @@ use qtc::Result;
 
 use crate::flags::{Global, PixelFlags};
 use crate::input::Input;
+use crate::progress::Progress;
 use crate::report::{self, Fields};
 
 #[derive(clap::Args)]
@@ -16,10 +17,24 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let input = Input::open(&args.input)?;
+    let input = Input::open(&args.input, global)?;
     let mut fields = Fields::default();
     fields.say(input.name.display()).set("file", input.name.to_string_lossy()).say("ok").set("ok", true);
-    let (mut tree, _) = input.into_tree(&PixelFlags::default(), global)?;
-    tree.verify()?;
+    if !input.is_stack(global) {
+        input.into_tree(&PixelFlags::default(), global)?.0.verify()?;
+    } else if input.is_qt() {
+        let mut stack = input.into_own_stack(false, global)?;
+        stack.verify()?;
+        fields.add_count("page", stack.page_count());
+    } else {
+        let (name, mut pages) = (input.name.clone(), input.into_pages(&PixelFlags::default(), global)?);
+        let progress = Progress::of_pages(&name, pages.page_count());
+        for page in 0..pages.page_count() {
+            pages.page(page)?.for_each_strip(|_| Ok(()))?;
+            progress.advance(1);
+        }
+        report::warn(&name, &pages.warnings());
+        fields.add_count("page", pages.page_count());
+    }
     report::print(if global.json { fields.to_json() } else { fields.to_line() })
 }

@@ -10,14 +10,13 @@ use indicatif::HumanBytes;
 use qtc::{Error, ErrorKind, Result};
 use serde_json::json;
 
-use super::conversion::Conversion;
-use super::survey::Survey;
+use super::conversion::{Conversion, choose_output};
 use crate::flags::{Global, OutputFlags};
 use crate::input::{Input, is_standard_stream};
-use crate::output::Output;
 use crate::progress::Progress;
 use crate::remedy::explain;
 use crate::report::{self, Fields};
+use crate::survey::Survey;
 
 struct Job {
     input: PathBuf,
@@ -50,9 +49,9 @@ pub fn convert(
     let survey = Survey::of(from, to, conversion.direction, global);
     let mut total = Tally::default();
     survey.failures.into_iter().for_each(|(path, error)| total.fail(path, error));
-    let extension = flags.format.unwrap_or(conversion.direction.usual_output()).extension();
+    let format = flags.format.unwrap_or(conversion.direction.usual_output());
     let jobs = survey.images.into_iter().map(|input| {
-        let output = to.join(input.strip_prefix(from).unwrap_or(&input)).with_extension(extension);
+        let output = format.rename(to.join(input.strip_prefix(from).unwrap_or(&input)));
         Job { input, output }
     });
     let jobs = drop_clashes(jobs, &mut total);
@@ -62,7 +61,7 @@ pub fn convert(
     let tallies = rayon::broadcast(|_| {
         let mut tally = Tally::default();
         while let Some(job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)) {
-            if let Err(error) = tally.run(job, conversion, flags) {
+            if let Err(error) = tally.run(job, conversion, flags, global) {
                 tally.fail(job.input.clone(), error);
             }
             progress.advance(1);
@@ -94,10 +93,10 @@ fn drop_clashes(jobs: impl Iterator<Item = Job>, tally: &mut Tally) -> Vec<Job> 
 }
 
 impl Tally {
-    fn run(&mut self, job: &Job, conversion: &Conversion<'_>, flags: &OutputFlags) -> Result<()> {
-        let input = Input::open(&job.input)?;
+    fn run(&mut self, job: &Job, conversion: &Conversion<'_>, flags: &OutputFlags, global: &Global) -> Result<()> {
+        let mut input = Input::open(&job.input, global)?;
         let input_bytes = input.bytes;
-        let mut output = Output::choose(None, |_| job.output.clone(), conversion.direction.usual_output(), flags)?;
+        let mut output = choose_output(&mut input, None, &job.output, conversion.direction, flags, global)?;
         job.output.parent().map_or(Ok(()), |folder| self.make_folder(folder))?;
         let converted = (conversion.write)(input, &mut output)?;
         self.incomplete.extend((!converted.is_whole || !output.is_whole).then(|| job.input.clone()));

@@ -2,19 +2,19 @@
 
 mod conversion;
 mod folder;
-mod survey;
 
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use qtc::formats::Format;
 use qtc::{Error, ErrorKind, Result};
 
-pub use self::conversion::{Conversion, Converted, Direction};
-use crate::destination::beside;
+use self::conversion::choose_output;
+pub use self::conversion::{Conversion, Converted, Written};
 use crate::flags::{Global, OutputFlags};
 use crate::input::{Input, is_standard_stream};
-use crate::output::Output;
+pub use crate::survey::Direction;
 
 #[derive(clap::Args)]
 pub struct Files {
@@ -38,19 +38,27 @@ impl Files {
 
     pub fn convert(&self, conversion: &Conversion<'_>, global: &Global) -> Result<()> {
         let named = self.output.as_deref().or(self.output_flag.as_deref());
-        if !is_standard_stream(&self.input) && self.input.is_dir() {
+        if !global.stack && !is_standard_stream(&self.input) && self.input.is_dir() {
             return folder::convert(&self.input, named.unwrap_or(&self.input), conversion, &self.writing, global);
         }
-        let input = Input::open(&self.input)?;
-        let usual = conversion.direction.usual_output();
-        let mut output =
-            Output::choose(named, |format: Format| beside(&self.input, format.extension()), usual, &self.writing)?;
+        let mut input = Input::open(&self.input, global)?;
+        let stem = match input.is_folder() {
+            // `.` has no name of its own, and a dot in a folder's starts no extension.
+            true if self.input.file_name().is_none() => fs::canonicalize(&self.input)?,
+            _ => self.input.components().collect(),
+        };
+        let stem =
+            if input.is_folder() { [stem.as_os_str(), ".qt".as_ref()].join(OsStr::new("")).into() } else { stem };
+        let mut output = choose_output(&mut input, named, &stem, conversion.direction, &self.writing, global)?;
         if let Some(path) = named.filter(|path| !self.writing.force && !is_standard_stream(path)) {
             self.protect(path, output.format(), conversion)?;
         }
-        let Converted { size, loss, mut fields, .. } = (conversion.write)(input, &mut output)?;
+        let Converted { written, loss, mut fields, .. } = (conversion.write)(input, &mut output)?;
         loss.into_iter().for_each(|loss| fields.add_loss(loss));
-        output.report(size, fields, global)
+        match written {
+            Written::Image(size) => output.report(size, fields, global),
+            Written::Pages(extent) => output.report_stack(extent, fields, global),
+        }
     }
 
     /// Refuses a named output that is more likely an original than an old result.

@@ -98,7 +98,7 @@ fn wrap_longitude(degrees: f64) -> f64 {
 
 fn keep_inside(kept: &mut Vec<Placed>, path: &Path, args: &Args, global: &Global) -> Result<()> {
     let name = name_of(path);
-    let (mut tree, _) = Input::open(path)?.into_tree(&args.mask.pixels, global)?;
+    let (mut tree, _) = Input::open(path, global)?.into_tree(&args.mask.pixels, global)?;
     let mask = read_mask(&mut tree, args.mask.foreground.as_ref())?;
     let tags = tree.info().metadata.georeferencing.clone().unwrap_or_default();
     if args.sphere && !args.ground.ignore_georeferencing && tags.is_geographic() == Some(false) {

@@ -5,13 +5,28 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use qtc::formats::{Format, Reader, SideCars};
+use qtc::formats::{Format, Reader, SideCars, StackReader};
 use qtc::{Error, ErrorKind};
 
-use super::conversion::Direction;
 use crate::flags::Global;
-use crate::input::unreadable;
-use crate::report;
+use crate::report::{self, unreadable};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    Encode,
+    Decode,
+}
+
+impl Direction {
+    pub fn usual_output(self) -> Format {
+        if self == Self::Encode { Format::Qt } else { Format::Png }
+    }
+
+    /// Whether files of this format are what the command is for.
+    pub fn starts_from(self, format: Format) -> bool {
+        (format == Format::Qt) == (self == Self::Decode)
+    }
+}
 
 #[derive(Default)]
 pub struct Survey {
@@ -52,6 +67,9 @@ impl Survey {
                         side_cars.extend(
                             (direction == Direction::Encode).then(|| SideCars::find(&path)).into_iter().flatten(),
                         );
+                        let is_header = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("nhdr"));
+                        let data = is_header.then(|| StackReader::data_file(&path)).flatten();
+                        side_cars.extend(data.and_then(|data| Some(path.with_file_name(data.file_name()?))));
                         survey.images.push(path);
                     }
                     false => others.push(path),
@@ -86,7 +104,9 @@ fn is_wanted(path: &Path, direction: Direction, global: &Global) -> bool {
     match File::open(path).ok().and_then(|mut file| Format::detect(&mut file).ok()) {
         None => is_named_so,
         Some(format) if !direction.starts_from(format) => false,
-        Some(Format::Qt | Format::Png | Format::Tiff | Format::Jpeg) => true,
+        Some(
+            Format::Qt | Format::Png | Format::Tiff | Format::Jpeg | Format::Nifti | Format::NiftiGz | Format::Nrrd,
+        ) => true,
         // Other JSON lies beside images too.
         Some(Format::Coco) => match Reader::open(path, &global.read_options()).map_err(|error| error.kind()) {
             Err(ErrorKind::Unsupported) => false,
