@@ -68,7 +68,14 @@ impl Front {
             return Err(Error::invalid("the file holds one image, not a stack of pages; open it as an image"));
         }
         let mut fields = Fields(&start[START.len()..]);
-        let rest = if fields.byte()? >= HAS_AXES { fields.varint()? } else { 0 };
+        let rest = match fields.byte()? {
+            // A later form may lay out the rest in another way, so no checksum can be looked for.
+            form if form >= 2 * HAS_CHUNKS => {
+                return Err(Error::too_new(format_args!("form {form} of format version 2")));
+            }
+            HAS_AXES.. => fields.varint()?,
+            _ => 0,
+        };
         source.read(0, rest.saturating_add((start.len() - fields.0.len()) as u64), limits).map(Self::of)
     }
 
@@ -76,9 +83,7 @@ impl Front {
     pub fn parse(&self, limits: &Limits) -> Result<(StackInfo, Effort)> {
         let (mut fields, mut info) = (Fields(&self.bytes[START.len()..]), StackInfo::default());
         let form = fields.byte()?;
-        if form >= 2 * HAS_CHUNKS {
-            return Err(Error::too_new(format_args!("the stack form {form}")));
-        } else if form >= HAS_AXES {
+        if form >= HAS_AXES {
             fields = Fields(fields.counted()?);
         }
         if form & HAS_AXES != 0 {
