@@ -1,6 +1,7 @@
 //! That `docs/format.md` is enough: a decoder written from that page alone agrees with the library's.
 
 mod plain;
+mod stacks;
 
 use std::collections::BTreeMap;
 use std::io::Cursor;

@@ -4,23 +4,27 @@ use std::collections::BTreeSet;
 
 use super::edge_symbols::{RATE, Symbols, hash};
 use super::fields::{Fields, Pixel};
+use super::linked::{Link, Offer};
 use super::notation::{int, log};
-use super::tiles::{Bits, Tile};
+use super::tiles::Tile;
 use super::{Met, Result, require};
 
-const NONE: i64 = 65535;
+pub const NONE: i64 = 65535;
+const LENGTHS: [i64; 16] = [1, 2, 3, 4, 5, 6, 7, 9, 12, 16, 22, 32, 48, 80, 160, 320];
 
 #[derive(Clone, Copy)]
-struct Edge {
-    x: i64,
-    value: i64,
-    history: i64,
+pub struct Edge {
+    pub x: i64,
+    pub value: i64,
+    pub history: i64,
     colour: i64,
-    m0: i64,
+    pub m0: i64,
     m1: i64,
+    /// Only in a pile.
+    pub lag: Option<i64>,
 }
 
-fn len(v: i64) -> i64 {
+pub fn len(v: i64) -> i64 {
     if v <= 0 { 0 } else { log(v) + 1 }
 }
 
@@ -28,15 +32,15 @@ fn half(v: i64) -> i64 {
     if v < 2 { len(v) } else { 2 * log(v) + (v >> (log(v) - 1) & 1) }
 }
 
-fn pair(a: i64, b: i64) -> i64 {
+pub fn pair(a: i64, b: i64) -> i64 {
     a << 12 ^ b
 }
 
-fn u32(v: i64) -> i64 {
+pub fn u32(v: i64) -> i64 {
     v & 0xffff_ffff
 }
 
-fn last(e: Edge) -> i64 {
+pub fn last(e: Edge) -> i64 {
     e.history & 15
 }
 
@@ -59,57 +63,44 @@ fn neighbour(s: i64, d: i64) -> i64 {
     gap | (8 * trend)
 }
 
-struct Rows<'a, 'b> {
-    symbols: Symbols<'a, 'b>,
-    met: &'a mut Met,
-    w: i64,
-    /// Empty in coding 12.
-    followers: Vec<[i64; 2]>,
+/// The sum of `1 << i` for each `c[i]` that is not none, `current` or an earlier one.
+pub fn useful(c: &[i64], current: i64) -> i64 {
+    (0..c.len()).filter(|&i| c[i] != NONE && c[i] != current && !c[..i].contains(&c[i])).map(|i| 1 << i).sum()
+}
+
+pub struct Rows<'a, 'b> {
+    pub symbols: Symbols<'a, 'b>,
+    pub met: &'a mut Met,
+    pub w: i64,
+    h: i64,
+    /// Empty if there are two values.
+    pub followers: Vec<[i64; 2]>,
     known: i64,
     row: Vec<Edge>,
-    free: i64,
+    pub free: i64,
     births: i64,
     length_symbol: i64,
+    /// Only in a pile.
+    pub link: Option<Link>,
 }
 
 /// The listed pixels, and each pixel's value in raster order.
 pub fn decode(tile: Tile, coding: u8, fields: &mut Fields, met: &mut Met) -> Result<(Vec<Pixel>, Vec<i64>)> {
-    let mut symbols =
-        if coding == 13 { Symbols::Prefix(Bits::new(fields)) } else { Symbols::range_coded(fields.rest()) };
+    let mut symbols = Symbols::new("edges", coding == 13, fields);
     if matches!(symbols, Symbols::Range { calm: 1.., .. }) {
         met.insert("calm");
     }
-    let list = if coding == 12 { Vec::new() } else { list(tile, &mut symbols)? };
-    let (w, h, followers) = (tile.w as i64, tile.h as i64, vec![[NONE; 2]; list.len()]);
-    let mut rows = Rows { symbols, met, w, followers, known: 1, row: Vec::new(), free: 0, births: 0, length_symbol: 0 };
-    rows.row.push(rows.edge(0, 0, 0, 1));
-    let mut values = Vec::new();
-    while values.len() < tile.w * tile.h {
-        let n = h - values.len() as i64 / w;
-        if let [side] = rows.row[..] {
-            let k = rows.symbols.symbol(29, &[14612 + 12 * int(n == h) + len(n)], &[(13, 0, RATE)])?;
-            let blank = if k == 15 { n } else { rows.symbols.member(&powers(512), k, n - 1)? };
-            rows.met.extend((blank > 0).then_some("blank rows"));
-            values.extend((0..blank * w).map(|_| side.value));
-            if k == 15 {
-                break;
-            }
-        }
-        rows.next_row()?;
-        let ends = rows.row[1..].iter().map(|e| e.x).chain([w]);
-        values.extend(rows.row.iter().zip(ends).flat_map(|(e, end)| (e.x..end).map(|_| e.value)));
-    }
-    require(coding == 12 || rows.known == list.len() as i64, "a listed value never appears")?;
-    if let Symbols::Range { decoder, .. } = rows.symbols {
-        decoder.finish()?;
-    }
+    let list = if coding == 12 { Vec::new() } else { list(tile, &mut symbols, 3, 1)? };
+    let mut rows = Rows::new(symbols, tile, list.len(), met);
+    let values = rows.page(0)?;
+    rows.finish()?;
     Ok((list, values))
 }
 
-fn list(tile: Tile, symbols: &mut Symbols) -> Result<Vec<Pixel>> {
+pub fn list(tile: Tile, symbols: &mut Symbols, least: i64, pages: usize) -> Result<Vec<Pixel>> {
     const DIFFERENCES: [i64; 16] = [0, 1, 2, 3, 5, 9, 17, 33, 65, 128, 192, 224, 240, 248, 252, 255];
     let class = symbols.within(0, 15)?;
-    let count = 3 + symbols.member(&powers(16384), class, ((tile.w * tile.h) as i64).min(32767) - 3)?;
+    let count = least + symbols.member(&powers(16384), class, ((tile.w * tile.h * pages) as i64).min(32767) - least)?;
     let (mut list, mut bytes) = (Vec::new(), vec![0u8; tile.format.pixel_bytes()]);
     for _ in 0..count {
         for (i, byte) in (0..).zip(&mut bytes) {
@@ -122,38 +113,106 @@ fn list(tile: Tile, symbols: &mut Symbols) -> Result<Vec<Pixel>> {
     Ok(list)
 }
 
-impl Rows<'_, '_> {
-    fn edge(&self, x: i64, value: i64, left: i64, history: i64) -> Edge {
-        Edge { x, value, history, colour: if self.followers.is_empty() { left } else { 2 }, m0: 0, m1: 0 }
+impl<'a, 'b> Rows<'a, 'b> {
+    pub fn new(symbols: Symbols<'a, 'b>, tile: Tile, count: usize, met: &'a mut Met) -> Self {
+        let (w, h, followers) = (tile.w as i64, tile.h as i64, vec![[NONE; 2]; if count > 2 { count } else { 0 }]);
+        Self {
+            symbols,
+            met,
+            w,
+            h,
+            followers,
+            known: 1,
+            row: Vec::new(),
+            free: 0,
+            births: 0,
+            length_symbol: 0,
+            link: None,
+        }
     }
 
-    fn value(&mut self, current: i64, [above, before, previous]: [i64; 3], split: i64) -> Result<i64> {
-        let count = self.followers.len() as i64;
-        if count == 0 {
-            return Ok(1 - current);
+    /// Each pixel's value, when the row above the tile has the value `first`.
+    pub fn page(&mut self, first: i64) -> Result<Vec<i64>> {
+        (self.row, self.births, self.length_symbol) = (vec![self.edge(0, first, 0, 1)], 0, 0);
+        let (w, mut values) = (self.w, Vec::new());
+        while (values.len() as i64) < w * self.h {
+            let n = self.h - values.len() as i64 / w;
+            if let [side] = self.row[..] {
+                let blank = self.blank_rows(n)?;
+                self.met.extend((blank > 0).then_some("blank rows"));
+                values.extend((0..blank * w).map(|_| side.value));
+                self.leave_marks(blank);
+                if blank == n {
+                    break;
+                }
+            }
+            self.next_row()?;
+            self.leave_marks(1);
+            let ends = self.row[1..].iter().map(|e| e.x).chain([w]);
+            values.extend(self.row.iter().zip(ends).flat_map(|(e, end)| (e.x..end).map(|_| e.value)));
         }
-        let [first, second] = self.followers[current as usize];
-        let c = [above, before, previous, first, second];
-        let useful = (0..5).filter(|&i| c[i] != NONE && c[i] != current && !c[..i].contains(&c[i]));
-        let u = 32 * split + useful.map(|i| 1 << i).sum::<i64>();
-        let progress = 12 * int(self.known == count) + len(self.known).min(11);
-        let facts = [(10, u), (11, 2 * pair(current, above) + split), (12, u32(pair(c[3], c[4]) << 8) ^ current)];
-        let trained = [14308 + u, 14372 + 10 * progress + current.min(9)];
-        let v = match self.symbols.symbol(27 + split, &trained, &facts.map(|(t, facts)| (t, facts, RATE)))? {
-            k @ ..5 => c[k as usize],
-            k @ ..14 => k - 5,
+        Ok(values)
+    }
+
+    pub fn finish(self) -> Result<()> {
+        require(self.followers.is_empty() || self.known == self.followers.len() as i64, "a value never appears")?;
+        match self.symbols {
+            Symbols::Range { decoder, .. } => decoder.finish(),
+            Symbols::Prefix { .. } => Ok(()),
+        }
+    }
+
+    fn blank_rows(&mut self, n: i64) -> Result<i64> {
+        if let Some(link) = &self.link {
+            return link.blank_rows(&mut self.symbols, n);
+        }
+        let k = self.symbols.symbol(29, &[14612 + 12 * int(n == self.h) + len(n)], &[(13, 0, RATE)])?;
+        if k == 15 { Ok(n) } else { self.symbols.member(&powers(512), k, n - 1) }
+    }
+
+    fn leave_marks(&mut self, rows: i64) {
+        if let Some(link) = &mut self.link {
+            link.current.add(&self.row, self.w, rows);
+            (link.y, link.taken) = (link.y + rows as usize, 0);
+        }
+    }
+
+    pub fn edge(&self, x: i64, value: i64, left: i64, history: i64) -> Edge {
+        Edge { x, value, history, colour: if self.followers.is_empty() { left } else { 2 }, m0: 0, m1: 0, lag: None }
+    }
+
+    pub fn progress(&self) -> i64 {
+        12 * int(self.known == self.followers.len() as i64) + len(self.known).min(11)
+    }
+
+    fn value(&mut self, current: i64, nearby: [i64; 3], split: i64, offers: Option<[Offer; 3]>) -> Result<i64> {
+        let Some(&[first, second]) = self.followers.get(current as usize) else { return Ok(1 - current) };
+        let (k, c) = match offers {
+            Some(offers) => self.linked_value(current, nearby, split, offers)?,
+            None => {
+                let c = [&nearby[..], &[first, second]].concat();
+                let u = 32 * split + useful(&c, current);
+                let facts =
+                    [(10, u), (11, 2 * pair(current, c[0]) + split), (12, u32(pair(c[3], c[4]) << 8) ^ current)];
+                let trained = [14308 + u, 14372 + 10 * self.progress() + current.min(9)];
+                (self.symbols.symbol(27 + split, &trained, &facts.map(|(t, facts)| (t, facts, RATE)))?, c)
+            }
+        };
+        let v = match k {
+            ..14 => c.get(k as usize).copied().unwrap_or(k - c.len() as i64),
             14 => {
                 self.met.insert("later value");
-                self.symbols.within(9, self.known - 1)?
+                self.symbols.within(14 - c.len() as i64, self.known - 1)?
             }
             _ => {
                 self.known += 1;
                 self.known - 1
             }
         };
-        require(self.known <= count && v < self.known && v != current, "a new run has an impossible value")?;
-        if v != c[3] {
-            self.followers[current as usize] = [v, c[3]];
+        let is_possible = self.known <= self.followers.len() as i64 && v < self.known && v != current;
+        require(is_possible, "a new run has an impossible value")?;
+        if v != first {
+            self.followers[current as usize] = [v, first];
         }
         Ok(v)
     }
@@ -170,6 +229,7 @@ impl Rows<'_, '_> {
                 continue;
             }
             k = self.fate(k, l, e, next)?;
+            self.link.iter_mut().for_each(|link| link.current.set_fate(i, k));
             if k <= 1 {
                 self.births += int(self.births & 15 < 2);
                 self.new_edges(k, l, above[i - 1], e)?;
@@ -190,7 +250,8 @@ impl Rows<'_, '_> {
         }
     }
 
-    fn push(&mut self, e: Edge) -> Result<()> {
+    fn push(&mut self, mut e: Edge) -> Result<()> {
+        self.link.iter_mut().for_each(|link| link.push(&mut e));
         require(self.free <= e.x && e.x < self.w, "an edge is out of place")?;
         self.free = e.x + 1;
         if e.x == 0 {
@@ -204,6 +265,9 @@ impl Rows<'_, '_> {
 
     fn fate(&mut self, k: i64, l: Edge, e: Edge, next: Edge) -> Result<i64> {
         let (a, b) = (neighbour(k, e.x - l.x), neighbour(last(next), next.x - e.x));
+        if let Some(link) = &mut self.link {
+            return link.fate(&mut self.symbols, self.w, [l, e], [a, b]);
+        }
         let r = 64 * (16 * e.colour + last(e));
         self.symbols.symbol(
             if e.value == NONE { 16 } else { last(e) },
@@ -220,6 +284,10 @@ impl Rows<'_, '_> {
         let (m0, m1, right) = (way * e.m0, way * e.m1, int(way > 0));
         let expected = m0.max(8);
         let room = if way > 0 { next.x.min(self.w - 1) - e.x } else { e.x - self.free };
+        if let Some(distance) = self.link.as_ref().and_then(|link| link.far(&mut self.symbols, way, e, room)) {
+            self.met.insert("linked far move");
+            return distance;
+        }
         let p = match m0 {
             ..0 => 12 - len(-m0),
             0..8 => 12 + m0,
@@ -242,11 +310,32 @@ impl Rows<'_, '_> {
     }
 
     fn new_edges(&mut self, split: i64, l: Edge, before: Edge, e: Edge) -> Result<()> {
-        const LENGTHS: [i64; 16] = [1, 2, 3, 4, 5, 6, 7, 9, 12, 16, 22, 32, 48, 80, 160, 320];
         self.met.insert(["birth", "split"][split as usize]);
         let previous = self.row.iter().nth_back(1).map_or(NONE, |previous| previous.value);
-        let v = self.value(l.value, [e.value, before.value, previous], split)?;
+        let offers = self.link.as_ref().map(|link| link.offers(self.w, self.free, l, e));
+        let v = self.value(l.value, [e.value, before.value, previous], split, offers)?;
+        let offer = offers.into_iter().flatten().find(|offer| offer.o == v);
+        if let Some(link) = &mut self.link {
+            link.partner = offer.filter(|offer| offer.i == 0).map(|offer| offer.number);
+        }
         let colour = self.edge(0, v, l.value, 0).colour;
+        let (j, x) = match offer {
+            Some(offer) => (0, self.linked_place(split, l, e, offer)?),
+            None => self.place(split, colour, l, e)?,
+        };
+        if split == 1 {
+            return self.push(self.edge(x, v, l.value, 17));
+        }
+        let n = match offer {
+            Some(offer) => self.linked_length(x, e, offer)?,
+            None => self.length(v, colour, (j, x), e)?,
+        };
+        self.length_symbol = LENGTHS.iter().filter(|&&start| start <= n).count() as i64 - 1;
+        self.push(self.edge(x, v, l.value, self.length_symbol / 2 * 16))?;
+        self.push(self.edge(x + n, l.value, v, self.length_symbol / 2 * 16 + 15))
+    }
+
+    fn place(&mut self, split: i64, colour: i64, l: Edge, e: Edge) -> Result<(i64, i64)> {
         let (gap, side, span) = (e.x - l.x, int(e.value == NONE), e.x - 1 - self.free);
         let r = 16 * (6 * (3 * split + colour) + len(gap) / 2);
         let by_gap = 12850 + 21 * (4 * split + 2 * int(self.row.len() == 1) + side) + half(gap);
@@ -261,16 +350,16 @@ impl Rows<'_, '_> {
             7 => self.free + self.symbols.member(&powers(64), 7, span - 64)?,
             _ => e.x - 1 - self.symbols.member(&powers(64), 15 - j, (span - 1) >> 1)?,
         };
-        if split == 1 {
-            return self.push(self.edge(x, v, l.value, 17));
-        }
-        self.length_symbol = self.symbols.symbol(
+        Ok((j, x))
+    }
+
+    fn length(&mut self, v: i64, colour: i64, (j, x): (i64, i64), e: Edge) -> Result<i64> {
+        let side = int(e.value == NONE);
+        let class = self.symbols.symbol(
             26,
             &[14170 + 21 * side + half(e.x - x), 14212 + 16 * colour + j, 14260 + 16 * colour + self.length_symbol],
             &[(8, 16 * (16 * colour + j) + len(e.x - x), RATE), (9, 16 * v + self.length_symbol, RATE)],
         )?;
-        let n = self.symbols.member(&LENGTHS, self.length_symbol, self.w - 1 - x)?;
-        self.push(self.edge(x, v, l.value, self.length_symbol / 2 * 16))?;
-        self.push(self.edge(x + n, l.value, v, self.length_symbol / 2 * 16 + 15))
+        self.symbols.member(&LENGTHS, class, self.w - 1 - x)
     }
 }

@@ -38,7 +38,7 @@ impl Format {
         self.bands == 1 && self.depth == 1
     }
 
-    fn spelled_out(fields: &mut Fields) -> Result<Self> {
+    pub fn spelled_out(fields: &mut Fields) -> Result<Self> {
         let (sample, colour) = (fields.byte()?, fields.byte()?);
         let (sample_type, depth) = (sample >> 6, u32::from(sample & 63) + 1);
         let is_known = matches!((sample_type, depth), (UNSIGNED, _) | (SIGNED, 8 | 16 | 32 | 64) | (FLOAT, 32 | 64));

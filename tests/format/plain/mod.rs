@@ -1,4 +1,5 @@
-//! A second decoder of `.qt` files, to be read beside `docs/format.md`, from which alone it is written.
+//! A second decoder of `.qt` files, to be read beside `docs/format.md` and the pages that it links, from which alone it
+//! is written.
 //!
 //! It is slow and plain: flat arrays, a pixel at a time, and a file for each part of the page. It uses nothing of
 //! `qtc` but the priors. Short names are the page's own.
@@ -18,19 +19,24 @@ mod fields;
 mod filters;
 mod header;
 mod linear;
+mod linked;
 mod literals;
+mod marks;
 mod mixer;
 mod notation;
+mod piles;
 mod prefix;
 pub mod priors;
 mod range;
 mod samples;
 mod scales;
+mod stack;
 mod tiles;
 
 pub use chunks::Chunks;
 pub use container::decode;
 pub use header::Format;
+pub use stack::decode_stack;
 
 pub type Result<T> = std::result::Result<T, String>;
 

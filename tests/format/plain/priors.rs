@@ -4,7 +4,7 @@ macro_rules! files {
     ($($name:literal),*) => { [$(($name, include_bytes!(concat!("../../../src/coding/priors/", $name, ".bin")))),*] };
 }
 
-pub static FILES: [(&str, &[u8]); 12] = files![
+pub static FILES: &[(&str, &[u8])] = &files![
     "bilevel-lean",
     "bilevel-rich",
     "discrete-lean",
@@ -16,7 +16,9 @@ pub static FILES: [(&str, &[u8]); 12] = files![
     "continuous-rich",
     "edges",
     "edges-prefix",
-    "linear"
+    "linear",
+    "linked",
+    "linked-prefix"
 ];
 
 pub fn file(name: &str) -> &'static [u8] {
