@@ -25,6 +25,8 @@ mod round_trip;
 mod salvage;
 mod seeds;
 mod sizes;
+mod stack_damage;
+mod stack_round_trip;
 mod stored;
 mod support;
 mod vectors;
