@@ -54,6 +54,8 @@ pub struct ArraySink {
     describe: fn(&mut Layout<'_>) -> Result<Head>,
     stack: StackInfo,
     pages: Option<usize>,
+    /// Whether the stack came with an affine.
+    is_placed: bool,
     /// The first page's size and format, and the header, whose bytes go once they are written.
     first: Option<(Size, PixelFormat, Head)>,
     gzip: Option<GzEncoder<Vec<u8>>>,
@@ -68,7 +70,8 @@ impl ArraySink {
         stack: StackInfo,
         pages: Option<usize>,
     ) -> Self {
-        Self { file_format, describe, stack, pages, first: None, gzip: None, stored: Vec::new() }
+        let is_placed = stack.affine.is_some();
+        Self { file_format, describe, stack, pages, is_placed, first: None, gzip: None, stored: Vec::new() }
     }
 }
 
@@ -95,6 +98,8 @@ impl PageSink for ArraySink {
             return Err(Error::invalid(cause).or("write a folder or a .tif").or(Remedy::ChooseFrame { last: None }));
         }
         metadata.palette.clear();
+        // An affine that the header has taken says what the pages' resolution did.
+        metadata.resolution.take_if(|_| self.is_placed && self.stack.affine.is_none());
         if format.colour() == Colour::Palette {
             warnings.push(format!("{file_format} cannot hold the image's palette, so the array has its indices"));
         } else if head.read_as != format && !format.is_one_bit() {

@@ -127,8 +127,17 @@ impl<W: Write> StackWriter<W> {
             Sink::Other(out, sink) => (out, sink),
         };
         let mut warnings = self.warnings.sentences(self.pages);
-        let dropped = sink.finish(&mut out, &mut warnings)?;
+        let mut dropped = sink.finish(&mut out, &mut warnings)?;
         out.flush()?;
+        // A format can hold its own records, so those that are left describe other pages than these.
+        let own = format!("{}:", self.format).to_lowercase();
+        let extras = Vec::from_iter(dropped.extras.extract_if(.., |extra| extra.name.starts_with(&own)));
+        let stale = StackInfo { extras, ..StackInfo::default() }.name_parts().join(", ");
+        warnings.extend(
+            (!stale.is_empty()).then(|| {
+                format!("these pages are written without the stack's {stale}, which cannot be made to fit them")
+            }),
+        );
         let mut lost = dropped.name_parts();
         lost.extend(self.has_names.then(|| "names of pages".into()));
         if !lost.is_empty() {

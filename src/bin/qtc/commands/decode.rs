@@ -73,7 +73,7 @@ impl PartFlags {
             fields.set("missing", json!([])).set("preview_level", ());
         }
         let reader = if input.is_qt() && input.has_pages {
-            let mut pages = self.open_pages(input, global)?;
+            let mut pages = self.open_pages(input, &mut fields, global)?;
             let reader = pages.image()?;
             add_resampling(&mut fields, pages.resampling());
             report::warn(&name, reader.warnings());
@@ -100,11 +100,15 @@ impl PartFlags {
     }
 
     /// The part asked for of every page, or of the one that is chosen.
-    fn open_pages(&self, input: Input, global: &Global) -> Result<StackReader> {
+    fn open_pages(&self, input: Input, fields: &mut Fields, global: &Global) -> Result<StackReader> {
         let (name, view) = (input.name.clone(), self.view());
         let pages = if input.is_qt() && input.has_pages {
             let open = if self.partial { StackReader::of_salvage } else { StackReader::of_view };
-            open(input.into_own_stack(self.partial, global)?, &view, &global.read_options())
+            let stack = input.into_own_stack(self.partial, global)?;
+            if self.partial {
+                fields.set("cut", stack.is_cut());
+            }
+            open(stack, &view, &global.read_options())
         } else if view == View::default() {
             return input.into_pages(&PixelFlags::default(), global);
         } else {
@@ -203,7 +207,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
 
 fn write_pages(args: &Args, input: Input, output: &mut Output, global: &Global) -> Result<Converted> {
     let (name, mut fields) = (input.name.clone(), Fields::default());
-    let mut pages = args.part.open_pages(input, global)?;
+    let mut pages = args.part.open_pages(input, &mut fields, global)?;
     let extent = output.write_pages(&mut pages)?;
     add_resampling(&mut fields, pages.resampling());
     report::warn(&name, &pages.warnings());
