@@ -4,131 +4,20 @@ use std::fs::File;
 use std::io::{BufWriter, Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1, dtype};
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
-use qtc::formats::{Format, OutputFile, ReadOptions, Reader, Writer};
-use qtc::{
-    Colour, Criterion, Decoder, Effort, Encoder, ErrorKind, ImageInfo, Limits, Options, PixelFormat, Raster, Rect,
-    Resampling, SampleKind, SampleType, View,
-};
+use qtc::formats::{Format, OutputFile, ReadOptions, Reader, StackReader, Writer};
+use qtc::{Decoder, Encoder, ImageInfo, Options, Raster, StackDecoder, View};
 
-use crate::error::{Result, invalid};
+use crate::array::{Decoded, Layout, describe_image, hand_over, read_array};
+use crate::error::{Result, check_frame, word};
+use crate::keywords::{Coding, Reading};
 use crate::limits;
+use crate::pages::Source;
 use crate::threads::{in_pool, over_tiles};
 
-/// An array's height, width and third axis if it has one, and its dtype's `kind` and `itemsize`.
-type Layout = (u32, u32, Option<usize>, char, usize);
-
-/// An image's bytes, its layout, and whether they are booleans with eight to a byte.
-type Decoded<'py> = (Bound<'py, PyArray1<u8>>, Layout, bool);
-
-fn describe((height, width, bands, kind, itemsize): Layout) -> qtc::Result<ImageInfo> {
-    let bits = 8 * itemsize as u32;
-    let sample = match kind {
-        'b' => SampleType::U1,
-        'i' => SampleType::new(SampleKind::Signed, bits)?,
-        'f' => SampleType::new(SampleKind::Float, bits)?,
-        _ => SampleType::new(SampleKind::Unsigned, bits)?,
-    };
-    Ok(ImageInfo::new(width, height, PixelFormat::of_array(sample, bands)?))
-}
-
-fn layout_of(ImageInfo { size, format, .. }: &ImageInfo) -> Layout {
-    let bands = Some(format.bands()).filter(|&bands| bands > 1 || format.colour() == Colour::None);
-    let kind = match format.sample().kind() {
-        SampleKind::Signed => 'i',
-        SampleKind::Float => 'f',
-        _ if format.sample() == SampleType::U1 => 'b',
-        _ => 'u',
-    };
-    (size.height, size.width, bands, kind, format.sample().bytes())
-}
-
-fn hand_over(py: Python<'_>, raster: Raster) -> Decoded<'_> {
-    let (layout, is_packed) = (layout_of(raster.info()), raster.format().is_one_bit());
-    (raster.into_bytes().into_pyarray(py), layout, is_packed)
-}
-
-/// Decodes a whole image straight into an array, with a byte for each boolean.
-fn read_array<'py>(
-    py: Python<'py>,
-    decoder: &mut Decoder<impl Read + Seek + Send>,
-    limits: Limits,
-) -> Result<Decoded<'py>> {
-    static EMPTY: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
-    let (size, layout) = (decoder.info().size, layout_of(decoder.info()));
-    let (bytes, most) = (u128::from(size.area()) * decoder.info().format.pixel_bytes() as u128, limits.max_bytes);
-    if bytes > most.into() {
-        let message = format!("the image would take {bytes} bytes of memory, over the limit of {most}");
-        return Err(qtc::Error::new(ErrorKind::Limit, message).or(qtc::Remedy::RaiseMaxBytes).into());
-    }
-    // NumPy neither clears this memory nor leaves it in small pages, and either would take longer than the decoding.
-    let array = EMPTY.import(py, "numpy", "empty")?.call1((bytes, dtype::<u8>(py)))?;
-    let array = array.cast_into::<PyArray1<u8>>().map_err(PyErr::from)?;
-    let mut borrowed = array.readwrite();
-    let pixels = borrowed.as_slice_mut()?;
-    over_tiles(py, size, || decoder.read_unpacked_into(pixels))?;
-    Ok((array, layout, false))
-}
-
-/// The keywords of `encode` and `write`.
-#[derive(FromPyObject)]
-pub struct Coding {
-    threshold: f64,
-    fast: bool,
-    best: bool,
-    progressive: bool,
-    criterion: String,
-}
-
-pub fn effort(fast: bool, best: bool) -> qtc::Result<Effort> {
-    match (fast, best) {
-        (true, true) => Err(invalid("fast and best exclude each other; choose one")),
-        (true, false) => Ok(Effort::Fast),
-        (false, true) => Ok(Effort::Best),
-        (false, false) => Ok(Effort::default()),
-    }
-}
-
-impl Coding {
-    fn options(&self) -> qtc::Result<Options> {
-        let criterion = match self.criterion.as_str() {
-            "range" => Criterion::Range,
-            "stddev" => Criterion::Stddev,
-            "majority" => Criterion::Majority,
-            other => return Err(invalid(format!("{other:?} is not a criterion; give range, stddev or majority"))),
-        };
-        let options = Options::default().effort(effort(self.fast, self.best)?).progressive(self.progressive);
-        Ok(options.threshold(self.threshold).criterion(criterion))
-    }
-}
-
-/// The keywords of `decode` and `read`.
-#[derive(FromPyObject)]
-pub struct Reading {
-    window: Option<[u32; 4]>,
-    level: u32,
-    resample: Option<String>,
-    max_bytes: u64,
-}
-
-impl Reading {
-    /// `None` for the whole image.
-    fn view(&self) -> qtc::Result<Option<View>> {
-        let view = View::default().level(self.level);
-        let view = match self.resample.as_deref() {
-            None => view,
-            Some("mean") => view.resampling(Resampling::Mean),
-            Some("majority") => view.resampling(Resampling::Majority),
-            Some(other) => return Err(invalid(format!("{other:?} is not a way to resample; give mean or majority"))),
-        };
-        Ok(match self.window {
-            Some([x, y, width, height]) => Some(view.window(Rect::new(x, y, width, height))),
-            None => (self.level > 0).then_some(view),
-        })
-    }
-}
+/// An array, and the warnings about what was not read.
+type Warned<'py> = (Decoded<'py>, Vec<String>);
 
 fn encode_rows(out: impl Write, rows: &[u8], info: &ImageInfo, options: &Options) -> qtc::Result<()> {
     let mut encoder = Encoder::new(out, info, options)?;
@@ -138,7 +27,7 @@ fn encode_rows(out: impl Write, rows: &[u8], info: &ImageInfo, options: &Options
 
 #[pyfunction]
 pub fn encode(py: Python<'_>, rows: PyReadonlyArray1<'_, u8>, layout: Layout, coding: Coding) -> Result<Vec<u8>> {
-    let (rows, info, options) = (rows.as_slice()?, describe(layout)?, coding.options()?);
+    let (rows, info, options) = (rows.as_slice()?, describe_image(layout)?, coding.options()?);
     let mut file = Vec::new();
     let work = || encode_rows(&mut file, rows, &info, &options);
     if coding.progressive { in_pool(py, work) } else { over_tiles(py, info.size, work) }?;
@@ -146,13 +35,23 @@ pub fn encode(py: Python<'_>, rows: PyReadonlyArray1<'_, u8>, layout: Layout, co
 }
 
 #[pyfunction]
-pub fn decode<'py>(py: Python<'py>, file: PyReadonlyArray1<'_, u8>, reading: Reading) -> Result<Decoded<'py>> {
-    let file = Cursor::new(file.as_slice()?);
-    let mut decoder = py.detach(|| Decoder::with_limits(file, limits(reading.max_bytes)))?;
-    match reading.view()? {
-        Some(view) => Ok(hand_over(py, in_pool(py, || decoder.read_view(&view))?)),
-        None => read_array(py, &mut decoder, limits(reading.max_bytes)),
+pub fn decode<'py>(
+    py: Python<'py>,
+    file: PyReadonlyArray1<'_, u8>,
+    frame: Option<u32>,
+    reading: Reading,
+) -> Result<Warned<'py>> {
+    let mut file = Cursor::new(file.as_slice()?);
+    if StackDecoder::recognises(&mut file)? {
+        return Source::of_bytes(py, file.into_inner(), false, reading.max_bytes)?.read(py, frame, &reading);
     }
+    let mut decoder = py.detach(|| Decoder::with_limits(file, limits(reading.max_bytes)))?;
+    check_frame(frame.unwrap_or(0) as usize, 1)?;
+    let image = match reading.view()? {
+        Some(view) => hand_over(py, in_pool(py, || decoder.read_view(&view))?),
+        None => read_array(py, &mut decoder, reading.max_bytes)?,
+    };
+    Ok((image, Vec::new()))
 }
 
 /// Returns the warnings about what the format cannot hold.
@@ -164,15 +63,13 @@ pub fn write(
     layout: Layout,
     coding: Coding,
 ) -> Result<Vec<String>> {
-    let (rows, info, options) = (rows.as_slice()?, describe(layout)?, coding.options()?);
-    in_pool(py, || write_file(&path, rows, &info, &options).map_err(|error| error.in_file(&path)))
+    let (rows, info) = (rows.as_slice()?, describe_image(layout)?);
+    in_pool(py, || write_file(&path, rows, &info, &coding).map_err(|error| error.in_file(&path)))
 }
 
-fn write_file(path: &Path, rows: &[u8], info: &ImageInfo, options: &Options) -> qtc::Result<Vec<String>> {
+fn write_file(path: &Path, rows: &[u8], info: &ImageInfo, coding: &Coding) -> qtc::Result<Vec<String>> {
     let format = Format::from_path(path)?;
-    if format != Format::Qt && *options != Options::default() {
-        return Err(invalid(format!("{format} takes none of the coding options; leave them out, or write a .qt file")));
-    }
+    let options = &coding.options_for(format)?;
     let mut file = OutputFile::create(path)?;
     let mut warnings = file.warnings().to_vec();
     if format == Format::Qt {
@@ -186,11 +83,13 @@ fn write_file(path: &Path, rows: &[u8], info: &ImageInfo, options: &Options) -> 
     file.commit().map(|()| warnings)
 }
 
-/// Returns the image, and the warnings about what was not read.
 #[pyfunction]
-pub fn read(py: Python<'_>, path: PathBuf, frame: Option<u32>, reading: Reading) -> Result<(Decoded<'_>, Vec<String>)> {
-    let read = || read_image(File::open(&path)?, frame, &reading);
-    let (raster, warnings) = in_pool(py, || read().map_err(|error| error.in_file(&path)))?;
+pub fn read(py: Python<'_>, path: PathBuf, frame: Option<u32>, stack: bool, reading: Reading) -> Result<Warned<'_>> {
+    let mut file = py.detach(|| File::open(&path)).map_err(|cause| qtc::Error::from(cause).in_file(&path))?;
+    if py.detach(|| is_for_pages(&mut file, frame, stack)) {
+        return Source::of_file(py, file, &path, stack, reading.max_bytes)?.read(py, frame, &reading);
+    }
+    let (raster, warnings) = in_pool(py, || read_image(file, frame, &reading).map_err(|error| error.in_file(&path)))?;
     Ok((hand_over(py, raster), warnings))
 }
 
@@ -200,11 +99,22 @@ pub fn read_bytes<'py>(
     py: Python<'py>,
     file: PyReadonlyArray1<'_, u8>,
     frame: Option<u32>,
+    stack: bool,
     reading: Reading,
-) -> Result<(Decoded<'py>, Vec<String>)> {
-    let file = Cursor::new(file.as_slice()?);
+) -> Result<Warned<'py>> {
+    let mut file = Cursor::new(file.as_slice()?);
+    if is_for_pages(&mut file, frame, stack) {
+        return Source::of_bytes(py, file.into_inner(), stack, reading.max_bytes)?.read(py, frame, &reading);
+    }
     let (raster, warnings) = in_pool(py, || read_image(file, frame, &reading))?;
     Ok((hand_over(py, raster), warnings))
+}
+
+/// Whether a file is read as a stack. What is wrong with its start is said when it is read as an image.
+fn is_for_pages(file: &mut (impl Read + Seek + Send), frame: Option<u32>, stack: bool) -> bool {
+    // One page of a TIFF is found without listing those after it.
+    let is_one_of_tiff = frame.is_some() && Format::detect(file).is_ok_and(|format| format == Format::Tiff);
+    !is_one_of_tiff && StackReader::recognises(file, &ReadOptions::default().stack(stack)).unwrap_or(false)
 }
 
 fn read_image(
@@ -218,10 +128,12 @@ fn read_image(
     }
     let options = frame.into_iter().fold(ReadOptions::default().limits(limits), ReadOptions::frame);
     let reader = Reader::new(file, &options)?;
-    let warnings = reader.warnings().to_vec();
+    let mut warnings = reader.warnings().to_vec();
     if view.is_none() {
         return Ok((reader.read_raster()?, warnings));
     }
+    // A whole array is the same whatever its axes are taken for, but a part is not.
+    warnings.extend(reader.doubts().iter().map(|doubt| doubt.worded(word)));
     Ok((read_qt(reader.into_decoder::<File>()?, view)?, warnings))
 }
 

@@ -1,8 +1,12 @@
 //! `qtc._native`: the library over flat bytes. The Python modules beside it deal with dtypes, strides and defaults.
 
+mod array;
 mod error;
 mod image;
+mod keywords;
 mod mask;
+mod pages;
+mod stack;
 mod threads;
 
 use pyo3::prelude::*;
@@ -12,11 +16,14 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("MAX_BYTES", qtc::Limits::default().max_bytes)?;
     module.add_class::<mask::Mask>()?;
+    module.add_class::<pages::Pages>()?;
     module.add_function(wrap_pyfunction!(image::encode, module)?)?;
     module.add_function(wrap_pyfunction!(image::decode, module)?)?;
     module.add_function(wrap_pyfunction!(image::read, module)?)?;
     module.add_function(wrap_pyfunction!(image::read_bytes, module)?)?;
     module.add_function(wrap_pyfunction!(image::write, module)?)?;
+    module.add_function(wrap_pyfunction!(stack::encode_stack, module)?)?;
+    module.add_function(wrap_pyfunction!(stack::write_stack, module)?)?;
     module.add_function(wrap_pyfunction!(mask::iou, module)?)
 }
 

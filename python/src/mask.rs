@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use qtc::{Connectivity, Decoder, Morphology, Options, Rect, Rle, Size};
 
 use crate::error::Result;
-use crate::image::effort;
+use crate::keywords::effort;
 use crate::limits;
 use crate::threads::in_pool;
 

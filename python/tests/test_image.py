@@ -120,23 +120,23 @@ def test_read_agrees_with_pillow(name):
     np.testing.assert_array_equal(qtc.read(FIXTURES / name), np.asarray(Image.open(FIXTURES / name)))
 
 
-def test_a_file_of_several_pages_needs_a_frame(tmp_path):
-    pages = [Image.new("L", (4, 4), level) for level in (10, 20)]
-    pages[0].save(tmp_path / "a.tif", save_all=True, append_images=pages[1:])
-    with pytest.raises(ValueError, match=" frame"):
-        qtc.read(tmp_path / "a.tif")
-    assert (qtc.read(tmp_path / "a.tif", frame=1) == 20).all()
+def test_an_animation_needs_a_frame(tmp_path):
+    frames = [Image.new("L", (4, 4), level) for level in (10, 20)]
+    frames[0].save(tmp_path / "a.png", save_all=True, append_images=frames[1:])
+    with pytest.raises(ValueError, match=" frame="):
+        qtc.read(tmp_path / "a.png")
+    assert (qtc.read(tmp_path / "a.png", frame=1) == 20).all()
 
 
 @pytest.mark.parametrize(
     "array",
-    [np.zeros(shape) for shape in [(), 4, (0, 4), (4, 4, 0), (2, 2, 2, 2), (1, 1, 70_000)]]
+    [np.zeros(shape) for shape in [(), 4, (0, 4), (4, 4, 0), (2, 2, 2, 2), (2, 1, 70_000)]]
     + [np.zeros((2, 2), dtype) for dtype in ["f2", "c8", "O", "U1", "M8[s]"]]
     + [np.broadcast_to(0, (1, 1 << 33))],
 )
 def test_an_array_that_is_no_image_is_refused(array):
     with pytest.raises(ValueError):
-        qtc.encode(array)
+        qtc.encode(array, stack=False)
 
 
 @pytest.mark.parametrize(

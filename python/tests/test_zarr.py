@@ -96,13 +96,34 @@ def test_a_chunk_of_one_plane_is_a_plain_file(tmp_path, shape, options):
     assert only_chunk(tmp_path).read_bytes() == qtc.encode(plane, **options)
 
 
-def test_a_chunk_of_more_planes_is_their_lengths_then_their_files(tmp_path):
+@pytest.mark.parametrize("options", [{}, {"fast": True}, {"best": True}, {"threshold": 9}])
+def test_a_chunk_of_more_planes_is_one_stack(tmp_path, options):
     values = noise((2, 3, 5, 4))
-    values = values * (values > 99)
-    create(tmp_path, values.shape)[:] = values
-    files = [qtc.encode(values[i, j]) for i in range(2) for j in range(3)]
-    lengths = b"".join(len(file).to_bytes(8, "little") for file in files)
-    assert only_chunk(tmp_path).read_bytes() == lengths + b"".join(files)
+    create(tmp_path, values.shape, options=options)[:] = values
+    assert only_chunk(tmp_path).read_bytes() == qtc.encode(values.reshape(6, 5, 4), stack=True, **options)
+
+
+@pytest.mark.parametrize("dtype", ["?", ">i2"])
+def test_a_chunk_that_release_1_wrote_still_opens(tmp_path, dtype):
+    values = noise((2, 3, 5, 4), dtype)
+    array = create(tmp_path, values.shape, dtype)
+    array[:] = 1
+    files = [qtc.encode(plane) for plane in values.reshape(6, 5, 4)]
+    chunk = b"".join([*(len(file).to_bytes(8, "little") for file in files), *files])
+    only_chunk(tmp_path).write_bytes(chunk)
+    assert_array_equal(array[:], values)
+    only_chunk(tmp_path).write_bytes(chunk[:-1])
+    with pytest.raises(ValueError, match="cut or damaged"):
+        array[:]
+
+
+@pytest.mark.parametrize(("shape", "dtype"), [((3, 4, 6), "u1"), ((2, 6, 4), "u1"), ((2, 4, 6), "i1")])
+def test_a_stack_of_another_shape_or_dtype_is_an_error(tmp_path, shape, dtype):
+    array = create(tmp_path, (2, 4, 6))
+    array[:] = 1
+    only_chunk(tmp_path).write_bytes(qtc.encode(noise(shape, dtype), stack=True))
+    with pytest.raises(ValueError, match="it holds samples of shape"):
+        array[:]
 
 
 def test_the_metadata_spells_out_every_option(tmp_path):
@@ -227,7 +248,7 @@ def test_a_small_chunk_that_describes_a_vast_image_is_refused_undecoded(tmp_path
         array[:]
 
 
-@pytest.mark.parametrize("shape", [(3_000_000,), (3_000_000, 1), (1500, 1500)])
+@pytest.mark.parametrize("shape", [(3_000_000,), (3_000_000, 1), (1500, 1500), (2, 1500, 1500), (5000, 1, 20)])
 def test_the_limit_admits_a_large_plane_of_any_shape(shape):
     values = np.arange(np.prod(shape)).reshape(shape) // 50_000
     array = create({}, shape, "i8", {"fast": True})

@@ -6,6 +6,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
+use qtc::formats::{ReadOptions, StackReader};
 use qtc::{Extra, ImageInfo, Metadata, PixelFormat, Raster, SampleType};
 use tempfile::TempDir;
 
@@ -36,6 +37,12 @@ impl Folder {
 
     pub fn raster(&self, name: &str) -> Raster {
         Raster::open(self.path(name)).unwrap()
+    }
+
+    /// The samples of all the pages of a file, one page after another.
+    pub fn voxels(&self, name: &str) -> Vec<u8> {
+        let mut pages = StackReader::open(self.path(name), &ReadOptions::default().stack(true)).unwrap();
+        (0..pages.page_count()).flat_map(|page| pages.page(page).unwrap().read_raster().unwrap().into_bytes()).collect()
     }
 
     pub fn save_grey(&self, name: &str, width: u32, samples: &[u8]) {
@@ -132,4 +139,16 @@ pub fn text(bytes: &[u8]) -> String {
 
 pub fn extra(name: &str, data: impl AsRef<[u8]>) -> Extra {
     Extra { name: name.into(), data: data.as_ref().to_vec() }
+}
+
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+pub fn gunzip(bytes: &[u8]) -> Vec<u8> {
+    let mut decoder = flate2::write::GzDecoder::new(Vec::new());
+    decoder.write_all(bytes).unwrap();
+    decoder.finish().unwrap()
 }

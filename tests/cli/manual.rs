@@ -21,6 +21,7 @@ fn stage() -> Folder {
     ["a.png", "b.png"].into_iter().for_each(|name| drop(shape.save(folder.path(name)).unwrap()));
     folder.save_grey("floor.png", 800, &[255; 800 * 500]);
     ["land.geojson", "fields.geojson"].into_iter().for_each(|name| folder.write(name, SQUARE));
+    folder.write("organs.npy", crate::npy::array(1, "'|u1'", "False", "2, 1, 2", &[0, 1, 1, 2]));
     folder.write("cities.csv", "lon,lat\n-74,40.7\n");
     folder.write("cells.csv", "x,y\n500,300\n");
     for line in [
@@ -31,6 +32,7 @@ fn stage() -> Folder {
         "decode labels.png predicted.npy",
         "decode elevation.png heights.tif --window 0,0,64,64",
         "decode page.png page.pbm",
+        "decode organs.npy organs.nii.gz --stack",
         "rasterize land.geojson --size 40,40 --bounds 0,0,10,10 -o scene.tif",
     ] {
         folder.run(line);

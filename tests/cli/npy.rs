@@ -6,7 +6,7 @@ use qtc::{Limits, PixelFormat};
 use crate::folder::Folder;
 
 /// As NumPy writes it.
-fn array(version: u8, descr: &str, fortran_order: &str, shape: &str, data: &[u8]) -> Vec<u8> {
+pub fn array(version: u8, descr: &str, fortran_order: &str, shape: &str, data: &[u8]) -> Vec<u8> {
     let length_bytes = if version == 1 { 2 } else { 4 };
     let text = format!("{{'descr': {descr}, 'fortran_order': {fortran_order}, 'shape': ({shape}), }}");
     let text = format!("{text:0$}\n", 119 - length_bytes);

@@ -267,7 +267,7 @@ fn tiff_pages_keep_their_samples_and_an_overview_is_not_a_page() {
     overview.write_data(&[0]).unwrap();
     encoder.write_image::<colortype::CMYK8>(1, 1, &[1, 2, 3, 4]).unwrap();
 
-    folder.refuses("encode a.tif", &["a.tif", "--frame"]);
+    folder.refuses("decode a.tif a.png", &["a.png", "--frame"]);
     folder.run("encode a.tif first.qt --frame 0");
     folder.run("encode a.tif second.qt --frame 1");
     let (first, second) = (folder.raster("first.qt"), folder.raster("second.qt"));

@@ -213,7 +213,7 @@ fn overviews_and_masks_are_not_pages() {
     assert_eq!(folder.remarks("encode one.tif"), "");
     assert_eq!(folder.raster("one.qt").as_bytes(), [0]);
     folder.write("two.tif", file(&[first, overview, mask, second], true, 8));
-    folder.refuses("encode two.tif", &["two.tif", "--frame"]);
+    assert_eq!(folder.json("encode two.tif -o both.qt")["pages"], 2);
     folder.refuses("encode two.tif --frame 2", &["no frame 2"]);
     folder.run("encode two.tif --frame 1");
     assert_eq!(folder.raster("two.qt").as_bytes(), [2]);

@@ -27,6 +27,7 @@ mod seeds;
 mod sizes;
 mod stack_damage;
 mod stack_round_trip;
+mod stack_files;
 mod stored;
 mod support;
 mod vectors;

@@ -3,6 +3,9 @@
 from . import _native
 from ._image import decode, encode, read, write
 from ._mask import Mask, Rle, iou
+from ._stack import Stack
+from ._stack import open as open
 
-__all__ = ["Mask", "Rle", "decode", "encode", "iou", "read", "write"]
+# Without `open`, which `from qtc import *` would put in place of the built-in one.
+__all__ = ["Mask", "Rle", "Stack", "decode", "encode", "iou", "read", "write"]
 __version__: str = _native.VERSION

@@ -28,10 +28,10 @@ def byte_limit(max_bytes: int) -> int:
     return whole("max_bytes", max_bytes, 64)
 
 
-def sides(array: NDArray[Any]) -> tuple[int, int]:
-    """The height and the width of an array that an image can hold."""
-    height, width = array.shape[:2]
-    if array.size == 0 or max(height, width) > MAX_SIDE:
+def sides(array: NDArray[Any], page_axes: int = 0) -> tuple[int, int]:
+    """The height and the width of an array that an image can hold, after so many axes of pages."""
+    height, width = array.shape[page_axes : page_axes + 2]
+    if array.size == 0 or max(array.shape[: page_axes + 2]) > MAX_SIDE:
         raise ValueError(f"an image cannot have shape {array.shape}; give each axis a length from 1 to 2**30")
     return height, width
 

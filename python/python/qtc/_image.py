@@ -5,20 +5,18 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import BytesLike, byte_limit, flat_bytes, sides, whole
+from ._arguments import BytesLike, byte_limit, flat_bytes, whole
+from ._arrays import image_rows, stack_parts, to_array
 
 Criterion: TypeAlias = Literal["range", "stddev", "majority"]
 Resample: TypeAlias = Literal["mean", "majority"]
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
-# Height, width, the third axis if there is one, and the dtype's kind and itemsize.
-Layout: TypeAlias = tuple[int, int, int | None, str, int]
 
 # The starts of the files that may have no zero byte: .qt, Netpbm and JSON.
 _START_OF_IMAGE = re.compile(rb"\x89QT|P[1-7][\s#].*\d|(\xef\xbb\xbf)?\s*\{\s*\"", re.DOTALL)
@@ -47,13 +45,14 @@ class Reading(NamedTuple):
 
 
 def encode(
-    array: ArrayLike,
+    array: ArrayLike | Mapping[str, ArrayLike],
     threshold: float = 0,
     fast: bool = False,
     *,
     best: bool = False,
     progressive: bool = False,
     criterion: Criterion = "range",
+    stack: bool | None = None,
 ) -> bytes:
     """The .qt file of an array of shape (height, width) or (height, width, bands).
 
@@ -61,9 +60,15 @@ def encode(
     that; for masks and labels use `criterion="majority"`, under which it is the percentage of a block that may change.
     `fast` and `best` trade size for time, and `progressive` also stores coarse levels.
 
+    With `stack=True` the array is (pages, height, width) or (pages, height, width, bands), and each page is coded
+    against the one before. A mapping from names to arrays, which may differ in shape, is always a stack.
+
     Raises ValueError for any other shape or dtype, and for an empty array.
     """
-    return _native.encode(*_to_rows(array), Coding(threshold, bool(fast), bool(best), bool(progressive), criterion))
+    coding = Coding(threshold, bool(fast), bool(best), bool(progressive), criterion)
+    if stack or isinstance(array, Mapping):
+        return _native.encode_stack(stack_parts(array), coding)
+    return _native.encode(*image_rows(array, stack), coding)
 
 
 def decode(
@@ -72,36 +77,44 @@ def decode(
     window: Sequence[int] | None = None,
     level: int = 0,
     resample: Resample | None = None,
+    frame: int | None = None,
     max_bytes: int = _native.MAX_BYTES,
 ) -> NDArray[Any]:
     """The array in the bytes of a .qt file, with the shape and the dtype that were encoded, little-endian.
 
     `window` is (x, y, width, height), and `level` gives 1 / 2**level of the size. Only the tiles under them are read.
     A pixel of a level is its block's "mean" or "majority", as `resample` says; by default it is the majority for
-    masks and label maps.
+    masks and label maps. Of a stack, `frame` chooses one page, from 0; without it they all come as one array.
 
     Raises ValueError if the bytes are damaged, or the array would take more than `max_bytes`.
     """
-    return _to_array(*_native.decode(flat_bytes(data), _reading(window, level, resample, max_bytes)), max_bytes)
+    frame = None if frame is None else whole("frame", frame)
+    image, notes = _native.decode(flat_bytes(data), frame, reading_of(window, level, resample, max_bytes))
+    warn_of(None, notes)
+    return to_array(*image, max_bytes)
 
 
 def write(
     path: Path,
-    array: ArrayLike,
+    array: ArrayLike | Mapping[str, ArrayLike],
     threshold: float = 0,
     fast: bool = False,
     *,
     best: bool = False,
     progressive: bool = False,
     criterion: Criterion = "range",
+    stack: bool | None = None,
 ) -> None:
     """Writes an array, whole or not at all, in the format that the extension names.
 
-    The options are those of `encode`, and are for .qt files only. Raises OSError if writing fails, and ValueError if
-    the format cannot hold the array.
+    The options are those of `encode`, and all but `stack` are for .qt files only. Raises OSError if writing fails,
+    and ValueError if the format cannot hold the array.
     """
     coding = Coding(threshold, bool(fast), bool(best), bool(progressive), criterion)
-    _warn(path, _native.write(os.fsdecode(path), *_to_rows(array), coding))
+    if stack or isinstance(array, Mapping):
+        warn_of(path, _native.write_stack(os.fsdecode(path), stack_parts(array), coding))
+    else:
+        warn_of(path, _native.write(os.fsdecode(path), *image_rows(array, stack), coding))
 
 
 def read(
@@ -111,23 +124,25 @@ def read(
     level: int = 0,
     resample: Resample | None = None,
     frame: int | None = None,
+    stack: bool = False,
     max_bytes: int = _native.MAX_BYTES,
 ) -> NDArray[Any]:
     """The samples of an image file of any format that qtc knows. A palette image gives its indices.
 
     `path` may also be the file's bytes, or a binary file object, which is read from where it stands to its end.
-    `frame` chooses among several frames or pages, from 0; the rest is as for `decode`. Raises OSError if reading fails.
+    `frame` chooses among several frames or pages, from 0, and `stack=True` takes the first axis of a .npy file as
+    pages. The rest is as for `decode`. Raises OSError if reading fails.
     """
     frame = None if frame is None else whole("frame", frame)
-    reading = _reading(window, level, resample, max_bytes)
+    reading = reading_of(window, level, resample, max_bytes)
     if isinstance(path, str | os.PathLike) or (isinstance(path, bytes) and _is_name(path)):
-        image, notes = _native.read(os.fsdecode(path), frame, reading)
-        _warn(path, notes)
+        image, notes = _native.read(os.fsdecode(path), frame, bool(stack), reading)
+        warn_of(path, notes)
     else:
         data = _read_to_end(path, reading.max_bytes) if isinstance(path, Readable) else path
-        image, notes = _native.read_bytes(flat_bytes(data), frame, reading)
-        _warn(None, notes)
-    return _to_array(*image, max_bytes)
+        image, notes = _native.read_bytes(flat_bytes(data), frame, bool(stack), reading)
+        warn_of(None, notes)
+    return to_array(*image, max_bytes)
 
 
 def _is_name(data: bytes) -> bool:
@@ -146,44 +161,13 @@ def _read_to_end(file: Readable, max_bytes: int) -> bytearray:
     return data
 
 
-def _warn(path: Path | None, notes: list[str]) -> None:
+def warn_of(path: Path | None, notes: list[str]) -> None:
     for note in notes:
         warnings.warn(note if path is None else f"{os.fsdecode(path)}: {note}", stacklevel=3)
 
 
-def _reading(window: Sequence[int] | None, level: int, resample: Resample | None, max_bytes: int) -> Reading:
+def reading_of(window: Sequence[int] | None, level: int, resample: Resample | None, max_bytes: int) -> Reading:
     if window is not None and len(window) != 4:
         raise ValueError(f"the window cannot be {window!r}; give (x, y, width, height)")
     numbers = None if window is None else [whole("a number of the window", number) for number in window]
     return Reading(numbers, whole("level", level), resample, byte_limit(max_bytes))
-
-
-def _to_rows(pixels: ArrayLike) -> tuple[NDArray[np.uint8], Layout]:
-    """The bytes of an array as the library lays rows out: little-endian, and eight lone booleans to a byte."""
-    array = np.asarray(pixels)
-    kind, itemsize = array.dtype.kind, array.dtype.itemsize
-    if array.ndim not in (2, 3):
-        raise ValueError(f"an image cannot have shape {array.shape}; give (height, width) or (height, width, bands)")
-    if kind not in "biu" and (kind, itemsize) not in (("f", 4), ("f", 8)):
-        raise ValueError(f"qtc cannot hold {array.dtype}; convert it to bool, an integer type, float32 or float64")
-    height, width = sides(array)
-    bands = array.shape[2] if array.ndim == 3 else None
-    if kind == "b" and bands in (None, 1):
-        array = np.packbits(array.reshape(height, width), axis=1)
-    elif kind == "b" and array.view(np.uint8).max() > 1:
-        # A view can make booleans of any bytes.
-        array = array.view(np.uint8) != 0
-    rows = np.ascontiguousarray(array, array.dtype.newbyteorder("<"))
-    return rows.reshape(-1).view(np.uint8), (height, width, bands, kind, itemsize)
-
-
-def _to_array(rows: NDArray[np.uint8], layout: Layout, is_packed: bool, max_bytes: int) -> NDArray[Any]:
-    height, width, bands, kind, itemsize = layout
-    if is_packed:
-        if height * width > max_bytes:
-            raise ValueError(
-                f"the image would take {height * width} bytes of memory, over the limit of {max_bytes}; "
-                "raise the limit with max_bytes"
-            )
-        rows = np.unpackbits(rows.reshape(height, -1), axis=1, count=width)
-    return rows.view(f"<{kind}{itemsize}").reshape((height, width) if bands is None else (height, width, bands))

@@ -1,4 +1,4 @@
-"""The `qtc` codec for Zarr 3: a chunk is a `.qt` file for each of its planes.
+"""The `qtc` codec for Zarr 3: a chunk is a `.qt` file, which has a page for each of its planes.
 
 Zarr finds this module through an entry point. `import qtc` leaves it alone, so Zarr stays optional.
 """
@@ -31,6 +31,9 @@ __all__ = ["QtcCodec"]
 
 # What decoding may take beyond a plane's own bytes: room for a tile of 1024 x 1024 of the widest samples, twice.
 _SPARE_BYTES = 16 << 20
+# And for a stack, the most that an encoder puts in one group of pages.
+_GROUP_BYTES = 32 << 20
+_MAGIC = b"\x89QT"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,20 +109,16 @@ class QtcCodec(ArrayBytesCodec):
 
     def _encode_sync(self, chunk_data: NDBuffer, chunk_spec: ArraySpec) -> Buffer:
         chunk = _as_declared(chunk_data.as_numpy_array(), chunk_spec)
-        files = [
-            qtc.encode(plane, threshold=self.threshold, fast=self.fast, best=self.best)
-            for plane in chunk.reshape(_stack_shape(chunk_spec.shape))
-        ]
-        return chunk_spec.prototype.buffer.from_bytes(_join(files))
+        planes = chunk.reshape(_stack_shape(chunk_spec.shape))
+        is_stack = len(planes) > 1
+        pixels = planes if is_stack else planes[0]
+        file = qtc.encode(pixels, threshold=self.threshold, fast=self.fast, best=self.best, stack=is_stack)
+        return chunk_spec.prototype.buffer.from_bytes(file)
 
     def _decode_sync(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> NDBuffer:
         shape, dtype = chunk_spec.shape, chunk_spec.dtype.to_native_dtype()
-        count, height, width = _stack_shape(shape)
         try:
-            files = _split(chunk_data.to_bytes(), count)
-            stack = np.empty((count, height, width), dtype)
-            for plane, file in zip(stack, files, strict=True):
-                plane[...] = _decode_plane(file, (height, width), dtype)
+            stack = _decode_planes(chunk_data.to_bytes(), _stack_shape(shape), dtype)
         except ValueError as error:
             # Zarr's users have no max_bytes to raise.
             cause = str(error).removesuffix("; raise the limit with max_bytes")
@@ -157,32 +156,32 @@ def _stack_shape(chunk_shape: tuple[int, ...]) -> tuple[int, int, int]:
     return math.prod(leading), height, width
 
 
-def _length_table(count: int) -> struct.Struct:
-    return struct.Struct(f"<{count}Q")
-
-
-def _join(files: list[bytes]) -> bytes:
-    """A chunk's bytes: a lone file as it is, or else the files' lengths and then the files."""
-    if len(files) == 1:
-        return files[0]
-    return b"".join([_length_table(len(files)).pack(*map(len, files)), *files])
+def _decode_planes(data: bytes, shape: tuple[int, int, int], dtype: np.dtype[Any]) -> NDArray[Any]:
+    count = shape[0]
+    if count == 1:
+        return _decode_file(data, shape[1:], dtype)
+    # The first length of a table can start as a file does, so the table is tried first.
+    if files := _split(data, count):
+        return np.stack([_decode_file(file, shape[1:], dtype) for file in files], dtype=dtype)
+    if not data.startswith(_MAGIC):
+        raise ValueError(f"its {len(data)} bytes are not {count} planes; it is cut or damaged")
+    return _decode_file(data, shape, dtype)
 
 
 def _split(data: bytes, count: int) -> list[bytes]:
-    """The `count` files that `_join` was given."""
-    if count == 1:
-        return [data]
-    table = _length_table(count)
+    """The files of a chunk that qtc 1 wrote, which follow a table of their lengths; none if it is no such chunk."""
+    table = struct.Struct(f"<{count}Q")
     if len(data) >= table.size:
         offsets = list(accumulate(table.unpack_from(data), initial=table.size))
         if offsets[-1] == len(data):
             return [data[start:end] for start, end in pairwise(offsets)]
-    raise ValueError(f"its {len(data)} bytes are not {count} planes; it is cut or damaged")
+    return []
 
 
-def _decode_plane(file: bytes, shape: tuple[int, int], dtype: np.dtype[Any]) -> NDArray[Any]:
+def _decode_file(file: bytes, shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
     # A few bytes can describe a vast image, so the array's metadata sets the limit.
-    plane = qtc.decode(file, max_bytes=math.prod(shape) * dtype.itemsize + _SPARE_BYTES)
-    if plane.shape != shape or plane.dtype.name != dtype.name:
-        raise ValueError(f"it holds a plane of shape {plane.shape} and dtype {plane.dtype}")
-    return plane
+    spare = _SPARE_BYTES + (_GROUP_BYTES if len(shape) > 2 else 0)
+    samples = qtc.decode(file, max_bytes=math.prod(shape) * dtype.itemsize + spare)
+    if samples.shape != shape or samples.dtype.name != dtype.name:
+        raise ValueError(f"it holds samples of shape {samples.shape} and dtype {samples.dtype}")
+    return samples.astype(dtype, copy=False)

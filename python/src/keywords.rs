@@ -1,0 +1,77 @@
+//! The keywords of the package's functions, as the library's options.
+
+use pyo3::prelude::*;
+use qtc::formats::Format;
+use qtc::{Criterion, Effort, Options, Rect, Resampling, View};
+
+use crate::error::invalid;
+
+/// The keywords of `encode` and `write`.
+#[derive(FromPyObject)]
+pub struct Coding {
+    threshold: f64,
+    fast: bool,
+    best: bool,
+    pub progressive: bool,
+    criterion: String,
+}
+
+pub fn effort(fast: bool, best: bool) -> qtc::Result<Effort> {
+    match (fast, best) {
+        (true, true) => Err(invalid("fast and best exclude each other; choose one")),
+        (true, false) => Ok(Effort::Fast),
+        (false, true) => Ok(Effort::Best),
+        (false, false) => Ok(Effort::default()),
+    }
+}
+
+impl Coding {
+    pub fn options(&self) -> qtc::Result<Options> {
+        let criterion = match self.criterion.as_str() {
+            "range" => Criterion::Range,
+            "stddev" => Criterion::Stddev,
+            "majority" => Criterion::Majority,
+            other => return Err(invalid(format!("{other:?} is not a criterion; give range, stddev or majority"))),
+        };
+        let options = Options::default().effort(effort(self.fast, self.best)?).progressive(self.progressive);
+        Ok(options.threshold(self.threshold).criterion(criterion))
+    }
+
+    /// The options for a file of this format, which may take none.
+    pub fn options_for(&self, format: Format) -> qtc::Result<Options> {
+        let is_plain =
+            self.threshold == 0.0 && !self.fast && !self.best && !self.progressive && self.criterion == "range";
+        if format != Format::Qt && !is_plain {
+            return Err(invalid(format!(
+                "{format} takes none of the coding options; leave them out, or write a .qt file"
+            )));
+        }
+        self.options()
+    }
+}
+
+/// The keywords of `decode` and `read`.
+#[derive(FromPyObject)]
+pub struct Reading {
+    window: Option<[u32; 4]>,
+    level: u32,
+    resample: Option<String>,
+    pub max_bytes: u64,
+}
+
+impl Reading {
+    /// `None` for the whole image.
+    pub fn view(&self) -> qtc::Result<Option<View>> {
+        let view = View::default().level(self.level);
+        let view = match self.resample.as_deref() {
+            None => view,
+            Some("mean") => view.resampling(Resampling::Mean),
+            Some("majority") => view.resampling(Resampling::Majority),
+            Some(other) => return Err(invalid(format!("{other:?} is not a way to resample; give mean or majority"))),
+        };
+        Ok(match self.window {
+            Some([x, y, width, height]) => Some(view.window(Rect::new(x, y, width, height))),
+            None => (self.level > 0).then_some(view),
+        })
+    }
+}
