@@ -100,7 +100,7 @@ fn encode_richly(pixels: &Pixels) -> Vec<u8> {
     }
 }
 
-fn encode_with(model: Model, pixels: &Pixels, effort: Effort) -> Vec<u8> {
+pub(super) fn encode_with(model: Model, pixels: &Pixels, effort: Effort) -> Vec<u8> {
     let head = |coding: Coding| vec![coding as u8];
     match (model, effort) {
         (Model::Discrete, Effort::Best) => {

@@ -84,21 +84,27 @@ impl Merger {
 
     /// What a coding may spend outside the merged blocks: nothing, unless each sample's error is all that was bounded.
     pub fn allowance(&self, tile: &Tile) -> Option<Allowance> {
-        (self.criterion == Criterion::Range && self.forced_log2 == 0).then(|| Allowance {
+        self.allowance_in(if let Tile::Many(pixels) = tile { Some(pixels) } else { None })
+    }
+
+    /// The same, given the pixels of a tile of many values.
+    pub fn allowance_in(&self, pixels: Option<&Pixels>) -> Option<Allowance> {
+        self.rounds().then(|| Allowance {
             bound: if self.format.colour() == Colour::Palette { 0.0 } else { self.threshold },
-            nodata: self.nodata.map(|nodata| self.nodata_in(tile, nodata)),
+            nodata: self.nodata.map(|nodata| self.nodata_in(pixels, nodata)),
             transparent: self.transparent.clone(),
         })
     }
 
+    /// Whether there is an [`Allowance`], so that a coding may move each sample by itself.
+    pub fn rounds(&self) -> bool {
+        self.criterion == Criterion::Range && self.forced_log2 == 0
+    }
+
     /// The bits that nodata has in a tile, which for a float may not be those of its text.
-    fn nodata_in(&self, tile: &Tile, nodata: Nodata) -> u64 {
-        let found = match tile {
-            Tile::Many(pixels) if nodata.is_approximate() => {
-                self.format.stored(&pixels.bytes).find(|&stored| nodata.matches(stored))
-            }
-            _ => None,
-        };
+    fn nodata_in(&self, pixels: Option<&Pixels>, nodata: Nodata) -> u64 {
+        let pixels = pixels.filter(|_| nodata.is_approximate());
+        let found = pixels.and_then(|pixels| self.format.stored(&pixels.bytes).find(|&stored| nodata.matches(stored)));
         found.unwrap_or(nodata.stored)
     }
 

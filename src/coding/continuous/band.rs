@@ -31,6 +31,8 @@ pub(super) struct Band {
     /// As [`Scale::hole`] numbers them.
     pub holes: Rows,
     width: usize,
+    /// Zero, unless the tile is several pages, one under another.
+    page_rows: usize,
     /// In sixteenths of a step.
     pub errors: Rows,
     /// The mean size of the errors over many columns and rows.
@@ -53,20 +55,28 @@ impl Band {
         Planes { integers, holes, errors, wide_errors, expected_errors, has_holes: !self.scale.holes.is_empty() }
     }
 
-    pub fn new<M: Profile>(scale: Scale, lookup: Vec<u16>, earlier_bands: usize, width: usize) -> Self {
-        let filter = |&design| Filter::new(design, earlier_bands.min(EARLIER_BANDS), width);
+    pub fn new<M: Profile>(
+        scale: Scale,
+        lookup: Vec<u16>,
+        earlier_bands: usize,
+        width: usize,
+        page_rows: usize,
+    ) -> Self {
+        let filter = |&design| Filter::new(design, earlier_bands.min(EARLIER_BANDS), width, page_rows);
+        let designs = if page_rows == 0 { M::FILTERS } else { M::PAGED_FILTERS };
         let blended = if M::FILTERS.len() > 1 { M::FILTERS.len() } else { 0 };
         Self {
             scale,
             lookup,
-            integers: Rows::new(MOST_PERIOD + MARGIN, width),
+            integers: Rows::new(MOST_PERIOD + MARGIN + 2 * page_rows, width),
             holes: Rows::new(3, width),
             width,
-            errors: Rows::new(3, width),
+            page_rows,
+            errors: Rows::new(3 + page_rows, width),
             wide_errors: vec![0; padded(width)],
             expected_errors: vec![0; padded(width)],
             doubts: Rows::new(MOST_PERIOD, width),
-            filters: M::FILTERS.iter().map(filter).collect(),
+            filters: designs.iter().map(filter).collect(),
             misses: (0..blended).map(|_| Rows::new(3, width)).collect(),
             repeat_rates: [0; _],
             last_hole: 1,
@@ -92,6 +102,14 @@ impl Band {
         y: usize,
         spans: &[Range<usize>],
     ) {
+        if self.page_rows > 0 && y.is_multiple_of(self.page_rows) {
+            self.filters.iter_mut().for_each(|filter| filter.turn_page(y));
+        }
+        if (1..=y).contains(&self.page_rows) {
+            for span in spans {
+                self.recall_errors(span.clone());
+            }
+        }
         for span in spans {
             for x in span.clone().step_by(COLUMNS) {
                 // A copy of the loop for exact samples sheds all the rounding.
@@ -110,6 +128,22 @@ impl Band {
         }
         for filter in &mut self.filters {
             filter.learn(simd, sources(&self.integers, earlier), &self.doubts, y, spans);
+        }
+    }
+
+    /// Moves the wide errors of a span halfway to those around it in the page before.
+    #[inline(always)]
+    fn recall_errors(&mut self, span: Range<usize>) {
+        let length = span.len();
+        let wide_errors = &mut self.wide_errors[span.start..][..length];
+        for wide in wide_errors.iter_mut() {
+            *wide >>= 1;
+        }
+        for row in &self.errors.0[self.page_rows - 1..=self.page_rows + 1] {
+            let errors = &row[span.start + MARGIN - 1..][..length + 2];
+            for x in 0..length {
+                wide_errors[x] += (errors[x].abs() + errors[x + 1].abs() + errors[x + 2].abs() + 1) >> 1;
+            }
         }
     }
 

@@ -21,6 +21,12 @@ const OWN_TAPS: [(isize, usize); 29] = [
 const WEST_TAPS: usize = 3;
 /// The same in a band that is coded already.
 const EARLIER_TAPS: [(isize, usize); 9] = [(0, 0), (-1, 0), (-1, 1), (1, 1), (1, 0), (-2, 0), (0, 2), (2, 0), (1, 2)];
+/// Columns to the right, rows down and pages back, in a tile that is several pages, one under another.
+#[rustfmt::skip]
+const PAGE_TAPS: [(isize, isize, usize); 16] = [
+    (0, 0, 1), (-1, 0, 1), (0, -1, 1), (1, 0, 1), (0, 1, 1), (0, 0, 2), (-1, -1, 1), (1, -1, 1), (-1, 1, 1), (1, 1, 1),
+    (-1, 0, 2), (0, -1, 2), (1, 0, 2), (0, 1, 2), (-2, 0, 1), (0, -2, 1),
+];
 /// How many earlier bands have taps.
 pub(super) const EARLIER_BANDS: usize = 2;
 /// The most rows between fits.
@@ -39,6 +45,8 @@ pub(in crate::coding) struct Design {
     /// The taps in the band itself, by the number of earlier bands that have taps.
     pub own_taps: [usize; EARLIER_BANDS + 1],
     pub earlier_taps: usize,
+    /// The taps in the pages before, by the same number: so many in the band itself, and in the nearest earlier band.
+    pub page_taps: [usize; EARLIER_BANDS + 1],
     /// A panel is 16 or 32 columns.
     pub panel_log2: u32,
     /// The rows between fits: a power of two.
@@ -55,6 +63,8 @@ struct Tap {
     band: usize,
     column: usize,
     up: usize,
+    /// A tap in a page before is zero until there is such a page.
+    first_row: usize,
 }
 
 /// The integers of the predicted band, then of those before it.
@@ -86,6 +96,8 @@ pub(super) struct Filter {
     design: Design,
     /// The predicted sample itself is the last.
     taps: Vec<Tap>,
+    /// The same, as they will be once every page that they reach exists.
+    final_taps: Vec<Tap>,
     /// For each panel, a weight for each tap.
     weights: Vec<i32>,
     /// For each panel, the lower triangle of the sums of products of the taps.
@@ -94,12 +106,12 @@ pub(super) struct Filter {
 }
 
 impl Filter {
-    pub fn new(design: Design, earlier_bands: usize, width: usize) -> Self {
+    pub fn new(design: Design, earlier_bands: usize, width: usize, page_rows: usize) -> Self {
         let (mut taps, mut weights) = (Vec::new(), Vec::new());
         for band in 0..=earlier_bands {
             let own = &OWN_TAPS[..design.own_taps[earlier_bands]];
             for &(right, up) in if band == 0 { own } else { &EARLIER_TAPS[..design.earlier_taps] } {
-                taps.push(Tap { band, column: MARGIN.wrapping_add_signed(right), up });
+                taps.push(Tap { band, column: MARGIN.wrapping_add_signed(right), up, first_row: 0 });
                 // Until the first fit: the plane through three neighbours, and its error in the band before.
                 let weight = match (band, right, up) {
                     (0, -1, 0) | (1, 0, 0) | (1, -1, 1) => 1,
@@ -108,11 +120,23 @@ impl Filter {
                 };
                 weights.push(weight << WEIGHT_LOG2);
             }
+            for &(right, down, back) in &PAGE_TAPS[..if band < 2 { design.page_taps[earlier_bands] } else { 0 }] {
+                let up = (back * page_rows).wrapping_add_signed(-down);
+                taps.push(Tap { band, column: MARGIN.wrapping_add_signed(right), up, first_row: back * page_rows });
+                weights.push(0);
+            }
         }
-        taps.push(Tap { band: 0, column: MARGIN, up: 0 });
+        taps.push(Tap { band: 0, column: MARGIN, up: 0, first_row: 0 });
         let panels = width.div_ceil(1 << design.panel_log2);
         let (weights, sums) = (weights.repeat(panels), vec![0; panels * triangle(taps.len())]);
-        Self { design, taps, weights, sums, unfitted_rows: 0 }
+        Self { design, final_taps: taps.clone(), taps, weights, sums, unfitted_rows: 0 }
+    }
+
+    /// Starts a page at row `y`. A tap that has no page yet is put where the others are measured from.
+    pub fn turn_page(&mut self, y: usize) {
+        for (tap, &last) in self.taps.iter_mut().zip(&self.final_taps) {
+            *tap = if y < last.first_row { Tap { column: MARGIN, up: 1, ..last } } else { last };
+        }
     }
 
     #[inline(always)]

@@ -32,13 +32,17 @@ use scale::Scale;
 use super::model::{Blocks, Coder, Counters, Priors, RangeDecoder, RangeEncoder};
 use crate::error::Result;
 use crate::geometry::Size;
-use crate::raster::tile::{Codebook, Pixels};
+use crate::raster::tile::{Codebook, Pixels, TILE_LOG2};
 use crate::raster::{Colour, Pixel, PixelFormat, zeroed};
 use crate::simd::vectorized;
 use crate::tree::Allowance;
 
 /// Bands are coded this many at a time, a row of each in turn, which bounds the memory for any number of them.
 const GROUP_BANDS: usize = 16;
+/// A scale lists no more samples than one page can have.
+const MOST_LISTED: u64 = 1 << (2 * TILE_LOG2);
+/// In a lower page, a tap below the sample in the page before would not be coded yet.
+pub(super) const LEAST_PAGE_ROWS: u32 = 2;
 
 /// Appends a mixed tile to `out`, exactly.
 pub(super) fn encode<M: Profile>(pixels: &Pixels, out: Vec<u8>) -> Vec<u8> {
@@ -54,11 +58,35 @@ pub(super) fn encode_within<M: Profile>(pixels: &Pixels, allowance: &Allowance, 
     (encoder.finish(), decoded)
 }
 
+/// Like [`encode_within`] for a mixed tile that is pages of `page_rows` rows, one under another, and at least
+/// [`LEAST_PAGE_ROWS`]. It gives no pixels if no loss is allowed, and nothing if a scale's lists would be too long.
+pub(super) fn encode_pages<M: Profile>(
+    pixels: &Pixels,
+    page_rows: u32,
+    allowance: &Allowance,
+    out: Vec<u8>,
+) -> Option<(Vec<u8>, Option<Pixels>)> {
+    let (mut encoder, mut decoded) = (RangeEncoder::new(out), (allowance.bound > 0.0).then(|| pixels.clone()));
+    let bytes = decoded.as_mut().map_or(&mut [][..], |decoded| &mut decoded.bytes);
+    code_pages::<M, _>(&mut encoder, M::priors(), pixels, page_rows, allowance, bytes)?;
+    Some((encoder.finish(), decoded))
+}
+
 pub(super) fn decode<M: Profile>(bytes: &[u8], size: Size, format: PixelFormat) -> Result<Pixels> {
+    decode_pages::<M>(bytes, size, 0, format)
+}
+
+/// `size` is that of all the pages together.
+pub(super) fn decode_pages<M: Profile>(
+    bytes: &[u8],
+    size: Size,
+    page_rows: u32,
+    format: PixelFormat,
+) -> Result<Pixels> {
     let mut decoder = RangeDecoder::new(bytes);
     let mut decoded = zeroed(size.area() as usize * format.pixel_bytes())?;
     let blank = Pixels { size, format, bytes: Vec::new() };
-    code::<M, _>(&mut decoder, M::priors(), &blank, &Allowance::default(), &mut decoded);
+    code_pages::<M, _>(&mut decoder, M::priors(), &blank, page_rows, &Allowance::default(), &mut decoded);
     decoder.finish().map(|()| Pixels { bytes: decoded, ..blank })
 }
 
@@ -70,6 +98,18 @@ pub(super) fn code<M: Profile, C: Coder>(
     allowance: &Allowance,
     decoded: &mut [u8],
 ) {
+    code_pages::<M, C>(coder, priors, source, 0, allowance, decoded);
+}
+
+/// A plain tile has zero `page_rows`. Only an encoder of several pages can fail, with a scale that lists too much.
+fn code_pages<M: Profile, C: Coder>(
+    coder: &mut C,
+    priors: &Priors,
+    source: &Pixels,
+    page_rows: u32,
+    allowance: &Allowance,
+    decoded: &mut [u8],
+) -> Option<()> {
     let mut counters = priors.counters();
     let mut codebook = Codebook::new(source.format);
     let key_of = |block| (!C::DECODES).then(|| source.uniform_value(block)).flatten().map(|pixel| codebook.key(pixel));
@@ -81,8 +121,8 @@ pub(super) fn code<M: Profile, C: Coder>(
         let guessed = guesses.find(|&(counter, guess)| counters.code(coder, counter, guess == key));
         *latest.insert(guessed.map_or_else(|| code_pixel(coder, &mut codebook, source.format, key), |(_, key)| key))
     });
-    let mut tile = TileCoder { source, allowance, blocks, codebook, decoded };
-    vectorized!(simd => tile.code_bands::<M, _, C>(simd, coder, &mut counters, priors));
+    let mut tile = TileCoder { source, page_rows: page_rows as usize, allowance, blocks, codebook, decoded };
+    vectorized!(simd => tile.code_bands::<M, _, C>(simd, coder, &mut counters, priors))
 }
 
 /// Spells out the pixel that a key stands for.
@@ -95,6 +135,7 @@ fn code_pixel<C: Coder>(coder: &mut C, codebook: &mut Codebook, format: PixelFor
 /// A tile whose tree is known.
 struct TileCoder<'a> {
     source: &'a Pixels,
+    page_rows: usize,
     allowance: &'a Allowance,
     blocks: Blocks,
     codebook: Codebook,
@@ -109,7 +150,7 @@ impl TileCoder<'_> {
         coder: &mut C,
         counters: &mut Counters,
         priors: &Priors,
-    ) {
+    ) -> Option<()> {
         let Pixels { size, format, .. } = *self.source;
         let mut mixer = M::mixer(simd, priors);
         let mut order: Vec<usize> = (0..format.bands()).collect();
@@ -126,10 +167,13 @@ impl TileCoder<'_> {
                         survey::choose(self.source, band, self.allowance.bound, &self.allowance.reserved(format, band))
                     }
                 };
-                scale.code(coder, counters, size.area());
+                if scale.holes.len().max(scale.table.len()) as u64 > MOST_LISTED {
+                    return None;
+                }
+                scale.code(coder, counters, size.area().min(MOST_LISTED));
                 let lookup =
                     if C::DECODES { scale.samples_of_integers(size.area()) } else { scale.integers_of_samples() };
-                bands.push(Band::new::<M>(scale, lookup, bands.len(), size.width as usize));
+                bands.push(Band::new::<M>(scale, lookup, bands.len(), size.width as usize, self.page_rows));
             }
             let (mut spans, mut leaves) = (Vec::new(), Vec::new());
             for y in 0..size.height as usize {
@@ -155,6 +199,7 @@ impl TileCoder<'_> {
                 }
             }
         }
+        Some(())
     }
 
     /// The columns of the mixed blocks at row `y`, and those of each uniform one with its value.

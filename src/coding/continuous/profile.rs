@@ -15,6 +15,8 @@ pub(super) const MOST_FILTERS: usize = 3;
 pub(in crate::coding) trait Profile {
     const SHAPE: Shape;
     const FILTERS: &'static [Design];
+    /// As many, for a tile of several pages.
+    const PAGED_FILTERS: &'static [Design];
     /// A bucket of residuals is the largest power of two within this many sixteenths of the expected error.
     const BUCKET_SHARE: u32;
 
@@ -39,6 +41,11 @@ const fn inputs<const N: usize>() -> [Input; N] {
     let mut inputs = [Estimate; N];
     inputs[0] = Bits;
     inputs
+}
+
+/// A design with other taps, some of them in the pages before.
+const fn paged(design: Design, own_taps: [usize; 3], earlier_taps: usize, page_taps: [usize; 3]) -> Design {
+    Design { own_taps, earlier_taps, page_taps, ..design }
 }
 
 const fn shape(inputs: &'static [Input], lanes: usize) -> Shape {
@@ -66,8 +73,16 @@ pub(in crate::coding) struct Lean;
 
 impl Profile for Lean {
     const SHAPE: Shape = shape(&inputs::<LEAN_INPUTS>(), 16);
-    const FILTERS: &'static [Design] =
-        &[Design { own_taps: [12, 10, 10], earlier_taps: 5, panel_log2: 5, period: 16, row_step: 4, memory_log2: 1 }];
+    const FILTERS: &'static [Design] = &[Design {
+        own_taps: [12, 10, 10],
+        earlier_taps: 5,
+        page_taps: [0; 3],
+        panel_log2: 5,
+        period: 16,
+        row_step: 4,
+        memory_log2: 1,
+    }];
+    const PAGED_FILTERS: &'static [Design] = &[paged(Self::FILTERS[0], [8, 6, 6], 4, [10, 5, 5])];
     const BUCKET_SHARE: u32 = 36;
 
     type Mixer<S: Simd> = Mixer<S, LEAN_INPUTS, 1>;
@@ -99,9 +114,38 @@ pub(in crate::coding) struct Rich;
 impl Profile for Rich {
     const SHAPE: Shape = shape(&inputs::<RICH_INPUTS>(), 32);
     const FILTERS: &'static [Design] = &[
-        Design { own_taps: [29, 21, 17], earlier_taps: 9, panel_log2: 5, period: 4, row_step: 1, memory_log2: 3 },
-        Design { own_taps: [12, 10, 10], earlier_taps: 5, panel_log2: 4, period: 2, row_step: 1, memory_log2: 2 },
-        Design { own_taps: [6, 6, 6], earlier_taps: 3, panel_log2: 4, period: 1, row_step: 1, memory_log2: 1 },
+        Design {
+            own_taps: [29, 21, 17],
+            earlier_taps: 9,
+            page_taps: [0; 3],
+            panel_log2: 5,
+            period: 4,
+            row_step: 1,
+            memory_log2: 3,
+        },
+        Design {
+            own_taps: [12, 10, 10],
+            earlier_taps: 5,
+            page_taps: [0; 3],
+            panel_log2: 4,
+            period: 2,
+            row_step: 1,
+            memory_log2: 2,
+        },
+        Design {
+            own_taps: [6, 6, 6],
+            earlier_taps: 3,
+            page_taps: [0; 3],
+            panel_log2: 4,
+            period: 1,
+            row_step: 1,
+            memory_log2: 1,
+        },
+    ];
+    const PAGED_FILTERS: &'static [Design] = &[
+        paged(Self::FILTERS[0], [14, 12, 10], 5, [16, 10, 10]),
+        paged(Self::FILTERS[1], [10, 6, 6], 4, [10, 5, 5]),
+        paged(Self::FILTERS[2], [5, 5, 5], 3, [5, 3, 3]),
     ];
     const BUCKET_SHARE: u32 = 16;
 

@@ -2,7 +2,7 @@
 
 use super::PileCoding;
 use crate::coding::bytes::{Fields, put_varint};
-use crate::coding::{Coded, Stored, decode_tile};
+use crate::coding::{Coded, Effort, Stored, decode_tile, encode_stored};
 use crate::error::{Error, Result};
 use crate::geometry::Size;
 use crate::raster::PixelFormat;
@@ -27,6 +27,31 @@ pub(super) fn encode(mut tiles: Vec<Coded>) -> Coded {
         out.extend_from_slice(bytes);
     }
     Coded::Mixed(out)
+}
+
+/// A pile's `bytes` in another coding, or else the list if that is shorter. No more tiles are coded than it takes to tell.
+pub(super) fn unless_shorter(bytes: Vec<u8>, tiles: &[Stored], format: PixelFormat, effort: Effort) -> Coded {
+    let (mut coded, mut least_length) = (Vec::new(), 0);
+    for tile in tiles {
+        let own = encode_stored(tile, format, effort);
+        least_length += match &own {
+            Coded::Mixed(own_bytes) if coded.last() != Some(&own) => own_bytes.len(),
+            Coded::Mixed(_) | Coded::Uniform(_) => 0,
+        };
+        if least_length >= bytes.len() {
+            return Coded::Mixed(bytes);
+        }
+        coded.push(own);
+    }
+    std::cmp::min_by_key(encode(coded), Coded::Mixed(bytes), super::length)
+}
+
+/// Reads a bit for each page, which the first may not have.
+pub(super) fn later_pages(fields: &mut Fields<'_>, pages: usize) -> Result<u64> {
+    match fields.varint()? {
+        bits if bits & 1 == 0 && bits >> pages == 0 => Ok(bits),
+        _ => Err(Error::damaged("a pile refers to a page that it does not have")),
+    }
 }
 
 pub(super) fn decode(mut fields: Fields<'_>, pages: usize, size: Size, format: PixelFormat) -> Result<Vec<Stored>> {

@@ -9,6 +9,7 @@ mod record;
 mod scores;
 mod sum;
 mod views;
+mod voxels;
 
 use rayon::prelude::*;
 use record::{Examples, Recorder};
@@ -52,6 +53,7 @@ pub const TRAINERS: [Trainer; 12] = [
 pub const STACK_TRAINERS: &[Trainer<Vec<Raster>>] = &[
     Trainer { name: "linked", train: edges::fit_pile_scores },
     Trainer { name: "linked-prefix", train: edges::fit_pile_codes },
+    Trainer { name: "voxels", train: voxels::fit },
 ];
 
 /// A model of pixels, whose priors are counters and a mixer.
