@@ -33,7 +33,12 @@ pub fn encoded(pages: &[(Option<String>, Raster)], info: &StackInfo, effort: Eff
 }
 
 /// Slices through flat, slanting ellipsoids, some of them at the sides. Every fifth slice is there twice.
-fn ellipsoids(seed: u64, [width, height, depth]: [i64; 3], classes: u8, count: usize) -> Vec<(Option<String>, Raster)> {
+pub fn ellipsoids(
+    seed: u64,
+    [width, height, depth]: [i64; 3],
+    classes: u8,
+    count: usize,
+) -> Vec<(Option<String>, Raster)> {
     let mut dice = Rng::with_seed(seed);
     let bodies = Vec::from_iter((0..count).map(|_| {
         (
@@ -56,7 +61,7 @@ fn ellipsoids(seed: u64, [width, height, depth]: [i64; 3], classes: u8, count: u
     (0..depth).map(|z| (None, slice(z - i64::from(z % 5 == 4)))).collect()
 }
 
-fn assert_all_met(parts: &str, met: &plain::Met) {
+pub fn assert_all_met(parts: &str, met: &plain::Met) {
     assert_eq!(Vec::from_iter(parts.split(", ").filter(|part| !met.contains(part))), [""; 0], "never met");
 }
 

@@ -3,7 +3,7 @@
 use super::block_tree::Cells;
 use super::counters::Stream;
 use super::fields::Pixel;
-use super::filters::{Filter, LEAN, RICH};
+use super::filters::{Filter, LEAN, RICH, TALL_LEAN, TALL_RICH};
 use super::header::RGB;
 use super::mixer::Input::{B, L};
 use super::mixer::Mixer;
@@ -29,7 +29,7 @@ impl Plane {
     }
 
     pub fn get(&self, x: i64, y: i64) -> i64 {
-        self.values[self.place(x, y)]
+        if y < -4 { 0 } else { self.values[self.place(x, y)] }
     }
 
     pub fn set(&mut self, x: i64, y: i64, value: i64) {
@@ -63,15 +63,22 @@ pub struct Band {
     pub expected: Vec<i64>,
     pub rate: [i64; 128],
     pub hole: i64,
+    /// The height of a page, in a tall tile.
+    page_rows: Option<i64>,
 }
 
 impl Band {
-    fn new(scale: Scale, tile: Tile, rich: bool, class: usize) -> Self {
+    fn new(scale: Scale, tile: Tile, page_rows: Option<i64>, rich: bool, class: usize) -> Self {
         let [levels, holes, errors, doubts] = [(); 4].map(|()| Plane::new(tile));
-        let designs = if rich { &RICH[..] } else { &LEAN[..] };
-        let filters = designs.iter().map(|design| Filter::new(design, class, tile)).collect();
+        let designs = match (page_rows, rich) {
+            (None, false) => &LEAN[..],
+            (None, true) => &RICH[..],
+            (Some(_), false) => &TALL_LEAN[..],
+            (Some(_), true) => &TALL_RICH[..],
+        };
+        let filters = designs.iter().map(|design| Filter::new(design, class, tile, page_rows.unwrap_or(0))).collect();
         let (spread, expected) = (vec![0; tile.w], vec![0; tile.w]);
-        Self { scale, levels, holes, errors, doubts, filters, spread, expected, rate: [0; 128], hole: 1 }
+        Self { scale, levels, holes, errors, doubts, filters, spread, expected, rate: [0; 128], hole: 1, page_rows }
     }
 
     fn for_levels_errors_and_misses(&mut self, change: impl Fn(&mut Plane)) {
@@ -91,6 +98,13 @@ impl Band {
                 self.levels.set(x, y, self.levels.get(x, y - 1));
             } else {
                 self.levels.set(x, y, self.scale.level_of(sample));
+            }
+        }
+
+        if let Some(h) = self.page_rows.filter(|&h| y >= h) {
+            for x in in_spans() {
+                let row = |u: i64| ((-1..=1).map(|i| self.errors.get(x + i, y - u).abs()).sum::<i64>() + 1) >> 1;
+                self.spread[x as usize] = (self.spread[x as usize] >> 1) + (h - 1..=h + 1).map(row).sum::<i64>();
             }
         }
 
@@ -134,7 +148,7 @@ pub struct Coder<'a> {
     largest_sample: u64,
 }
 
-pub fn decode(tile: Tile, rich: bool, payload: &[u8], met: &mut Met) -> Result<Vec<u64>> {
+pub fn decode(tile: Tile, page_rows: Option<i64>, rich: bool, payload: &[u8], met: &mut Met) -> Result<Vec<u64>> {
     let format = tile.format;
     let mut prior = Numbers::of(if rich { "continuous-rich" } else { "continuous-lean" });
     let mut stream = Stream::new(payload, &mut prior, 666, met);
@@ -161,7 +175,7 @@ pub fn decode(tile: Tile, rich: bool, payload: &[u8], met: &mut Met) -> Result<V
     let mut coder = Coder { stream, mixer, rich, largest_sample: format.largest() };
     let mut samples = vec![0; tile.w * tile.h * format.bands];
     for group in order.chunks(16) {
-        let new_band = |i: usize| Band::new(Scale::read(&mut coder.stream, tile), tile, rich, i.min(2));
+        let new_band = |i: usize| Band::new(Scale::read(&mut coder.stream, tile), tile, page_rows, rich, i.min(2));
         let mut bands: Vec<Band> = (0..group.len()).map(new_band).collect();
         for y in 0..tile.h as i64 {
             for (i, &number) in group.iter().enumerate() {

@@ -8,6 +8,7 @@ use super::tiles::Tile;
 pub struct Design {
     own: [usize; 3],
     earlier: usize,
+    page: [usize; 3],
     strip: i64,
     period: i64,
     row_step: usize,
@@ -16,14 +17,27 @@ pub struct Design {
 }
 
 pub static LEAN: [Design; 1] =
-    [Design { own: [12, 10, 10], earlier: 5, strip: 32, period: 16, row_step: 4, memory: 1, trust: 0 }];
+    [Design { own: [12, 10, 10], earlier: 5, page: [0; 3], strip: 32, period: 16, row_step: 4, memory: 1, trust: 0 }];
 
 pub static RICH: [Design; 3] = [
-    Design { own: [29, 21, 17], earlier: 9, strip: 32, period: 4, row_step: 1, memory: 3, trust: 4 },
-    Design { own: [12, 10, 10], earlier: 5, strip: 16, period: 2, row_step: 1, memory: 2, trust: 2 },
-    Design { own: [6, 6, 6], earlier: 3, strip: 16, period: 1, row_step: 1, memory: 1, trust: 1 },
+    Design { own: [29, 21, 17], earlier: 9, page: [0; 3], strip: 32, period: 4, row_step: 1, memory: 3, trust: 4 },
+    Design { own: [12, 10, 10], earlier: 5, page: [0; 3], strip: 16, period: 2, row_step: 1, memory: 2, trust: 2 },
+    Design { own: [6, 6, 6], earlier: 3, page: [0; 3], strip: 16, period: 1, row_step: 1, memory: 1, trust: 1 },
 ];
 
+pub static TALL_LEAN: [Design; 1] = [Design { own: [8, 6, 6], earlier: 4, page: [10, 5, 5], ..LEAN[0] }];
+
+pub static TALL_RICH: [Design; 3] = [
+    Design { own: [14, 12, 10], earlier: 5, page: [16, 10, 10], ..RICH[0] },
+    Design { own: [10, 6, 6], earlier: 4, page: [10, 5, 5], ..RICH[1] },
+    Design { own: [5, 5, 5], earlier: 3, page: [5, 3, 3], ..RICH[2] },
+];
+
+#[rustfmt::skip]
+const PAGE_TAPS: [(i64, i64, i64); 16] = [
+    (0,0,1), (-1,0,1), (0,-1,1), (1,0,1), (0,1,1), (0,0,2), (-1,-1,1), (1,-1,1), (-1,1,1), (1,1,1),
+    (-1,0,2), (0,-1,2), (1,0,2), (0,1,2), (-2,0,1), (0,-2,1),
+];
 #[rustfmt::skip]
 const OWN_TAPS: [(i64, i64); 29] = [
     (-1,0), (-2,0), (-3,0), (-1,1), (1,1), (0,2), (-2,1), (2,1), (-1,2), (1,2), (-2,2), (2,2), (0,3), (-3,1), (3,1),
@@ -40,26 +54,33 @@ pub struct Filter {
     /// The page's `T`, by strip.
     sums: Vec<Triangle>,
     learned_after: i64,
+    page_rows: i64,
     pub misses: Plane,
 }
 
 impl Filter {
-    pub fn new(design: &'static Design, class: usize, tile: Tile) -> Self {
-        let (own, strips) = (design.own[class], tile.w.div_ceil(design.strip as usize));
-        let mut weights = vec![0; own + class * design.earlier];
+    pub fn new(design: &'static Design, class: usize, tile: Tile, page_rows: i64) -> Self {
+        let (own, strips) = (design.own[class] + design.page[class], tile.w.div_ceil(design.strip as usize));
+        let mut weights = vec![0; own + class * design.earlier + class.min(1) * design.page[class]];
         (weights[0], weights[3]) = (65536, -65536);
         if class > 0 {
             weights[own..own + 3].copy_from_slice(&[65536, -65536, 65536]);
         }
         let sums = vec![(0..=weights.len()).map(|i| vec![0; i + 1]).collect(); strips];
-        Self { design, weights: vec![weights; strips], sums, learned_after: 0, misses: Plane::new(tile) }
+        Self { design, weights: vec![weights; strips], sums, learned_after: 0, page_rows, misses: Plane::new(tile) }
     }
 
-    fn taps(&self, levels: &Plane, earlier: &[&Band], x: i64, y: i64) -> Vec<i64> {
+    /// The taps of (x, y), while row `now` is being decoded.
+    fn taps(&self, levels: &Plane, earlier: &[&Band], (x, y): (i64, i64), now: i64) -> Vec<i64> {
+        let (class, h) = (earlier.len(), self.page_rows);
         let tap = |plane: &Plane, &(i, u): &(i64, i64)| plane.get(x + i, y - u) - plane.get(x, y - 1);
-        let mut taps: Vec<i64> = OWN_TAPS[..self.design.own[earlier.len()]].iter().map(|at| tap(levels, at)).collect();
-        for band in earlier {
+        let page_tap =
+            |plane: &Plane, &(i, j, b): &(i64, i64, i64)| if now < b * h { 0 } else { tap(plane, &(i, b * h - j)) };
+        let mut taps: Vec<i64> = OWN_TAPS[..self.design.own[class]].iter().map(|at| tap(levels, at)).collect();
+        taps.extend(PAGE_TAPS[..self.design.page[class]].iter().map(|at| page_tap(levels, at)));
+        for (band, page_taps) in earlier.iter().zip([self.design.page[class], 0]) {
             taps.extend(EARLIER_TAPS[..self.design.earlier].iter().map(|at| tap(&band.levels, at)));
+            taps.extend(PAGE_TAPS[..page_taps].iter().map(|at| page_tap(&band.levels, at)));
         }
         taps
     }
@@ -67,7 +88,8 @@ impl Filter {
     /// The prediction, before it is clamped.
     pub fn predict(&self, levels: &Plane, earlier: &[&Band], x: i64, y: i64) -> i64 {
         let weights = &self.weights[(x / self.design.strip) as usize];
-        let sum: i64 = weights.iter().zip(self.taps(levels, earlier, x, y)).map(|(weight, tap)| weight * tap).sum();
+        let sum: i64 =
+            weights.iter().zip(self.taps(levels, earlier, (x, y), y)).map(|(weight, tap)| weight * tap).sum();
         (65536 * levels.get(x, y - 1) + sum + 2048) >> 12
     }
 
@@ -76,13 +98,14 @@ impl Filter {
         if y == 0 || ((y + 1) % period != 0 && (y + 1).count_ones() != 1) {
             return;
         }
+        let now = y;
         for &(start, end) in spans {
             let (first, last) = ((start / width) as usize, ((end - 1) / width) as usize);
             for left in (start..end).step_by(width as usize) {
                 let rows = (self.learned_after + 1..=y).rev().step_by(row_step);
                 let places = rows.flat_map(|y| (left..end.min(left + width)).map(move |x| (x, y)));
                 let scaled = |(x, y)| {
-                    let mut t = self.taps(levels, earlier, x, y);
+                    let mut t = self.taps(levels, earlier, (x, y), now);
                     t.push(levels.get(x, y) - levels.get(x, y - 1));
                     let gain = (8000 << 18) / t.iter().fold(16 * doubts.get(x, y), |most, t| most.max(t.abs()));
                     t.iter().map(|t| (t * gain + (1 << 17)) >> 18).collect()

@@ -18,7 +18,8 @@ pub static FILES: &[(&str, &[u8])] = &files![
     "edges-prefix",
     "linear",
     "linked",
-    "linked-prefix"
+    "linked-prefix",
+    "voxels"
 ];
 
 pub fn file(name: &str) -> &'static [u8] {

@@ -31,7 +31,7 @@ fn wide(stream: &mut Stream) -> u64 {
 }
 
 fn list(stream: &mut Stream, tile: Tile) -> Vec<u64> {
-    let count = wide(stream).min((tile.w * tile.h) as u64) as usize;
+    let count = wide(stream).min((tile.w * tile.h) as u64).min(1 << 20) as usize;
     if count == 0 {
         return Vec::new();
     }

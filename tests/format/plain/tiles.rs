@@ -75,7 +75,7 @@ impl Tile {
                 let (list, values) = edges::decode(self, coding, &mut fields, met)?;
                 values.into_iter().flat_map(|value| &list[value as usize]).copied().collect()
             }
-            _ => continuous::decode(self, coding == 10, fields.rest(), met)?,
+            _ => continuous::decode(self, None, coding == 10, fields.rest(), met)?,
         };
         fields.finish()?;
         Ok(samples)
