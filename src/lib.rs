@@ -54,6 +54,7 @@ struct Manual;
 pub use analysis::{
     ClassOverlap, Component, Components, Connectivity, LabelScores, Mesh, Morphology, Rendering, Route, Selection,
 };
+pub use analysis::{Piece, Pieces, Selected, VoxelConnectivity};
 pub use coding::Effort;
 #[cfg(feature = "train")]
 #[doc(hidden)]
@@ -61,12 +62,14 @@ pub use coding::train;
 pub use container::{Decoder, StackDecoder, decode};
 pub use error::{Error, ErrorKind, Result};
 pub use geometry::{Block, Direction, Polygon, Rect, Size, Transform, morton_decode, morton_encode};
-pub use mask::{Foreground, Mask, Overlap, Rle, SetOperation};
+pub use geometry::{Cube, Cuboid, VolumeSize};
+pub use mask::{Foreground, Mask, Overlap, Rle, SetOperation, Volume, VolumeLeaf};
 pub use note::{Note, Remedy};
 pub use ops::{
     CombineOptions, Combined, Encoder, MaskForm, Options, Report, StackEncoder, StackStatistics, Statistics, combine,
     encode, invert, vote,
 };
+pub use ops::{combine_stacks, invert_stack, vote_stacks};
 pub use partial::{Salvage, View, ViewReader};
 pub use raster::{
     Colour, Epsg, Extra, Georeferencing, ImageInfo, Limits, Metadata, Number, PageInfo, Pixel, PixelFormat, Raster,

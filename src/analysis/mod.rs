@@ -1,21 +1,26 @@
 //! Answers from the tree itself. Time and memory follow the leaves of a mask, or the mixed tiles of a file.
 
+mod class;
 mod compare;
 mod components;
 mod edges;
+mod forest;
 mod mesh;
 mod morphology;
 mod outline;
 mod path;
+mod pieces;
 mod rasterize;
 mod rasters;
 mod render;
 mod select;
+mod surface;
 
 pub use compare::{ClassOverlap, LabelScores};
 pub use components::{Component, Components, Connectivity};
 pub use mesh::Mesh;
 pub use morphology::Morphology;
 pub use path::Route;
+pub use pieces::{Piece, Pieces, VoxelConnectivity};
 pub use render::Rendering;
-pub use select::Selection;
+pub use select::{Selected, Selection};

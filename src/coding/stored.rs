@@ -159,7 +159,7 @@ impl Stored {
     }
 
     /// The runs of the numbers of [`Stored::values`].
-    pub(super) fn to_runs(&self, size: Size) -> Cow<'_, Runs> {
+    pub fn to_runs(&self, size: Size) -> Cow<'_, Runs> {
         match self {
             Self::Dense(Tile::TwoValued(tile)) => Cow::Owned(Runs::of_bitmap(&tile.ink)),
             Self::Dense(Tile::Uniform(_) | Tile::Many(_)) => Cow::Owned(Runs::filled(size, 0)),

@@ -7,6 +7,7 @@ mod neighbour;
 mod polygon;
 mod rect;
 mod size;
+mod space;
 mod transform;
 
 pub use block::Block;
@@ -17,4 +18,5 @@ pub use polygon::Polygon;
 pub(crate) use polygon::is_anticlockwise;
 pub use rect::Rect;
 pub use size::Size;
+pub use space::{Cube, Cuboid, VolumeSize};
 pub use transform::Transform;

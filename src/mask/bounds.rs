@@ -35,8 +35,8 @@ impl Mask {
 
     /// The smallest rectangle around the set pixels, or `None` if there are none. Costs at most the leaves.
     pub fn bounding_box(&self) -> Option<Rect> {
-        let (tier, mut bounds) = (self.tiers.len(), None);
-        self.widen(&mut bounds, tier, self.root, Block::at(0, 0, node_log2(tier)));
+        let (tier, mut bounds) = (self.nodes.tiers.len(), None);
+        self.widen(&mut bounds, tier, self.nodes.root, Block::at(0, 0, node_log2(tier)));
         bounds
     }
 
@@ -48,11 +48,11 @@ impl Mask {
                 continue;
             }
             if node.mixed() & bit != 0 && tier > 0 {
-                self.widen(bounds, tier - 1, self.tiers[tier - 1][node.index(bit)], child);
+                self.widen(bounds, tier - 1, self.nodes.tiers[tier - 1][node.index(bit)], child);
                 continue;
             }
             if tier == 0 {
-                let cell = node.cell(&self.cells, bit) & cell_bits(child, self.size);
+                let cell = node.cell(&self.nodes.cells, bit) & cell_bits(child, self.size);
                 let columns = cell.to_be_bytes().into_iter().fold(0, |all, row| all | row);
                 let (left, top) = (columns.leading_zeros(), cell.leading_zeros() / 8);
                 let (right, bottom) = (8 - columns.trailing_zeros(), 8 - cell.trailing_zeros() / 8);

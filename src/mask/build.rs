@@ -2,10 +2,9 @@
 
 use std::convert::Infallible;
 
-use smallvec::smallvec;
-
 use super::Mask;
 use super::node::{Node, STEP_LOG2, child_bits, each_bit, node_log2, root_tier};
+use super::nodes::Nodes;
 use crate::geometry::{Block, Size, morton_encode};
 use crate::raster::bitmap::{BRICK_LOG2, BrickRows, fill_word, leading_ones, transpose_bytes};
 
@@ -68,12 +67,12 @@ impl Mask {
         assert!(size.width.max(size.height) <= Size::MAX_SIDE, "a mask's side may be at most 2^30, and this is {size}");
         let root_log2 = size.root().side_log2().max(BRICK_LOG2);
         let root_tier = root_tier(size);
-        let mask = Self { size, root: Node::default(), tiers: smallvec![Vec::new(); root_tier], cells: Vec::new() };
+        let mask = Self { size, nodes: Nodes::with_tiers(root_tier) };
         let mut builder = Builder { mask, classify, rows: [0; _] };
         if size.area() > 0 {
             let block = Block::at(0, 0, root_log2);
             let content = builder.classify(block)?;
-            builder.mask.root = builder.node(root_tier, block, content)?;
+            builder.mask.nodes.root = builder.node(root_tier, block, content)?;
         }
         Ok(builder.mask)
     }
@@ -93,7 +92,7 @@ impl<E, F: FnMut(Block, &mut BrickRows) -> Result<Content, E>> Builder<F> {
     /// The node of `block`, which is smaller than its tier's side only at the root.
     fn node(&mut self, tier: usize, block: Block, content: Content) -> Result<Node, E> {
         if tier > 0 {
-            let mut node = Node::after(&self.mask.tiers[tier - 1]);
+            let mut node = Node::after(&self.mask.nodes.tiers[tier - 1]);
             self.fill(&mut node, tier, block, content)?;
             return Ok(node);
         }
@@ -114,7 +113,7 @@ impl<E, F: FnMut(Block, &mut BrickRows) -> Result<Content, E>> Builder<F> {
             Content::Detailed if is_child => {
                 let child = self.node(tier - 1, block, content)?;
                 node.mark(child_bits(block, child_log2), child.any_set != 0, child.any_clear != 0);
-                self.mask.tiers[tier - 1].extend(child.is_mixed().then_some(child));
+                self.mask.nodes.tiers[tier - 1].extend(child.is_mixed().then_some(child));
             }
             _ => {
                 for part in block.quadrants_within(size) {
@@ -135,7 +134,7 @@ impl<E, F: FnMut(Block, &mut BrickRows) -> Result<Content, E>> Builder<F> {
         let last_row = self.rows[height - 1];
         self.rows[height..].fill(last_row);
 
-        let mut node = Node::after(&self.mask.cells);
+        let mut node = Node::after(&self.mask.nodes.cells);
         let mut cells = [0; 64];
         let Size { width: across, height: down } = extent.in_blocks(STEP_LOG2);
         for (row, lines) in (0..down).zip(self.rows.as_chunks::<8>().0) {
@@ -147,7 +146,7 @@ impl<E, F: FnMut(Block, &mut BrickRows) -> Result<Content, E>> Builder<F> {
                 cells[code as usize] = cell;
             }
         }
-        self.mask.cells.extend(each_bit(node.mixed()).map(|bit| cells[bit.trailing_zeros() as usize]));
+        self.mask.nodes.cells.extend(each_bit(node.mixed()).map(|bit| cells[bit.trailing_zeros() as usize]));
         node
     }
 }

@@ -132,7 +132,7 @@ impl Mask {
             cells[row as usize][column as usize] = cell;
         };
         each_bit(node.full()).for_each(|bit| put(bit, u64::MAX));
-        each_bit(node.mixed()).zip(node.children(&self.cells)).for_each(|(bit, &cell)| put(bit, cell));
+        each_bit(node.mixed()).zip(node.children(&self.nodes.cells)).for_each(|(bit, &cell)| put(bit, cell));
         let mut rows: BrickRows = [0; _];
         for (lines, cells) in rows.as_chunks_mut().0.iter_mut().zip(cells) {
             *lines = transpose_bytes(cells);

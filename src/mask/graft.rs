@@ -1,9 +1,8 @@
 //! Joins the masks of tiles into one, by copying their nodes.
 
-use smallvec::smallvec;
-
 use super::Mask;
 use super::node::{Node, child_bits, child_block, children_inside, each_bit, node_log2, root_tier};
+use super::nodes::Nodes;
 use crate::error::Result;
 use crate::geometry::{Block, Size, morton_decode};
 use crate::raster::tile::{TILE_LOG2, TILE_SIDE};
@@ -24,8 +23,8 @@ impl Mask {
             return uniform(place).map_or_else(|| tile(place, size), |value| Ok(Self::filled(size, value)));
         }
         let tier = root_tier(size);
-        let mut mask = Self { size, root: Node::default(), tiers: smallvec![Vec::new(); tier], cells: Vec::new() };
-        mask.root = mask.graft_node(tier, Block::at(0, 0, node_log2(tier)), &mut uniform, &mut tile)?;
+        let mut mask = Self { size, nodes: Nodes::with_tiers(tier) };
+        mask.nodes.root = mask.graft_node(tier, Block::at(0, 0, node_log2(tier)), &mut uniform, &mut tile)?;
         Ok(mask)
     }
 
@@ -41,7 +40,7 @@ impl Mask {
         uniform: &mut dyn FnMut(Block) -> Option<bool>,
         tile: &mut dyn FnMut(Block, Size) -> Result<Self>,
     ) -> Result<Node> {
-        let (mut node, inside) = (Node::after(&self.tiers[tier - 1]), children_inside(block, self.size));
+        let (mut node, inside) = (Node::after(&self.nodes.tiers[tier - 1]), children_inside(block, self.size));
         if tier == TILE_TIER {
             for (column, row) in (0..16).map(morton_decode) {
                 let place = Block::at(block.x() + column * TILE_SIDE, block.y() + row * TILE_SIDE, TILE_LOG2);
@@ -65,23 +64,23 @@ impl Mask {
             }
             let child = self.graft_node(tier - 1, block, uniform, tile)?;
             node.mark(bit, child.any_set != 0, child.any_clear != 0);
-            self.tiers[tier - 1].extend(child.is_mixed().then_some(child));
+            self.nodes.tiers[tier - 1].extend(child.is_mixed().then_some(child));
         }
         Ok(node)
     }
 
     /// Adds all that lies under the root of a tile's mask, and gives that root as a node of [`TILE_TIER`].
     fn append(&mut self, mut tile: Self) -> Node {
-        while tile.tiers.len() < TILE_TIER {
-            let child = std::mem::take(&mut tile.root);
-            tile.root.mark(1, child.any_set != 0, child.any_clear != 0);
-            tile.tiers.push(Vec::from_iter(child.is_mixed().then_some(child)));
+        while tile.nodes.tiers.len() < TILE_TIER {
+            let child = std::mem::take(&mut tile.nodes.root);
+            tile.nodes.root.mark(1, child.any_set != 0, child.any_clear != 0);
+            tile.nodes.tiers.push(Vec::from_iter(child.is_mixed().then_some(child)));
         }
-        let offsets = [Node::after(&self.cells).first, Node::after(&self.tiers[0]).first];
-        for ((tier, nodes), offset) in self.tiers.iter_mut().zip(tile.tiers).zip(offsets) {
+        let offsets = [Node::after(&self.nodes.cells).first, Node::after(&self.nodes.tiers[0]).first];
+        for ((tier, nodes), offset) in self.nodes.tiers.iter_mut().zip(tile.nodes.tiers).zip(offsets) {
             tier.extend(nodes.into_iter().map(|node| Node { first: node.first + offset, ..node }));
         }
-        self.cells.extend(tile.cells);
-        tile.root
+        self.nodes.cells.extend(tile.nodes.cells);
+        tile.nodes.root
     }
 }

@@ -1,4 +1,4 @@
-//! The binary region quadtree in memory, its set operations, and which of an image's values count as set.
+//! The binary region quadtree and octree in memory, their set operations, and which of an image's values count as set.
 //!
 //! A node has 64 children, three quadtree tiers below it, and the lowest nodes' children are cells of 8 x 8 pixels.
 //! Only mixed children are stored, tier by tier in Morton order, so equal masks have equal fields.
@@ -16,6 +16,8 @@ mod maker;
 mod naming;
 mod neighbours;
 mod node;
+mod nodes;
+mod operation;
 mod operators;
 mod overlap;
 pub(crate) mod patterns;
@@ -23,22 +25,22 @@ mod polarity;
 mod query;
 mod rle;
 mod values;
+mod volume;
 mod vote;
 
 use std::fmt;
 
-use smallvec::SmallVec;
-
 pub(crate) use advice::select_ids;
-pub use algebra::SetOperation;
 pub(crate) use build::Content;
 pub use foreground::Foreground;
 pub(crate) use naming::{BYTE_NODATA, is_nodata};
-use node::{Cell, Node};
+use nodes::Nodes;
+pub use operation::SetOperation;
 pub use overlap::Overlap;
 pub(crate) use polarity::Polarity;
 pub use rle::Rle;
 pub(crate) use values::ValueSet;
+pub use volume::{Volume, VolumeLeaf};
 pub(crate) use vote::Quorum;
 
 use crate::geometry::Size;
@@ -69,11 +71,7 @@ use crate::geometry::Size;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Mask {
     size: Size,
-    /// The only node that may be uniform. Its tier is `tiers.len()`.
-    root: Node,
-    /// The mixed nodes below the root, from those of one brick upwards.
-    tiers: SmallVec<[Vec<Node>; 2]>,
-    cells: Vec<Cell>,
+    nodes: Nodes,
 }
 
 impl fmt::Debug for Mask {

@@ -59,6 +59,6 @@ impl Mask {
 
     /// The memory that the mixed cells take, which is most of a mask's.
     pub(crate) fn cell_bytes(&self) -> usize {
-        size_of_val(&self.cells[..])
+        size_of_val(&self.nodes.cells[..])
     }
 }

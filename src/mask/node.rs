@@ -3,7 +3,7 @@
 use crate::geometry::{Block, Size, morton_decode, morton_encode};
 use crate::raster::bitmap::{BRICK_LOG2, fill_word, leading_ones};
 
-/// 8 x 8 pixels: a byte for each row, with the top left pixel in the highest bit.
+/// 8 x 8 pixels, a byte for each row, or 4 x 4 x 4 voxels. They are in raster order from the highest bit.
 ///
 /// Bits outside the image repeat the nearest pixel inside, so that set operations need no geometry.
 pub(super) type Cell = u64;

@@ -1,25 +1,25 @@
-//! The set operations as operators.
+//! The set operations as operators, for masks and volumes alike.
 
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Not, Sub, SubAssign};
 
-use super::Mask;
+use super::{Mask, Volume};
 
 macro_rules! operator {
-    ($operator:ident, $function:ident, $method:ident) => {
-        operator!($operator, $function, $method, &Mask, &Mask);
-        operator!($operator, $function, $method, &Mask, Mask);
-        operator!($operator, $function, $method, Mask, &Mask);
-        operator!($operator, $function, $method, Mask, Mask);
+    ($set:ident, $operator:ident, $function:ident, $method:ident) => {
+        operator!($set, $operator, $function, $method, &$set, &$set);
+        operator!($set, $operator, $function, $method, &$set, $set);
+        operator!($set, $operator, $function, $method, $set, &$set);
+        operator!($set, $operator, $function, $method, $set, $set);
     };
-    ($operator:ident, $function:ident, $method:ident, $left:ty, $right:ty) => {
+    ($set:ident, $operator:ident, $function:ident, $method:ident, $left:ty, $right:ty) => {
         impl $operator<$right> for $left {
-            type Output = Mask;
+            type Output = $set;
 
-            #[doc = concat!("Like [`Mask::", stringify!($method), "`], but panics if the sizes differ.")]
+            #[doc = concat!("Like [`", stringify!($set), "::", stringify!($method), "`], but panics if the sizes differ.")]
             #[track_caller]
-            fn $function(self, other: $right) -> Mask {
+            fn $function(self, other: $right) -> $set {
                 match self.$method(&other) {
-                    Ok(mask) => mask,
+                    Ok(set) => set,
                     Err(error) => panic!("{error}"),
                 }
             }
@@ -27,14 +27,9 @@ macro_rules! operator {
     };
 }
 
-operator!(BitOr, bitor, union);
-operator!(BitAnd, bitand, intersection);
-operator!(Sub, sub, difference);
-operator!(BitXor, bitxor, symmetric_difference);
-
 macro_rules! assignment {
-    ($operator:ident, $function:ident, $symbol:tt, $($right:ty),*) => {$(
-        impl $operator<$right> for Mask {
+    ($set:ident, $operator:ident, $function:ident, $symbol:tt, $($right:ty),*) => {$(
+        impl $operator<$right> for $set {
             /// Panics if the sizes differ.
             #[track_caller]
             fn $function(&mut self, other: $right) {
@@ -44,29 +39,38 @@ macro_rules! assignment {
     )*};
 }
 
-assignment!(BitOrAssign, bitor_assign, |, Mask, &Mask);
-assignment!(BitAndAssign, bitand_assign, &, Mask, &Mask);
-assignment!(SubAssign, sub_assign, -, Mask, &Mask);
-assignment!(BitXorAssign, bitxor_assign, ^, Mask, &Mask);
+macro_rules! operators {
+    ($set:ident) => {
+        operator!($set, BitOr, bitor, union);
+        operator!($set, BitAnd, bitand, intersection);
+        operator!($set, Sub, sub, difference);
+        operator!($set, BitXor, bitxor, symmetric_difference);
 
-impl Not for Mask {
-    type Output = Mask;
+        assignment!($set, BitOrAssign, bitor_assign, |, $set, &$set);
+        assignment!($set, BitAndAssign, bitand_assign, &, $set, &$set);
+        assignment!($set, SubAssign, sub_assign, -, $set, &$set);
+        assignment!($set, BitXorAssign, bitxor_assign, ^, $set, &$set);
 
-    /// Like [`Mask::complement`], in place.
-    fn not(mut self) -> Mask {
-        for node in self.tiers.iter_mut().flatten().chain([&mut self.root]) {
-            std::mem::swap(&mut node.any_set, &mut node.any_clear);
+        impl Not for $set {
+            type Output = $set;
+
+            #[doc = concat!("Like [`", stringify!($set), "::complement`], in place.")]
+            fn not(mut self) -> $set {
+                self.nodes.invert();
+                self
+            }
         }
-        self.cells.iter_mut().for_each(|cell| *cell = !*cell);
-        self
-    }
+
+        impl Not for &$set {
+            type Output = $set;
+
+            #[doc = concat!("The same as [`", stringify!($set), "::complement`].")]
+            fn not(self) -> $set {
+                self.complement()
+            }
+        }
+    };
 }
 
-impl Not for &Mask {
-    type Output = Mask;
-
-    /// The same as [`Mask::complement`].
-    fn not(self) -> Mask {
-        self.complement()
-    }
-}
+operators!(Mask);
+operators!(Volume);

@@ -4,10 +4,9 @@
 //! in base 3 for each quadrant, the first lowest: 0 clear, 1 set, 2 mixed. A quadrant outside the tile repeats the digit
 //! of the one to its left, or else of the one above; within a cell, the pixels outside repeat the nearest one inside.
 
-use smallvec::smallvec;
-
 use super::Mask;
 use super::node::{Cell, Node, STEP_LOG2, cell_bits, child_block, children_inside, each_bit, node_log2, root_tier};
+use super::nodes::Nodes;
 use crate::geometry::{Block, Size};
 use crate::raster::bitmap::fill_word;
 
@@ -96,12 +95,12 @@ impl Mask {
     #[inline(always)]
     pub(crate) fn code_patterns<C: PatternCoder>(&self, coder: &mut C) -> Option<Self> {
         let (size, top) = (self.size, root_tier(self.size));
-        let mut out = Self { size, root: Node::default(), tiers: smallvec![Vec::new(); top], cells: Vec::new() };
+        let mut out = Self { size, nodes: Nodes::with_tiers(top) };
         let mut side_log2 = size.root().side_log2().max(STEP_LOG2 + 1);
         let (mut pending, mut blocks) = (vec![0], vec![Block::at(0, 0, node_log2(top))]);
         let mut ragged_cells = Vec::new();
         for tier in (0..=top).rev() {
-            let source = self.tiers.get(tier).map_or(std::slice::from_ref(&self.root), Vec::as_slice);
+            let source = self.nodes.tiers.get(tier).map_or(std::slice::from_ref(&self.nodes.root), Vec::as_slice);
             let inside = Vec::from_iter(blocks.iter().map(|&block| children_inside(block, size)));
             let mut nodes = vec![Node::default(); blocks.len()];
             while side_log2 > node_log2(tier) - STEP_LOG2 {
@@ -125,17 +124,20 @@ impl Mask {
                     ragged_cells.extend((node.first as usize..).zip(mixed));
                 }
             }
-            match out.tiers.get_mut(tier) {
+            match out.nodes.tiers.get_mut(tier) {
                 Some(kept) => *kept = nodes,
-                None => out.root = nodes[0],
+                None => out.nodes.root = nodes[0],
             }
             blocks = children;
         }
-        out.cells = vec![0; pending.len()];
-        pending = code_in_cells::<3, C>(coder, &pending, &self.cells, &mut out.cells);
-        pending = code_in_cells::<2, C>(coder, &pending, &self.cells, &mut out.cells);
-        code_in_cells::<1, C>(coder, &pending, &self.cells, &mut out.cells);
-        ragged_cells.into_iter().all(|(index, block)| repeats_outside(out.cells[index], block, size)).then_some(out)
+        out.nodes.cells = vec![0; pending.len()];
+        pending = code_in_cells::<3, C>(coder, &pending, &self.nodes.cells, &mut out.nodes.cells);
+        pending = code_in_cells::<2, C>(coder, &pending, &self.nodes.cells, &mut out.nodes.cells);
+        code_in_cells::<1, C>(coder, &pending, &self.nodes.cells, &mut out.nodes.cells);
+        ragged_cells
+            .into_iter()
+            .all(|(index, block)| repeats_outside(out.nodes.cells[index], block, size))
+            .then_some(out)
     }
 }
 

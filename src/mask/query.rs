@@ -1,7 +1,8 @@
 //! Questions about a mask that build nothing.
 
-use super::algebra::{check_same_size, child_pair};
+use super::algebra::check_same_size;
 use super::node::{Node, STEP_LOG2, cell_bits, child_bits, child_block, each_bit, node_log2};
+use super::nodes::child_pair;
 use super::{Mask, Overlap};
 use crate::error::Result;
 use crate::geometry::{Block, Size};
@@ -26,7 +27,7 @@ impl Mask {
 
     /// Whether no pixel is set, in constant time.
     pub fn is_empty(&self) -> bool {
-        self.root.any_set == 0
+        self.nodes.root.any_set == 0
     }
 
     /// Whether every pixel set here is set in `other`. Costs at most the leaves of both.
@@ -79,8 +80,13 @@ impl Mask {
     /// If the sizes differ.
     pub fn overlap(&self, prediction: &Self) -> Result<Overlap> {
         check_same_size(self.size, prediction.size)?;
-        let tier = self.tiers.len();
-        Ok(overlap([self, prediction], tier, [self.root, prediction.root], Block::at(0, 0, node_log2(tier))))
+        let tier = self.nodes.tiers.len();
+        Ok(overlap(
+            [self, prediction],
+            tier,
+            [self.nodes.root, prediction.nodes.root],
+            Block::at(0, 0, node_log2(tier)),
+        ))
     }
 
     /// Intersection over union, which is 1 for two empty masks. Costs the leaves of both.
@@ -108,14 +114,14 @@ impl Mask {
     }
 
     fn common_area(&self, other: &Self) -> u64 {
-        let tier = self.tiers.len();
-        common_area([self, other], tier, [self.root, other.root], Block::at(0, 0, node_log2(tier)))
+        let tier = self.nodes.tiers.len();
+        common_area([self, other], tier, [self.nodes.root, other.nodes.root], Block::at(0, 0, node_log2(tier)))
     }
 
     /// The lowest stored node around a block of the tree, and the bits of its children that the block touches.
     pub(super) fn locate(&self, block: Block) -> (Node, u64) {
-        let mut node = self.root;
-        for (tier, below) in self.tiers.iter().enumerate().rev() {
+        let mut node = self.nodes.root;
+        for (tier, below) in self.nodes.tiers.iter().enumerate().rev() {
             let bits = child_bits(block, node_log2(tier));
             if block.side_log2() > node_log2(tier) || node.mixed() & bits == 0 {
                 return (node, bits);
@@ -128,10 +134,10 @@ impl Mask {
     /// The value of a block that reaches into the image, if it is uniform. A tile may be larger than the root.
     #[inline]
     pub(crate) fn uniform_value(&self, block: Block) -> Option<bool> {
-        let block = Block::at(block.x(), block.y(), block.side_log2().min(node_log2(self.tiers.len())));
+        let block = Block::at(block.x(), block.y(), block.side_log2().min(node_log2(self.nodes.tiers.len())));
         let (node, bits) = self.locate(block);
         let (any_set, any_clear) = if block.side_log2() < STEP_LOG2 {
-            let (cell, pixels) = (node.cell(&self.cells, bits), cell_bits(block, self.size));
+            let (cell, pixels) = (node.cell(&self.nodes.cells, bits), cell_bits(block, self.size));
             (cell & pixels != 0, !cell & pixels != 0)
         } else {
             (node.any_set & bits != 0, node.any_clear & bits != 0)
@@ -147,10 +153,10 @@ fn common_area(masks: [&Mask; 2], tier: usize, nodes: [Node; 2], block: Block) -
         let mut area = children_area(block, full, size);
         for bit in each_bit(a.any_set & b.any_set & !full) {
             area += if tier > 0 {
-                common_area(masks, tier - 1, child_pair(masks, tier, nodes, bit), child_block(block, bit))
+                common_area(masks, tier - 1, child_pair(masks.map(|mask| &mask.nodes), tier, nodes, bit), child_block(block, bit))
             } else {
                 let inside = if is_whole { u64::MAX } else { cell_bits(child_block(block, bit), size) };
-                (a.cell(&masks[0].cells, bit) & b.cell(&masks[1].cells, bit) & inside).count_ones().into()
+                (a.cell(&masks[0].nodes.cells, bit) & b.cell(&masks[1].nodes.cells, bit) & inside).count_ones().into()
             };
         }
         area
@@ -166,10 +172,10 @@ fn overlap(masks: [&Mask; 2], tier: usize, nodes: [Node; 2], block: Block) -> Ov
             Overlap { truth: area(a.full()), prediction: area(b.full()), intersection: area(a.full() & b.full()) };
         for bit in each_bit(mixed) {
             total.absorb(if tier > 0 {
-                overlap(masks, tier - 1, child_pair(masks, tier, nodes, bit), child_block(block, bit))
+                overlap(masks, tier - 1, child_pair(masks.map(|mask| &mask.nodes), tier, nodes, bit), child_block(block, bit))
             } else {
                 let inside = if is_whole { u64::MAX } else { cell_bits(child_block(block, bit), size) };
-                let (a, b) = (a.cell(&masks[0].cells, bit) & inside, b.cell(&masks[1].cells, bit) & inside);
+                let (a, b) = (a.cell(&masks[0].nodes.cells, bit) & inside, b.cell(&masks[1].nodes.cells, bit) & inside);
                 let area = |cell: u64| cell.count_ones().into();
                 Overlap { truth: area(a), prediction: area(b), intersection: area(a & b) }
             });

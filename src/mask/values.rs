@@ -23,6 +23,15 @@ impl ValueSet {
         set
     }
 
+    pub fn as_slice(&self) -> &[Pixel] {
+        &self.0
+    }
+
+    /// Whether no further value would be listed.
+    pub fn is_full(&self) -> bool {
+        self.0.len() == MOST_LISTED
+    }
+
     pub fn add(&mut self, pixel: &[u8]) {
         if self.0.len() < MOST_LISTED && self.0.iter().all(|known| known.as_bytes() != pixel) {
             self.0.push(Pixel::from_bytes(pixel));

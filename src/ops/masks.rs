@@ -1,10 +1,11 @@
 //! Files as masks, and masks as files, tile by tile.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::io::{Cursor, Read, Seek, Write};
 
 use super::nodata::tile_with_nodata;
-use super::output::{Report, write_blocks, write_tiles};
+use super::output::{Report, write_blocks};
 use super::plan::plan;
 use super::{MaskForm, Options};
 use crate::coding::{self, Bits, Stored};
@@ -47,10 +48,15 @@ impl<R: Read + Seek> Decoder<R> {
     /// # Errors
     /// If the mask has no pixels, or it is large and a temporary file cannot be written.
     pub fn from_mask(mask: &Mask, limits: Limits) -> Result<Self> {
-        let form = MaskForm::default();
-        let mut holder = Holder::new(&form.info(mask.size()), limits, Holder::STREAMING_BYTES)?;
-        for batch in plan(mask.size(), &|block| mask.uniform_value(block)).chunks(tiles_per_batch()) {
-            holder.push(batch.iter().map(|leaf| (leaf.block, mask.part(leaf.block, &form))).collect())?;
+        Self::from_mask_as(mask, &MaskForm::default(), limits, Holder::STREAMING_BYTES)
+    }
+
+    /// Like [`Decoder::from_mask`], in any form, with so much room for tiles in memory.
+    pub(crate) fn from_mask_as(mask: &Mask, form: &MaskForm, limits: Limits, room_bytes: usize) -> Result<Self> {
+        let mut holder = Holder::new(&form.info(mask.size()), limits, room_bytes)?;
+        let parts = Parts::new(mask, form)?;
+        for batch in plan(mask.size(), &|block| parts.uniform(block)).chunks(tiles_per_batch()) {
+            holder.push(batch.iter().map(|leaf| (leaf.block, parts.at(leaf.block))).collect())?;
         }
         Ok(Self::from_holder(holder))
     }
@@ -189,21 +195,8 @@ impl Mask {
     /// As for [`Mask::write`], and if the form's nodata is of another size.
     pub fn write_as(&self, mut out: impl Write, form: &MaskForm, options: &Options) -> Result<Report> {
         let (info, census) = (form.info(self.size()), Census::of(form.values.to_vec()));
-        let Some((blank, nodata)) = &form.nodata else {
-            return write_tiles(&mut out, (&info, census), self, options, &|block| self.part(block, form));
-        };
-        // Each of three values must have blocks of its own, which no one mask can show.
-        let set = self.difference(blank)?;
-        let uniform = |block| set.uniform_value(block).zip(blank.uniform_value(block));
-        let tile_at = |block| match uniform(block) {
-            Some((_, true)) => Stored::Dense(Tile::Uniform(nodata.clone())),
-            Some(_) => set.part(block, form),
-            None => {
-                let [set, blank] = [&set, blank].map(|mask| Bits::Bitmap(mask.bitmap(block)));
-                tile_with_nodata((set, &form.values), (&blank, nodata), form.format)
-            }
-        };
-        write_blocks(&mut out, (&info, census), &|block| uniform(block).map(|_| true), options, &tile_at)
+        let parts = Parts::new(self, form)?;
+        write_blocks(&mut out, (&info, census), &|block| parts.uniform(block), options, &|block| parts.at(block))
     }
 
     /// The bytes of the `.qt` file that [`Mask::write`] makes by default. A mask of no pixels gives none.
@@ -225,12 +218,40 @@ impl Mask {
     pub fn from_bytes(file: &[u8]) -> Result<Self> {
         Decoder::new(Cursor::new(file))?.read_mask(None)
     }
+}
 
-    /// A mixed tile, or a uniform block of tiles, with the values of `form`.
-    fn part(&self, block: Block, form: &MaskForm) -> Stored {
-        match self.uniform_value(block) {
-            Some(value) => Stored::Dense(Tile::Uniform(form.values[usize::from(value)].clone())),
-            None => Stored::TwoValued(form.values.clone(), Bits::Bitmap(self.bitmap(block))),
+/// A mask as the parts of an image in some form.
+struct Parts<'a> {
+    /// Without the form's nodata.
+    set: Cow<'a, Mask>,
+    form: &'a MaskForm,
+}
+
+impl<'a> Parts<'a> {
+    fn new(mask: &'a Mask, form: &'a MaskForm) -> Result<Self> {
+        let without_nodata = form.nodata.as_ref().map(|(blank, _)| mask.difference(blank)).transpose()?;
+        Ok(Self { set: without_nodata.map_or(Cow::Borrowed(mask), Cow::Owned), form })
+    }
+
+    /// Whether a block is set, if it has one value. Each of three values must have blocks of its own.
+    fn uniform(&self, block: Block) -> Option<bool> {
+        let is_mixed = |(blank, _): &(Mask, _)| blank.uniform_value(block).is_none();
+        self.set.uniform_value(block).filter(|_| !self.form.nodata.as_ref().is_some_and(is_mixed))
+    }
+
+    /// A mixed tile, or a uniform block of tiles.
+    fn at(&self, block: Block) -> Stored {
+        let MaskForm { values, format, nodata, .. } = self.form;
+        let bits = |mask: &Mask| Bits::Bitmap(mask.bitmap(block));
+        match (self.uniform(block), nodata) {
+            (Some(_), Some((blank, nodata))) if blank.uniform_value(block) == Some(true) => {
+                Stored::Dense(Tile::Uniform(nodata.clone()))
+            }
+            (Some(is_set), _) => Stored::Dense(Tile::Uniform(values[usize::from(is_set)].clone())),
+            (None, Some((blank, nodata))) => {
+                tile_with_nodata((bits(&self.set), values), (&bits(blank), nodata), *format)
+            }
+            (None, None) => Stored::TwoValued(values.clone(), bits(&self.set)),
         }
     }
 }

@@ -1,11 +1,11 @@
 //! Label maps, class by class. Classes are numbers, so the two may store them in different types.
 
-use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::io::{Read, Seek};
 
 use rustc_hash::FxHashMap;
 
+use crate::analysis::class::{CLASS_BYTES, Class};
 use crate::analysis::select::{Matcher, Selection};
 use crate::coding::Stored;
 use crate::container::Decoder;
@@ -16,9 +16,6 @@ use crate::raster::{Look, Pixel, Sample};
 
 /// More pairs of values than this in one tile are a photograph's, and would take hundreds of megabytes.
 const MOST_PAIRS_IN_TILE: usize = 1 << 17;
-
-/// About what a class takes in the map and then in the list.
-const CLASS_BYTES: usize = 256;
 
 /// How well a predicted label map matches the true one.
 #[derive(Debug, Clone, PartialEq)]
@@ -69,6 +66,17 @@ impl<R: Read + Seek> Decoder<R> {
         prediction: &mut Decoder<S>,
         ignore: Option<&Selection>,
     ) -> Result<LabelScores> {
+        let mut counts = LabelCounts::default();
+        self.count_labels(prediction, ignore, &mut counts).map(|()| counts.into_scores())
+    }
+
+    /// Adds this pair of maps to `counts`.
+    pub(super) fn count_labels<S: Read + Seek>(
+        &mut self,
+        prediction: &mut Decoder<S>,
+        ignore: Option<&Selection>,
+        LabelCounts { classes, ignored }: &mut LabelCounts,
+    ) -> Result<()> {
         self.check_alignment(prediction)?;
         let (infos, limits) = ([self.info().clone(), prediction.info().clone()], self.limits());
         let ([first, second], formats) = (self.names_with(prediction), infos.each_ref().map(|info| info.format));
@@ -94,12 +102,11 @@ impl<R: Read + Seek> Decoder<R> {
             });
             (pairs.len() <= MOST_PAIRS_IN_TILE).then_some(pairs)
         };
-        let (mut classes, mut ignored) = (BTreeMap::<Class, Overlap>::new(), 0);
         self.for_each_pair(prediction, count_pairs, |pairs| {
             let too_many = || format!("{first} and {second} have too many values for labels; compare them as pictures");
             for ([truth, predicted], area) in pairs.ok_or_else(|| Error::limit(too_many()))? {
                 let Some(truth) = class_of(0, &truth) else {
-                    ignored += area;
+                    *ignored += area;
                     continue;
                 };
                 let predicted = class_of(1, &predicted);
@@ -110,31 +117,20 @@ impl<R: Read + Seek> Decoder<R> {
                 }
             }
             limits.check_bytes("the classes", classes.len() as u64, CLASS_BYTES).map(drop)
-        })?;
-        let classes = classes.into_iter().map(|(Class(value), overlap)| ClassOverlap { value, overlap }).collect();
-        Ok(LabelScores { classes, ignored })
+        })
     }
 }
 
-/// Samples that are equal when their numbers are.
-struct Class(Vec<Sample>);
-
-impl Ord for Class {
-    fn cmp(&self, other: &Self) -> Ordering {
-        Sample::order_all(self.0.iter().copied(), other.0.iter().copied())
-    }
+/// The counts of any number of pairs of maps.
+#[derive(Default)]
+pub(super) struct LabelCounts {
+    classes: BTreeMap<Class, Overlap>,
+    ignored: u64,
 }
 
-impl PartialOrd for Class {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
+impl LabelCounts {
+    pub fn into_scores(self) -> LabelScores {
+        let classes = self.classes.into_iter().map(|(Class(value), overlap)| ClassOverlap { value, overlap });
+        LabelScores { classes: classes.collect(), ignored: self.ignored }
     }
 }
-
-impl PartialEq for Class {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Class {}

@@ -2,6 +2,7 @@
 
 mod labels;
 mod pictures;
+mod stacks;
 
 use std::io::{Read, Seek};
 

@@ -6,7 +6,7 @@ use crate::coding::Stored;
 use crate::container::Decoder;
 use crate::error::{Error, Result};
 use crate::note::Remedy;
-use crate::raster::{Colour, Look, Sample};
+use crate::raster::{Colour, Look, Sample, SampleKind};
 use crate::tree::{Errors, Loss};
 
 impl<R: Read + Seek> Decoder<R> {
@@ -18,6 +18,16 @@ impl<R: Read + Seek> Decoder<R> {
     /// # Errors
     /// If the pictures differ in size, ground, bands or unsigned depth, or a tile is damaged.
     pub fn compare_pictures<S: Read + Seek>(&mut self, copy: &mut Decoder<S>) -> Result<Loss> {
+        let mut sum = PictureErrors::default();
+        self.measure_errors(copy, &mut sum).map(|()| sum.loss())
+    }
+
+    /// Adds this pair of pictures to `sum`.
+    pub(super) fn measure_errors<S: Read + Seek>(
+        &mut self,
+        copy: &mut Decoder<S>,
+        sum: &mut PictureErrors,
+    ) -> Result<()> {
         self.check_alignment(copy)?;
         let infos = [self.info().clone(), copy.info().clone()];
         let (looks, formats) = (infos.each_ref().map(Look::new), infos.each_ref().map(|info| info.format));
@@ -41,14 +51,29 @@ impl<R: Read + Seek> Decoder<R> {
             Stored::tally_pairs(&tiles, size, formats, |pixels, area| record(&mut errors, &looks, bands, pixels, area));
             errors
         };
-        let mut errors = Errors::default();
         self.for_each_pair(copy, measure, |part| {
-            errors.add(part);
+            sum.errors.add(part);
             Ok(())
         })?;
-        let samples = infos[0].size.area() as f64 * (bands + usize::from(formats[0].has_alpha())) as f64;
-        let peak = if looks[0].has_palette() { looks[0].full() } else { errors.peak(&infos[0]) };
-        Ok(errors.loss_among(samples, peak))
+        sum.samples += infos[0].size.area() as f64 * (bands + usize::from(formats[0].has_alpha())) as f64;
+        let peak = if looks[0].has_palette() { looks[0].full() } else { sum.errors.peak(&infos[0]) };
+        // The peak of floats is their range, which already covers the pictures before.
+        sum.peak = if formats[0].sample().kind() == SampleKind::Float { peak } else { peak.max(sum.peak) };
+        Ok(())
+    }
+}
+
+/// The errors of any number of pairs of pictures.
+#[derive(Default)]
+pub(super) struct PictureErrors {
+    errors: Errors,
+    samples: f64,
+    peak: f64,
+}
+
+impl PictureErrors {
+    pub fn loss(self) -> Loss {
+        self.errors.loss_among(self.samples, self.peak)
     }
 }
 

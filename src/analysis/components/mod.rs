@@ -1,13 +1,13 @@
 //! Connected components, by union-find over *pieces*: the set leaves of a brick or more, and what is connected within
 //! each mixed brick. Only a label is kept for each piece; a brick's pieces are found again when its pixels are wanted.
 
-mod forest;
 mod paint;
 mod runs;
 mod search;
 
 use std::fmt;
 
+use super::forest::retain_labelled;
 use crate::error::Result;
 use crate::geometry::{Block, Rect};
 use crate::mask::Mask;
@@ -24,7 +24,7 @@ pub enum Connectivity {
 
 impl Connectivity {
     /// How far past its ends a run touches the next row.
-    fn slack(self) -> u32 {
+    pub(super) fn slack(self) -> u32 {
         u32::from(self == Self::Eight)
     }
 }
@@ -111,15 +111,8 @@ impl Components {
     }
 
     /// Drops the components for which `keep` is false; the others close ranks. Costs at most the mask's leaves.
-    pub fn retain(&mut self, mut keep: impl FnMut(&Component) -> bool) {
-        let (mut new_labels, mut kept) = (vec![0], 0);
-        self.list.retain(|component| {
-            let keeps = keep(component);
-            kept += u32::from(keeps);
-            new_labels.push(if keeps { kept } else { 0 });
-            keeps
-        });
-        self.labels.iter_mut().for_each(|label| *label = new_labels[*label as usize]);
+    pub fn retain(&mut self, keep: impl FnMut(&Component) -> bool) {
+        retain_labelled(&mut self.list, &mut self.labels, keep);
     }
 }
 

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use super::runs::RunFinder;
 use super::{Components, Part};
+use crate::analysis::forest::label_format;
 use crate::coding::Stored;
 use crate::container::census::Census;
 use crate::error::Result;
@@ -15,7 +16,7 @@ use crate::ops::{MaskForm, Options, Report, write_tiles};
 use crate::raster::ImageInfo;
 use crate::raster::bitmap::{BRICK_LOG2, leading_ones};
 use crate::raster::tile::{Pixels, Tile};
-use crate::raster::{Metadata, PixelFormat, SampleType};
+use crate::raster::{Metadata, PixelFormat};
 
 impl Components {
     /// The pixels of the component at `index` in [`Components::as_slice`], in a mask of the whole image's size.
@@ -38,11 +39,7 @@ impl Components {
     /// # Errors
     /// If the mask has no pixels, the options are lossy, or writing fails.
     pub fn write_labels(&self, out: impl Write, metadata: &Metadata, options: &Options) -> Result<Report> {
-        let format = PixelFormat::grey(match self.list.len() {
-            ..=0xff => SampleType::U8,
-            0x100..=0xffff => SampleType::U16,
-            _ => SampleType::U32,
-        });
+        let format = label_format(self.list.len());
         let info = ImageInfo { format, ..MaskForm::one_bit(metadata).info(self.mask.size()) };
         let tile_at = |block| Stored::of_tile(self.label_tile(block, format));
         write_tiles(&mut { out }, (&info, Census::new(format)), &self.mask, options, &tile_at)

@@ -1,7 +1,7 @@
 //! The connected pieces of one brick, from the runs of its rows.
 
 use super::Connectivity;
-use super::forest::Forest;
+use crate::analysis::forest::Forest;
 use crate::geometry::Block;
 use crate::mask::Mask;
 

@@ -1,8 +1,8 @@
 //! One walk of the tree that finds the pieces, and joins those that face each other across the seams between quadrants.
 
-use super::forest::Forest;
 use super::runs::RunFinder;
 use super::{Component, Components, Connectivity, Part};
+use crate::analysis::forest::Forest;
 use crate::error::{Error, Result};
 use crate::geometry::{Block, Rect};
 use crate::mask::Mask;

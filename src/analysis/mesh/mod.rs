@@ -14,11 +14,12 @@ use self::thin::Surface;
 use crate::error::{Error, Result};
 use crate::raster::{Limits, Raster};
 
-/// Triangles over an image of heights, from [`Raster::mesh`]. They meet edge to edge, and none is degenerate.
+/// Triangles over an image of heights, from [`Raster::mesh`], or around voxels, from
+/// [`Volume::surface`](crate::Volume::surface). They meet edge to edge, and none is degenerate.
 #[derive(Clone, PartialEq)]
 pub struct Mesh {
-    vertices: Vec<[f64; 3]>,
-    triangles: Vec<[u32; 3]>,
+    pub(super) vertices: Vec<[f64; 3]>,
+    pub(super) triangles: Vec<[u32; 3]>,
 }
 
 impl Raster {
@@ -56,12 +57,13 @@ impl Raster {
 }
 
 impl Mesh {
-    /// Each vertex's column, row and height.
+    /// Each vertex's column, row and height, or its place in a volume.
     pub fn vertices(&self) -> &[[f64; 3]] {
         &self.vertices
     }
 
-    /// Each triangle's vertices, counted from 0, in the order that makes its normal point to greater heights.
+    /// Each triangle's vertices, counted from 0, in the order that makes its normal point to greater heights, or out
+    /// of a volume's voxels.
     pub fn triangles(&self) -> &[[u32; 3]] {
         &self.triangles
     }

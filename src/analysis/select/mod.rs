@@ -2,12 +2,14 @@
 
 mod matcher;
 mod selection;
+mod stacks;
 
 use std::io::{Read, Seek};
 
 pub(super) use matcher::Matcher;
 use rustc_hash::FxHashMap;
 pub use selection::Selection;
+pub use stacks::Selected;
 
 use crate::container::Decoder;
 use crate::error::Result;

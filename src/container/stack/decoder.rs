@@ -27,10 +27,11 @@ pub struct StackDecoder<R> {
     pub(super) source: Source<R>,
     pub(super) front: Front,
     pub(super) contents: Contents,
-    pub(super) limits: Limits,
+    pub(crate) limits: Limits,
     info: StackInfo,
     effort: Effort,
-    pub(super) name: Option<PathBuf>,
+    pub(crate) name: Option<PathBuf>,
+    pub(crate) lines_up_by_pixel: bool,
     /// The last directory that was read, and the number of its chapter.
     directory: Option<(usize, Directory)>,
     /// The first page of each name, once the table of contents has proved of no help in finding one.
@@ -99,6 +100,7 @@ impl<R: Read + Seek> StackDecoder<R> {
             info,
             effort,
             name,
+            lines_up_by_pixel: false,
             directory,
             pages_by_name,
             decoded,

@@ -1,6 +1,9 @@
-//! Union-find. No member's parent comes after it, so a set's root is its first member.
+//! Union-find, and the labels of its sets.
 
-#[derive(Default)]
+use crate::raster::{PixelFormat, SampleType};
+
+/// No member's parent comes after it, so a set's root is its first member.
+#[derive(Clone, Default)]
 pub(super) struct Forest {
     parents: Vec<u32>,
 }
@@ -41,4 +44,25 @@ impl Forest {
         }
         &self.parents
     }
+}
+
+/// Drops items from a list, and renumbers `labels`, each of which is one more than an item's place, or 0 for none.
+pub(super) fn retain_labelled<T>(list: &mut Vec<T>, labels: &mut [u32], mut keep: impl FnMut(&T) -> bool) {
+    let (mut new_labels, mut kept) = (vec![0], 0);
+    list.retain(|item| {
+        let keeps = keep(item);
+        kept += u32::from(keeps);
+        new_labels.push(if keeps { kept } else { 0 });
+        keeps
+    });
+    labels.iter_mut().for_each(|label| *label = new_labels[*label as usize]);
+}
+
+/// The narrowest pixels that hold labels up to `count`.
+pub(super) fn label_format(count: usize) -> PixelFormat {
+    PixelFormat::grey(match count {
+        ..=0xff => SampleType::U8,
+        0x100..=0xffff => SampleType::U16,
+        _ => SampleType::U32,
+    })
 }
