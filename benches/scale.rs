@@ -5,31 +5,23 @@
 //! needs Linux. The run fails if a bound is broken. Below a SIDE of 8192 the smallest mask does not fill a batch of
 //! bands, so memory still grows with the height.
 
-use std::error::Error;
-use std::fs::{self, File};
+#[path = "support/process.rs"]
+mod process;
+
+use std::fs::File;
 use std::hint::black_box;
 use std::path::Path;
-use std::process::Command;
-use std::time::Instant;
 
+use process::{Cost, Result, arguments, measure, report_cost};
 use qtc::{CombineOptions, Decoder, Encoder, ImageInfo, Options, PixelFormat, Raster, SetOperation};
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
-
-const RUNS: usize = 3;
 const MOST_TIME_RATIO: f64 = 11.0;
 /// A taller image has a longer index, and more chances to meet the allocator's worst moment.
 const MOST_TALL_MEMORY_RATIO: f64 = 1.25;
 
-struct Cost {
-    seconds: f64,
-    peak_mib: f64,
-}
-
 fn main() -> Result<()> {
-    let args = Vec::from_iter(std::env::args().skip(1).filter(|arg| arg != "--bench"));
-    match &args[..] {
-        [step, width, height] => run_step(step, width.parse()?, height.parse()?),
+    match &arguments()[..] {
+        [step, width, height] => report_cost(|| run_step(step, width.parse()?, height.parse()?)),
         [side] => compare(side.parse().map_err(|_| "give the side of the smallest mask, in pixels")?),
         _ => compare(10240),
     }
@@ -47,7 +39,7 @@ fn compare(side: u32) -> Result<()> {
     for step in ["encode", "decode", "union"] {
         let mut base = None;
         for (folder, (width, height, most_memory)) in folders.iter().zip(shapes) {
-            let Cost { seconds, peak_mib } = measure(step, width, height, folder.path())?;
+            let Cost { seconds, peak_mib } = measure([step, &width.to_string(), &height.to_string()], folder.path())?;
             let base = base.get_or_insert(Cost { seconds, peak_mib });
             let (time, memory) = (seconds / base.seconds, peak_mib / base.peak_mib);
             println!("| {step} | {width} x {height} | {seconds:.3} | {time:.1} | {peak_mib:.1} | {memory:.2} |");
@@ -57,23 +49,8 @@ fn compare(side: u32) -> Result<()> {
     if holds { Ok(()) } else { Err("time or memory grew faster than it should".into()) }
 }
 
-/// The least time and the most memory of a few runs.
-fn measure(step: &str, width: u32, height: u32, folder: &Path) -> Result<Cost> {
-    let mut cost = Cost { seconds: f64::INFINITY, peak_mib: f64::NAN };
-    for _ in 0..RUNS {
-        let mut command = Command::new(std::env::current_exe()?);
-        let output = command.args([step, &width.to_string(), &height.to_string()]).current_dir(folder).output()?;
-        let report = String::from_utf8(output.stdout)?;
-        let (seconds, peak_mib) =
-            report.trim().split_once(' ').ok_or_else(|| String::from_utf8_lossy(&output.stderr))?;
-        cost = Cost { seconds: cost.seconds.min(seconds.parse()?), peak_mib: cost.peak_mib.max(peak_mib.parse()?) };
-    }
-    Ok(cost)
-}
-
 fn run_step(step: &str, width: u32, height: u32) -> Result<()> {
     let open = |name| Decoder::new(File::open(name)?);
-    let start = Instant::now();
     match step {
         "encode" => encode("land.png", width, height, Path::new("a.qt"))?,
         "decode" => open("a.qt")?.for_each_band(|rows| {
@@ -85,7 +62,6 @@ fn run_step(step: &str, width: u32, height: u32) -> Result<()> {
             qtc::combine(SetOperation::Union, &mut operands, &CombineOptions::default(), File::create("union.qt")?)?;
         }
     }
-    println!("{} {}", start.elapsed().as_secs_f64(), peak_mib().unwrap_or(f64::NAN));
     Ok(())
 }
 
@@ -104,10 +80,4 @@ fn encode(fixture: &str, width: u32, height: u32, path: &Path) -> Result<()> {
     })?;
     encoder.finish()?;
     Ok(())
-}
-
-fn peak_mib() -> Option<f64> {
-    let status = fs::read_to_string("/proc/self/status").ok()?;
-    let kib = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;
-    Some(kib.parse::<f64>().ok()? / 1024.0)
 }
