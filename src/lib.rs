@@ -52,24 +52,24 @@ struct Readme;
 struct Manual;
 
 pub use analysis::{
-    ClassOverlap, Component, Components, Connectivity, LabelScores, Mesh, Morphology, Rendering, Route, Selection,
+    ClassOverlap, Component, Components, Connectivity, LabelScores, Mesh, Morphology, Piece, Pieces, Rendering, Route,
+    Selected, Selection, VoxelConnectivity,
 };
-pub use analysis::{Piece, Pieces, Selected, VoxelConnectivity};
 pub use coding::Effort;
 #[cfg(feature = "train")]
 #[doc(hidden)]
 pub use coding::train;
 pub use container::{Decoder, StackDecoder, decode};
 pub use error::{Error, ErrorKind, Result};
-pub use geometry::{Block, Direction, Polygon, Rect, Size, Transform, morton_decode, morton_encode};
-pub use geometry::{Cube, Cuboid, VolumeSize};
+pub use geometry::{
+    Block, Cube, Cuboid, Direction, Polygon, Rect, Size, Transform, VolumeSize, morton_decode, morton_encode,
+};
 pub use mask::{Foreground, Mask, Overlap, Rle, SetOperation, Volume, VolumeLeaf};
 pub use note::{Note, Remedy};
 pub use ops::{
     CombineOptions, Combined, Encoder, MaskForm, Options, Report, StackEncoder, StackStatistics, Statistics, combine,
-    encode, invert, vote,
+    combine_stacks, encode, invert, invert_stack, vote, vote_stacks,
 };
-pub use ops::{combine_stacks, invert_stack, vote_stacks};
 pub use partial::{Salvage, View, ViewReader};
 pub use raster::{
     Colour, Epsg, Extra, Georeferencing, ImageInfo, Limits, Metadata, Number, PageInfo, Pixel, PixelFormat, Raster,

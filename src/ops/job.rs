@@ -65,6 +65,9 @@ pub struct Combined {
     pub typed_notes: Vec<Note>,
 }
 
+/// A leaf of the plan, with its value if that is settled, and otherwise with the operands' parts.
+type Task = (Block, Option<Pixel>, Vec<Part>);
+
 /// What threads may share of an operand.
 struct Operand<'a> {
     layout: &'a Layout,
@@ -213,12 +216,12 @@ impl Job {
         }))
     }
 
-    /// The next leaves of the plan, each with its value if that is settled, and otherwise with the operands' parts.
+    /// The next leaves of the plan.
     fn read_batch<R: Read + Seek>(
         &self,
         leaves: &mut impl Iterator<Item = Leaf<Option<bool>>>,
         decoders: &mut [Decoder<R>],
-    ) -> Result<Vec<(Block, Option<Pixel>, Vec<Part>)>> {
+    ) -> Result<Vec<Task>> {
         const BATCH_BYTES: usize = 8 << 20;
         let (mut batch, mut tiles, mut bytes) = (Vec::new(), 0, 0);
         while let Some(leaf) = (tiles < tiles_per_batch() && bytes < BATCH_BYTES).then(|| leaves.next()).flatten() {

@@ -5,6 +5,7 @@ use std::io::{Empty, Read, Seek};
 use std::ops::Range;
 
 use super::areas::Areas;
+use super::stacks::Storage;
 use crate::container::StackDecoder;
 use crate::error::Result;
 use crate::geometry::Rect;
@@ -57,7 +58,7 @@ impl<R: Read + Seek> StackDecoder<R> {
     pub fn statistics(&mut self, foreground: Option<&Foreground>) -> Result<StackStatistics> {
         let shapes = self.shapes()?;
         let format = Some(shapes[0].2).filter(|&first| shapes.iter().all(|shape| shape.2 == first));
-        let depth = self.info().axes.last().map_or(self.page_count(), |&depth| depth as usize).max(1);
+        let depth = self.depth();
         let (mut areas, mut mixed_tiles, mut kinds, mut is_mask) = (Areas::new(), 0, HashMap::new(), true);
         for number in 0..self.page_count() {
             let (mut page, z) = (self.page::<Empty>(number)?, number % depth);
@@ -85,16 +86,9 @@ impl<R: Read + Seek> StackDecoder<R> {
                 },
             )?;
             if is_mask {
-                let (info, about) = (page.info(), &page.info().metadata);
-                let meaning = (
-                    info.format,
-                    about.palette.clone(),
-                    about.transparent.clone(),
-                    about.max_value,
-                    about.nodata.clone(),
-                );
+                let info = page.info();
                 let start = || LikePages { info: info.clone(), values: ValueSet::default(), spreads: HashMap::new() };
-                let like = kinds.entry(meaning).or_insert_with(start);
+                let like = kinds.entry(Storage::of(info)).or_insert_with(start);
                 for (value, spread) in values.into_iter().zip(spreads) {
                     like.values.add(value.as_bytes());
                     like.spreads.entry(value).or_default().absorb(spread);

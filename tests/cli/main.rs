@@ -45,3 +45,4 @@ mod tiff_builder;
 mod tiff_files;
 mod tiff_stacks;
 mod vectors;
+mod volumes;

@@ -24,6 +24,12 @@ fn stage() -> Folder {
     folder.write("organs.npy", crate::npy::array(1, "'|u1'", "False", "2, 1, 2", &[0, 1, 1, 2]));
     folder.write("cities.csv", "lon,lat\n-74,40.7\n");
     folder.write("cells.csv", "x,y\n500,300\n");
+    for (name, samples) in [("organs", [0, 1, 1, 2]), ("tumour", [0, 0, 1, 0]), ("scan", [0u16, 200, 400, 900])] {
+        let header = b"NRRD0004\ntype: uint16\nendian: little\ndimension: 3\nsizes: 2 1 2\nencoding: raw\n\n";
+        folder.write("volume.nrrd", [header, samples.map(u16::to_le_bytes).as_flattened()].concat());
+        folder.run("encode volume.nrrd -o volume.qt");
+        folder.run(&format!("decode volume.qt -o {name}.nii.gz"));
+    }
     for line in [
         "encode flood.png b.qt",
         "encode land.png land.qt",

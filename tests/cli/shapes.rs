@@ -81,7 +81,8 @@ fn a_wrong_radius_connectivity_or_operand_is_refused() {
     let folder = folder_with_shapes();
     folder.exits(2, "dilate a.png --radius -3", &["cannot be negative"]);
     folder.exits(2, "open a.png --radius 1.5", &["whole number"]);
-    folder.exits(2, "components a.png --connectivity 6", &["4 or 8"]);
+    folder.exits(2, "components a.png --connectivity 5", &["4 or 8"]);
+    folder.refuses("components a.png --connectivity 6", &["a.png", "one image", "4 or 8"]);
     for line in ["components labels.png -o map.qt", "close labels.png --radius 2"] {
         folder.refuses(line, &["labels.png", "select"]);
     }

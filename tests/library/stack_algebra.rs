@@ -110,7 +110,9 @@ fn the_axes_affine_records_and_names_come_through() {
     let (result, combined) = united(&mut [named("png", 0), named("tif", 0)], &options).unwrap();
     named("png", 0).select(&"1".parse().unwrap(), &options, &mut selected).unwrap();
     assert_eq!(combined.notes, [""; 0]);
-    for mut stack in [result, opened_stack(selected)] {
+    for (mut stack, info) in [(result, info.for_changed_values()), (opened_stack(selected), info.for_derived_values())]
+    {
+        assert!(info.affine == Some(AFFINE) && info.axes == [2, 3] && info.extras[0].name == "mine");
         assert_eq!((stack.find("4.png").unwrap(), stack.info()), (Some(4), &info));
     }
     let (_, combined) = united(&mut [named("png", 0), named("png", 1)], &options).unwrap();

@@ -80,7 +80,7 @@ enum Source<'a> {
     Stack {
         info: StackInfo,
         pages: usize,
-        linker: Linker,
+        linker: Box<Linker>,
         read: ReadPage<'a>,
     },
 }
@@ -145,8 +145,8 @@ impl<R: Read + Seek> StackDecoder<R> {
         (list, labels, notes): (Vec<Piece>, Vec<u32>, Vec<Note>),
         mut read: impl FnMut(&mut Self, usize) -> Result<Spans> + 'a,
     ) -> Pieces<'a> {
-        let (info, pages, limits) = (self.info().clone(), self.page_count(), self.limits);
-        let linker = Linker::new(connectivity, self.depth(), limits);
+        let (info, pages, limits) = (self.info().for_derived_values(), self.page_count(), self.limits);
+        let linker = Box::new(Linker::new(connectivity, self.depth(), limits));
         let read = Box::new(move |number| Ok((self.page_info(number)?, read(self, number)?)));
         Pieces { list, labels, notes, source: Source::Stack { info, pages, linker, read }, limits }
     }

@@ -31,7 +31,7 @@ impl<R: Read + Seek> StackDecoder<R> {
     pub fn select(&mut self, selection: &Selection, options: &CombineOptions, mut out: impl Write) -> Result<Selected> {
         self.shapes()?;
         let coding = Options::default().effort(options.effort.unwrap_or(self.effort())).limits(self.limits);
-        let mut encoder = StackEncoder::new(&mut out as &mut dyn Write, self.info(), &coding)?;
+        let mut encoder = StackEncoder::new(&mut out as &mut dyn Write, &self.info().for_derived_values(), &coding)?;
         let (mut area, mut cleared) = (0, None);
         for number in 0..self.page_count() {
             let mut page = self.page::<Empty>(number)?;

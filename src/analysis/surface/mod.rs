@@ -42,7 +42,7 @@ impl Volume {
     }
 }
 
-/// Each gives its mesh, in the units of the affine if there is one, and what a person should know of it.
+/// Each gives its mesh, in the [source's own unit](StackDecoder::surface_unit), and what a person should know of it.
 impl<R: Read + Seek> StackDecoder<R> {
     /// [`Volume::surface`] of a stack of masks. `volume` is 0 unless there are [several](StackDecoder::volume_count).
     ///
@@ -76,17 +76,28 @@ impl<R: Read + Seek> StackDecoder<R> {
         Ok(self.place(net.into_mesh(&reaches), Vec::new()))
     }
 
+    /// The unit of a surface's coordinates: a symbol such as `mm`, or `voxels`. `None` for an affine that names none.
+    pub fn surface_unit(&self) -> Option<&'static str> {
+        self.placement().map_or(Some("voxels"), |_| self.info().own_unit())
+    }
+
+    /// The affine, if it can place a surface, and the volume that it gives a voxel, which a mirror makes negative.
+    fn placement(&self) -> Option<([[f64; 4]; 3], f64)> {
+        let affine = self.info().affine_in_own_units()?;
+        let scale = fit::determinant(affine.map(|[x, y, z, _]| [x, y, z]));
+        (scale.is_normal() && affine.as_flattened().iter().all(|number| number.is_finite())).then_some((affine, scale))
+    }
+
     /// Moves a mesh to where the affine says.
     fn place(&self, mut mesh: Mesh, mut notes: Vec<Note>) -> (Mesh, Vec<Note>) {
-        let Some(affine) = self.info().affine else { return (mesh, notes) };
-        let scale = fit::determinant(affine.map(|[x, y, z, _]| [x, y, z]));
-        if !scale.is_normal() || !affine.as_flattened().iter().all(|number| number.is_finite()) {
-            let name = self.name_or("the stack");
-            notes.push(Note::new(format_args!(
-                "{name}: its affine gives a voxel no volume, so the surface is in voxels"
-            )));
+        let Some((affine, scale)) = self.placement() else {
+            let fact = format!(
+                "{}: its affine gives a voxel no volume, so the surface is in voxels",
+                self.name_or("the stack")
+            );
+            notes.extend(self.info().affine.map(|_| Note::new(fact)));
             return (mesh, notes);
-        }
+        };
         for vertex in &mut mesh.vertices {
             *vertex = affine.map(|[x, y, z, origin]| x * vertex[0] + y * vertex[1] + z * vertex[2] + origin);
         }

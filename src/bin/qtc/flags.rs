@@ -3,7 +3,7 @@
 use std::io::{Read, Seek};
 
 use qtc::formats::{Format, ReadOptions};
-use qtc::{Decoder, Effort, Foreground, Limits};
+use qtc::{Decoder, Effort, Foreground, Limits, StackDecoder};
 
 use crate::channel::Channel;
 
@@ -103,9 +103,9 @@ pub struct MaskFlags {
     pub pixels: PixelFlags,
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub struct GroundFlags {
-    /// Match the inputs as they are, whatever their georeferencing and coordinate systems say
+    /// Match the inputs as they are, whatever their georeferencing, coordinate systems and affines say
     #[arg(long)]
     pub ignore_georeferencing: bool,
 }
@@ -113,6 +113,10 @@ pub struct GroundFlags {
 impl GroundFlags {
     pub fn apply<R: Read + Seek>(&self, trees: &mut [Decoder<R>]) {
         trees.iter_mut().filter(|_| self.ignore_georeferencing).for_each(Decoder::ignore_georeferencing);
+    }
+
+    pub fn apply_to_stacks<R: Read + Seek>(&self, stacks: &mut [StackDecoder<R>]) {
+        stacks.iter_mut().filter(|_| self.ignore_georeferencing).for_each(StackDecoder::ignore_georeferencing);
     }
 }
 
@@ -152,7 +156,7 @@ pub fn parse_tolerance(text: &str) -> Result<f64, &'static str> {
     tolerance.ok_or("give a number from 0 up, such as 2 or 0.5")
 }
 
-fn parse_intensity(text: &str) -> Result<f64, &'static str> {
+pub fn parse_intensity(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or("give a number, such as 128 or 0.5")
 }
 

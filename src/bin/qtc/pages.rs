@@ -1,8 +1,9 @@
 //! The size of a stack, as its pages go by.
 
+use std::io::{Read, Seek};
 use std::path::Path;
 
-use qtc::Size;
+use qtc::{Result, Size, StackDecoder};
 
 use crate::progress::Progress;
 
@@ -19,6 +20,12 @@ impl Extent {
     /// So many pages of one size.
     pub fn of(size: Size, pages: usize) -> Self {
         Self { pages, size: Some(size), pixels: size.area().saturating_mul(pages as u64) }
+    }
+
+    pub fn of_stack(stack: &mut StackDecoder<impl Read + Seek>) -> Result<Self> {
+        let mut extent = Self::default();
+        stack.shapes()?.into_iter().for_each(|(pages, size, _)| extent.add(Self::of(size, pages.len())));
+        Ok(extent)
     }
 
     pub fn add(&mut self, other: Self) {

@@ -1,15 +1,15 @@
 //! What the commands that make a mask from others share: their flags, and the way from the operands to the output.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use qtc::formats::Format;
-use qtc::{CombineOptions, Combined, Foreground, Mask, MaskForm, Options, Result};
+use qtc::{CombineOptions, Effort, Foreground, Mask, MaskForm, Options, Result, SetOperation};
 
-use crate::flags::{EffortFlags, Global, MaskFlags, OutputFlags};
+use crate::flags::{EffortFlags, Global, GroundFlags, MaskFlags, OutputFlags};
 use crate::input::{Input, Tree};
 use crate::nodata::NodataFlag;
 use crate::output::Output;
+use crate::pages::Extent;
 use crate::report::{self, Fields};
 
 #[derive(clap::Args)]
@@ -27,27 +27,80 @@ pub struct ResultFlags {
     writing: OutputFlags,
 }
 
+/// What is made of any number of masks, be they images or stacks.
+#[derive(Clone, Copy)]
+pub enum Work {
+    Combine(SetOperation),
+    Vote(usize),
+    Invert,
+}
+
 impl ResultFlags {
-    /// Opens the operands, of which there is at least one, and writes what `operate` makes of them.
+    /// Opens the operands, of which there is at least one, and writes the result. Beside a stack, an image is one page.
     pub fn write(
         &self,
+        work: Work,
         operands: &[PathBuf],
+        ground: &GroundFlags,
         default_name: &str,
         global: &Global,
-        operate: impl FnOnce(&mut [Tree], &CombineOptions, &mut dyn Write) -> Result<Combined>,
     ) -> Result<()> {
         let inputs = Input::open_all(operands, global)?;
-        let mut output = self.choose_output(default_name)?;
+        let output = self.choose_output(default_name)?;
+        let write =
+            if inputs.iter().any(|input| input.is_stack(global)) { Self::write_stack } else { Self::write_image };
+        write(self, work, inputs, ground, output, global)
+    }
 
+    fn write_image(
+        &self,
+        work: Work,
+        inputs: Vec<Input>,
+        ground: &GroundFlags,
+        mut output: Output,
+        global: &Global,
+    ) -> Result<()> {
         let opened = inputs.into_iter().map(|input| input.into_tree(&self.nodata.apply(&self.mask.pixels), global));
         let (mut trees, efforts): (Vec<_>, Vec<_>) = opened.collect::<Result<_>>()?;
+        ground.apply(&mut trees);
         // An ordinary image has no effort of its own to pass on: it was packed only to be read.
-        let effort = self.effort.chosen().or(efforts[0]).unwrap_or_default();
-        let options = CombineOptions::default().effort(effort).keep_nodata(self.nodata.keep_nodata);
-        let options = self.mask.foreground.iter().cloned().fold(options, CombineOptions::foreground);
-        let combined = output.write_tree(global, |out| operate(&mut trees, &options, out))?;
+        let options = self.options(self.effort.chosen().or(efforts[0]).unwrap_or_default());
+        let combined = output.write_tree(global, |out| match work {
+            Work::Combine(operation) => qtc::combine(operation, &mut trees, &options, out),
+            Work::Vote(at_least) => qtc::vote(at_least, &mut trees, &options, out),
+            Work::Invert => qtc::invert(&mut trees[0], &options, out),
+        })?;
         self.nodata.report(&combined.typed_notes);
         output.report(trees[0].info().size, Fields::default(), global)
+    }
+
+    fn write_stack(
+        &self,
+        work: Work,
+        inputs: Vec<Input>,
+        ground: &GroundFlags,
+        mut output: Output,
+        global: &Global,
+    ) -> Result<()> {
+        let open = |input: Input| {
+            let (stack, effort) = input.into_stack(&self.nodata.apply(&self.mask.pixels), global)?;
+            Ok((stack.reading_ahead(), effort))
+        };
+        let (mut stacks, efforts): (Vec<_>, Vec<_>) = inputs.into_iter().map(open).collect::<Result<_>>()?;
+        ground.apply_to_stacks(&mut stacks);
+        let options = self.options(output.effort(self.effort.chosen().or(efforts[0])));
+        let combined = output.write_tree(global, |out| match work {
+            Work::Combine(operation) => qtc::combine_stacks(operation, &mut stacks, &options, out),
+            Work::Vote(at_least) => qtc::vote_stacks(at_least, &mut stacks, &options, out),
+            Work::Invert => qtc::invert_stack(&mut stacks[0], &options, out),
+        })?;
+        self.nodata.report(&combined.typed_notes);
+        output.report_stack(Extent::of_stack(&mut stacks[0])?, Fields::default(), global)
+    }
+
+    fn options(&self, effort: Effort) -> CombineOptions {
+        let options = CombineOptions::default().effort(effort).keep_nodata(self.nodata.keep_nodata);
+        self.mask.foreground.iter().cloned().fold(options, CombineOptions::foreground)
     }
 
     /// Opens one image, and writes the mask that `make` makes of it.

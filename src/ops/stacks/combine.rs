@@ -75,7 +75,7 @@ fn write<R: Read + Seek>(
     let mut notes = check_alignment(stacks)?;
     let mut readings = stacks.iter_mut().map(MaskReading::new).collect::<Result<Vec<_>>>()?;
     let coding = Options::default().effort(options.effort.unwrap_or(stacks[0].effort())).limits(stacks[0].limits);
-    let mut encoder = StackEncoder::new(out, stacks[0].info(), &coding)?;
+    let mut encoder = StackEncoder::new(out, &stacks[0].info().for_changed_values(), &coding)?;
     let doubts_foreground = options.foreground.is_none() && !matches!(rule, Rule::Complement);
     let (mut has_values, mut last_job) = ([false; 2], None);
     for number in 0..stacks[0].page_count() {

@@ -8,4 +8,4 @@ mod volumes;
 
 pub(crate) use alignment::add_notes;
 pub use combine::{combine_stacks, invert_stack, vote_stacks};
-pub(crate) use reading::MaskReading;
+pub(crate) use reading::{MaskReading, Storage};

@@ -14,10 +14,10 @@ use crate::raster::{ImageInfo, Pixel, PixelFormat};
 
 /// All that gives a value its meaning. The images of a folder may be stored in several ways.
 #[derive(PartialEq, Eq, Hash)]
-struct Storage(PixelFormat, Vec<[u16; 4]>, Option<Pixel>, Option<u64>, Option<String>);
+pub(crate) struct Storage(PixelFormat, Vec<[u16; 4]>, Option<Pixel>, Option<u64>, Option<String>);
 
 impl Storage {
-    fn of(ImageInfo { format, metadata, .. }: &ImageInfo) -> Self {
+    pub fn of(ImageInfo { format, metadata, .. }: &ImageInfo) -> Self {
         Self(
             *format,
             metadata.palette.clone(),
@@ -147,6 +147,15 @@ impl<R: Read + Seek> StackDecoder<R> {
     /// If a page is damaged or over the limits.
     pub fn is_mask(&mut self) -> Result<bool> {
         MaskReading::default().survey(self, |_, _| false).map(|stray| stray.is_none())
+    }
+
+    /// [`Decoder::holds_ids`] for a page of the most detailed group, which is all that is read.
+    ///
+    /// # Errors
+    /// If that group or a directory is damaged.
+    pub fn holds_ids(&mut self) -> Result<bool> {
+        let number = self.most_detailed_page()?;
+        self.page::<Empty>(number)?.holds_ids()
     }
 }
 

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use qtc::{Result, SetOperation};
 
 use crate::flags::{Global, GroundFlags};
-use crate::result::ResultFlags;
+use crate::result::{ResultFlags, Work};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Masks of one size, as .qt files or any other images; the result has the first mask's sample type, values and metadata
+    /// Masks of one size, as .qt files or any other images or stacks; the result has the first mask's sample type, values and metadata
     #[arg(value_name = "MASK", required = true)]
     operands: Vec<PathBuf>,
     #[command(flatten)]
@@ -28,18 +28,15 @@ pub struct UnionArgs {
 }
 
 pub fn run(operation: SetOperation, default_name: &str, args: &Args, global: &Global) -> Result<()> {
-    args.result.write(&args.operands, default_name, global, |trees, options, out| {
-        args.ground.apply(trees);
-        qtc::combine(operation, trees, options, out)
-    })
+    args.write(Work::Combine(operation), default_name, global)
 }
 
 pub fn run_union(UnionArgs { at_least, masks }: &UnionArgs, global: &Global) -> Result<()> {
-    masks.result.write(&masks.operands, "union.qt", global, |trees, options, out| {
-        masks.ground.apply(trees);
-        match *at_least {
-            Some(at_least) => qtc::vote(at_least, trees, options, out),
-            None => qtc::combine(SetOperation::Union, trees, options, out),
-        }
-    })
+    masks.write(at_least.map_or(Work::Combine(SetOperation::Union), Work::Vote), "union.qt", global)
+}
+
+impl Args {
+    fn write(&self, work: Work, default_name: &str, global: &Global) -> Result<()> {
+        self.result.write(work, &self.operands, &self.ground, default_name, global)
+    }
 }

@@ -3,10 +3,10 @@
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use qtc::{LabelScores, Note, Overlap, Remedy, Result, Selection};
+use qtc::{LabelScores, Loss, Note, Overlap, Remedy, Result, Selection};
 
 use crate::flags::{Global, GroundFlags, MaskFlags};
-use crate::input::{Input, Tree};
+use crate::input::{Input, Stack, Tree};
 use crate::report::{self, Fields, samples_json, samples_text};
 
 #[derive(clap::Args)]
@@ -32,66 +32,117 @@ pub struct Args {
     ground: GroundFlags,
 }
 
+enum Verdict {
+    Labels(LabelScores),
+    Masks(Overlap),
+    Pictures(Loss),
+}
+
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let mut trees = Vec::new();
-    let mut names = Vec::new();
-    for input in Input::open_all(&[args.truth.clone(), args.other.clone()], global)? {
-        names.push(input.name.display().to_string());
-        trees.push(input.into_tree(&args.mask.pixels, global)?.0);
+    let inputs = Input::open_all(&[args.truth.clone(), args.other.clone()], global)?;
+    let names = [0, 1].map(|side| inputs[side].name.display().to_string());
+    let compare = if inputs.iter().any(|input| input.is_stack(global)) { compare_stacks } else { compare_images };
+    let (verdict, notes) = compare(inputs, &names, args, global)?;
+    report::notes(&notes);
+
+    let mut fields = Fields::default();
+    fields.say(format_args!("{} against {}", names[1], names[0])).set("truth", &*names[0]).set("other", &*names[1]);
+    match verdict {
+        Verdict::Labels(labels) => return print_labels(fields, &labels, global.json).map_err(report::on_stdout),
+        Verdict::Masks(overlap) => add_overlap(fields.set("kind", "masks"), overlap),
+        Verdict::Pictures(loss) => {
+            fields.add_loss(loss);
+            fields.set("kind", "pictures").set("identical", loss.max_error == 0.0);
+            if loss.max_error == 0.0 {
+                fields.say("identical");
+            }
+        }
     }
+    report::print(if global.json { fields.to_json() } else { fields.to_list() })
+}
+
+fn compare_images(
+    inputs: Vec<Input>,
+    names: &[String; 2],
+    args: &Args,
+    global: &Global,
+) -> Result<(Verdict, Vec<Note>)> {
+    let open = |input: Input| Ok(input.into_tree(&args.mask.pixels, global)?.0);
+    let mut trees = inputs.into_iter().map(open).collect::<Result<Vec<_>>>()?;
     args.ground.apply(&mut trees);
     let [truth, other] = &mut trees[..] else { unreachable!("there are two inputs") };
     let mut notes = Vec::from_iter(truth.check_alignment(other)?.into_iter().map(Note::new));
-    let mut fields = Fields::default();
-    fields.say(format_args!("{} against {}", names[1], names[0])).set("truth", &*names[0]).set("other", &*names[1]);
-
-    let foreground = args.mask.foreground.as_ref();
-    let is_mask = |tree: &mut Tree| !args.labels && !args.pictures && tree.mask_form(None).is_ok();
-    let are_masks = [is_mask(truth), is_mask(other)];
     if args.labels {
-        let labels = truth.compare_labels(other, args.ignore.as_ref())?;
-        report::notes(&notes);
-        return print_labels(fields, &labels, global.json).map_err(report::on_stdout);
-    } else if foreground.is_some() || are_masks == [true; 2] {
-        add_overlap(&mut fields, truth.compare_masks(other, foreground)?);
-        fields.set("kind", "masks");
+        return Ok((Verdict::Labels(truth.compare_labels(other, args.ignore.as_ref())?), notes));
+    }
+    let foreground = args.mask.foreground.as_ref();
+    let is_mask = |tree: &mut Tree| !args.pictures && tree.mask_form(None).is_ok();
+    let are_masks = [is_mask(truth), is_mask(other)];
+    if foreground.is_some() || are_masks == [true; 2] {
+        let overlap = truth.compare_masks(other, foreground)?;
         notes.extend([truth.typed_mask_notes(foreground)?, other.typed_mask_notes(foreground)?].concat());
         if foreground.is_none() {
             notes.extend(truth.class_note(other)?);
         }
-    } else {
-        let loss = truth.compare_pictures(other)?;
-        fields.add_loss(loss);
-        fields.set("kind", "pictures").set("identical", loss.max_error == 0.0);
-        if loss.max_error == 0.0 {
-            fields.say("identical");
-        }
-        if are_masks[0] != are_masks[1] {
-            let (tree, name) = if are_masks[0] { (other, &names[1]) } else { (truth, &names[0]) };
-            notes.push(not_a_mask_note(tree, name)?);
-        } else if !args.pictures && loss.max_error != 0.0 && are_label_maps(truth, other)? {
-            notes.push(Note::new("the values seem to be ids, and are compared as amounts").or(Remedy::CompareLabels));
-        }
+        return Ok((Verdict::Masks(overlap), notes));
     }
-    report::notes(&notes);
-    report::print(if global.json { fields.to_json() } else { fields.to_list() })
+    let loss = truth.compare_pictures(other)?;
+    if are_masks[0] != are_masks[1] {
+        let (tree, name) = if are_masks[0] { (other, &names[1]) } else { (truth, &names[0]) };
+        let remedies = tree.mask_form(None).err().map_or(Vec::new(), |error| error.note().remedies().to_vec());
+        notes.push(not_a_mask_note(name, tree.holds_ids()?, remedies));
+    } else if !args.pictures && loss.max_error != 0.0 && truth.info().format.bands() == other.info().format.bands() {
+        notes.extend((truth.holds_ids()? && other.holds_ids()?).then(ids_note));
+    }
+    Ok((Verdict::Pictures(loss), notes))
 }
 
-fn are_label_maps(truth: &mut Tree, other: &mut Tree) -> Result<bool> {
-    Ok(truth.info().format.bands() == other.info().format.bands() && truth.holds_ids()? && other.holds_ids()?)
+fn compare_stacks(
+    inputs: Vec<Input>,
+    names: &[String; 2],
+    args: &Args,
+    global: &Global,
+) -> Result<(Verdict, Vec<Note>)> {
+    let open = |input: Input| Ok(input.into_stack(&args.mask.pixels, global)?.0.reading_ahead());
+    let mut stacks = inputs.into_iter().map(open).collect::<Result<Vec<_>>>()?;
+    args.ground.apply_to_stacks(&mut stacks);
+    let [truth, other] = &mut stacks[..] else { unreachable!("there are two inputs") };
+    if args.labels {
+        let (labels, notes) = truth.compare_labels(other, args.ignore.as_ref())?;
+        return Ok((Verdict::Labels(labels), notes));
+    }
+    // Telling a mask may take all of its pages, so stacks that do not line up are refused first.
+    truth.check_alignment(other)?;
+    let foreground = args.mask.foreground.as_ref();
+    let is_mask =
+        |stack: &mut Stack| -> Result<bool> { Ok(foreground.is_some() || (!args.pictures && stack.is_mask()?)) };
+    let are_masks = [is_mask(truth)?, is_mask(other)?];
+    if are_masks == [true; 2] {
+        let (overlap, notes) = truth.compare_masks(other, foreground)?;
+        return Ok((Verdict::Masks(overlap), notes));
+    }
+    let (loss, mut notes) = truth.compare_pictures(other)?;
+    if are_masks[0] != are_masks[1] {
+        let (stack, name) = if are_masks[0] { (other, &names[1]) } else { (truth, &names[0]) };
+        notes.push(not_a_mask_note(name, stack.holds_ids()?, vec![Remedy::Select { likely: None }]));
+    } else if !args.pictures && loss.max_error != 0.0 {
+        notes.extend((truth.holds_ids()? && other.holds_ids()?).then(ids_note));
+    }
+    Ok((Verdict::Pictures(loss), notes))
 }
 
-/// The note for an image that is compared with a mask. `--binarize` would apply to the mask too, and empty one of 0 and 1.
-fn not_a_mask_note(tree: &mut Tree, name: &str) -> Result<Note> {
-    let mut note = Note::new(format_args!("{name} is not a mask, so they are compared as pictures, with no IoU"));
-    if tree.holds_ids()? {
-        note = note.or(Remedy::CompareLabels);
-    }
-    let remedies = tree.mask_form(None).err().map_or(Vec::new(), |error| error.note().remedies().to_vec());
-    Ok(remedies.into_iter().fold(note, |note, remedy| match remedy {
+fn ids_note() -> Note {
+    Note::new("the values seem to be ids, and are compared as amounts").or(Remedy::CompareLabels)
+}
+
+/// The note for an input that is compared with a mask. `--binarize` would apply to the mask too, and empty one of 0 and 1.
+fn not_a_mask_note(name: &str, holds_ids: bool, ways_to_a_mask: Vec<Remedy>) -> Note {
+    let note = Note::new(format_args!("{name} is not a mask, so they are compared as pictures, with no IoU"));
+    holds_ids.then_some(Remedy::CompareLabels).into_iter().chain(ways_to_a_mask).fold(note, |note, remedy| match remedy
+    {
         Remedy::Binarize => note.or("make a mask of it by brightness with `qtc encode --binarize`"),
         remedy => note.or(remedy),
-    }))
+    })
 }
 
 fn scores(overlap: Overlap) -> [(&'static str, f64); 4] {

@@ -63,9 +63,9 @@ fn describe_stack(input: Input, mask: &MaskFlags, global: &Global) -> Result<Fie
     let (name, file_format, bytes) = (input.name.clone(), input.format, input.bytes);
     let extension = if input.is_folder() { "folder" } else { file_format.extension() };
     let (stack, effort) = input.into_stack(&mask.pixels, global)?;
-    let (mut stack, mut extent) = (stack.reading_ahead(), Extent::default());
-    let (shapes, statistics) = (stack.shapes()?, stack.statistics(mask.foreground.as_ref())?);
-    shapes.iter().for_each(|(pages, size, _)| extent.add(Extent::of(*size, pages.len())));
+    let mut stack = stack.reading_ahead();
+    let (extent, shapes) = (Extent::of_stack(&mut stack)?, stack.shapes()?);
+    let statistics = stack.statistics(mask.foreground.as_ref())?;
     let format = Some(shapes[0].2).filter(|&first| shapes.iter().all(|shape| shape.2 == first));
     let (mut names, mut present) = (Vec::new(), BTreeSet::new());
     for page in 0..stack.page_count() {

@@ -5,12 +5,12 @@ use std::slice;
 
 use qtc::Result;
 
-use crate::flags::Global;
-use crate::result::ResultFlags;
+use crate::flags::{Global, GroundFlags};
+use crate::result::{ResultFlags, Work};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The mask, as a .qt file or any other image
+    /// The mask, as a .qt file or any other image or stack
     #[arg(value_name = "MASK")]
     operand: PathBuf,
     #[command(flatten)]
@@ -18,7 +18,5 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    args.result.write(slice::from_ref(&args.operand), "invert.qt", global, |trees, options, out| {
-        qtc::invert(&mut trees[0], options, out)
-    })
+    args.result.write(Work::Invert, slice::from_ref(&args.operand), &GroundFlags::default(), "invert.qt", global)
 }

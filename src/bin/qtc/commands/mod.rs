@@ -19,6 +19,7 @@ mod points;
 mod rasterize;
 mod render;
 mod select;
+mod surface;
 mod verify;
 
 use clap::Subcommand;
@@ -75,7 +76,7 @@ pub enum Command {
     Edges(edges::Args),
     /// List a mask's connected regions, with area and box, or write their label map
     #[command(
-        after_help = "Example:\n  qtc components land.qt --json\n  qtc components cells.png --min-area 20 -o labels.tif"
+        after_help = "Example:\n  qtc components land.qt --json\n  qtc components cells.png --min-area 20 -o labels.tif\n  qtc components organs.nii.gz --labels --connectivity 26"
     )]
     Components(components::Args),
     /// Make a mask from GeoJSON polygons
@@ -92,6 +93,11 @@ pub enum Command {
     /// Turn heights into a mesh of few triangles, within an error, as OBJ
     #[command(after_help = "Example:\n  qtc mesh heights.tif --max-error 2 -o terrain.obj")]
     Mesh(mesh::Args),
+    /// Wrap a volume's voxels in a closed mesh, as OBJ, PLY or STL
+    #[command(
+        after_help = "Example:\n  qtc surface liver.nii.gz -o liver.stl\n  qtc surface scan.nrrd --iso 300 -o bones.ply"
+    )]
+    Surface(surface::Args),
     /// Print the rows of a CSV file whose points are in a circle, a box or a mask, or nearest to a place
     #[command(
         after_help = "Example:\n  qtc points cities.csv --x lon --y lat --sphere --within=-73.99,40.73,80\n  qtc points cells.csv --x x --y y --inside tissue.qt --nearest=512,300 -k 10"
@@ -151,6 +157,7 @@ impl Command {
             Self::Points(args) => points::run(&args, global),
             Self::Path(args) => path::run(&args, global),
             Self::Mesh(args) => mesh::run(&args, global),
+            Self::Surface(args) => surface::run(&args, global),
             Self::Select(args) => select::run(&args, global),
             Self::Compare(args) => compare::run(&args, global),
             Self::Render(args) => render::run(&args, global),
