@@ -21,7 +21,7 @@ fn stage() -> Folder {
     ["a.png", "b.png"].into_iter().for_each(|name| drop(shape.save(folder.path(name)).unwrap()));
     folder.save_grey("floor.png", 800, &[255; 800 * 500]);
     ["land.geojson", "fields.geojson"].into_iter().for_each(|name| folder.write(name, SQUARE));
-    folder.write("organs.npy", crate::npy::array(1, "'|u1'", "False", "2, 1, 2", &[0, 1, 1, 2]));
+    folder.write("frames.npy", crate::npy::array(1, "'|u1'", "False", "2, 1, 2", &[0, 1, 1, 2]));
     folder.write("cities.csv", "lon,lat\n-74,40.7\n");
     folder.write("cells.csv", "x,y\n500,300\n");
     for (name, samples) in [("organs", [0, 1, 1, 2]), ("tumour", [0, 0, 1, 0]), ("scan", [0u16, 200, 400, 900])] {
@@ -38,7 +38,6 @@ fn stage() -> Folder {
         "decode labels.png predicted.npy",
         "decode elevation.png heights.tif --window 0,0,64,64",
         "decode page.png page.pbm",
-        "decode organs.npy organs.nii.gz --stack",
         "rasterize land.geojson --size 40,40 --bounds 0,0,10,10 -o scene.tif",
     ] {
         folder.run(line);
@@ -46,13 +45,13 @@ fn stage() -> Folder {
     folder
 }
 
-#[test]
-fn every_example_of_a_command_works() {
+/// Runs the examples of a page, of which there are at `least` so many.
+fn run_examples(page: &str, least: usize) {
     let program = Path::new(env!("CARGO_BIN_EXE_qtc")).parent().unwrap();
     let path = format!("{}:{}", program.display(), env::var("PATH").unwrap());
-    let page = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/commands.md")).unwrap();
+    let page = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs").join(page)).unwrap();
     let examples = Vec::from_iter(page.split("```").filter_map(|block| block.strip_prefix("sh\n")));
-    assert!(examples.len() > 10);
+    assert!(examples.len() >= least);
     let folder = stage();
     for example in examples {
         let mut shell = Command::new("sh");
@@ -61,4 +60,14 @@ fn every_example_of_a_command_works() {
         // A failure in the middle of a pipe shows only in its message.
         assert!(output.status.success() && !remarks.contains("error"), "{example}{remarks}");
     }
+}
+
+#[test]
+fn every_example_of_a_command_works() {
+    run_examples("commands.md", 10);
+}
+
+#[test]
+fn the_tour_of_stacks_works() {
+    run_examples("stacks.md", 3);
 }
