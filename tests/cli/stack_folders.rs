@@ -127,7 +127,7 @@ fn every_page_gets_a_file_of_its_own_inside_the_folder() {
     ];
     save_stack(&folder, &names);
     assert!(folder.remarks("decode a.qt deep/out/").contains("no safe path"));
-    let files = Vec::from_iter(files_under(&folder, "").into_iter().filter(|file| file != "a.qt"));
+    let files = Vec::from_iter(files_under(&folder, ".").into_iter().filter(|file| file != "a.qt"));
     assert!(files.iter().all(|file| file.starts_with("deep/out/")), "{files:?}");
     let mut numbers = Vec::from_iter(files.iter().map(|file| folder.raster(file).as_bytes()[0]));
     numbers.sort();

@@ -70,8 +70,8 @@ fn set_operations_keep_the_header_and_read_blank_and_full_pages_by_the_whole_vol
     let report = folder.json("invert b.qt");
     assert_eq!([&report["pages"], &report["width"], &report["height"]], [40, 6, 5]);
     assert!(samples(&folder, "invert.qt") == voxels(|x, _, z| 255 * u8::from(!b(x, z))));
-    folder.run("union a.nrrd b.qt --frame 20 -o page.png");
-    assert_eq!(folder.raster("page.png").as_bytes(), [2, 2, 1, 1, 1, 1].repeat(5));
+    folder.run("xor b.qt a.nrrd --frame 5 -o page.png");
+    assert_eq!(folder.raster("page.png").as_bytes(), [0, 0, 255, 255, 255, 255].repeat(5));
 }
 
 #[test]

@@ -40,8 +40,8 @@ fn both_decoders_agree_on_every_part_of_the_voxels() {
 fn both_decoders_agree_on_tall_tiles() {
     let (mut dice, mut met) = (Rng::with_seed(1), plain::Met::new());
     let texture = Vec::from_iter((0..4000).map(|_| dice.u16(..3000)));
-    for size in [[70, 37, 5, 1], [35, 9, 6, 3], [60, 2, 32, 2]] {
-        let mut pages = pages_of(size, |[z, x, y, band]| match z == 3 && size[3] == 1 {
+    for size in [[70, 37, 5, 1], [35, 9, 6, 3], [700, 2, 32, 2]] {
+        let mut pages = pages_of(size, |[z, x, y, band]| match z == 4 && size[3] == 1 {
             true => 9,
             false => texture[80 * y + x] + (40 * z + 7 * band) as u16 + dice.u16(..20),
         });
@@ -55,7 +55,7 @@ fn both_decoders_agree_on_tall_tiles() {
             encoder.finish().unwrap();
             let name = format!("{size:?}, {options:?}");
             let parts = agreed(&name, &file);
-            assert!(parts.contains(format!("pile coding {coding}").as_str()), "{name}");
+            assert!(parts.contains(format!("pile coding {coding}").as_str()), "{name}: {parts:?}");
             met.extend(parts);
         }
     }

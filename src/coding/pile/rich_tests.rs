@@ -131,7 +131,10 @@ fn labels_and_masks_come_back_and_are_never_larger_than_alone() {
         let Some(bytes) = as_voxels(&pages) else { continue };
         assert!(decoded(&bytes, &pages).unwrap() == pages, "seed {seed}");
         let best = encoded(&pages, Effort::Best, None);
-        assert!(best.len() <= bytes.len().min(length_alone(&pages, Effort::Best)), "seed {seed}");
+        assert!(best.len() <= length_alone(&pages, Effort::Best), "seed {seed}");
+        // Uniform tiles are only listed, since that is read with no pixels at all.
+        let are_uniform = tiles_of(&pages).iter().all(|tile| matches!(tile, Stored::Dense(Tile::Uniform(_))));
+        assert!(are_uniform || best.len() <= bytes.len(), "seed {seed}");
         assert!(best.len() <= encoded(&pages, Effort::Balanced, None).len(), "seed {seed}");
         assert!(decoded(&best, &pages).unwrap() == pages, "seed {seed}");
         coded += 1;
