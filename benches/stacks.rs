@@ -47,10 +47,15 @@ fn stream(side: u32) -> Result<bool> {
     println!("| step | voxels | seconds | ratio | peak MiB |\n| --- | --- | --- | --- | --- |");
     let mut holds = true;
     for step in ["encode", "decode", "select", "union", "components"] {
-        let mut base = None;
-        for (folder, depth) in folders.iter().zip(depths) {
-            let Cost { seconds, peak_mib } = measure([step, &side.to_string(), &depth.to_string()], folder.path())?;
-            let ratio = seconds / *base.get_or_insert(seconds);
+        // The depths take turns, so that a slow spell of the machine does not fall on one of them alone.
+        let mut costs = [(); 3].map(|()| Cost { seconds: f64::INFINITY, peak_mib: f64::NAN });
+        for turn in (0..depths.len()).cycle().take(3 * depths.len()) {
+            let cost = measure([step, &side.to_string(), &depths[turn].to_string()], folders[turn].path())?;
+            let Cost { seconds, peak_mib } = costs[turn];
+            costs[turn] = Cost { seconds: seconds.min(cost.seconds), peak_mib: peak_mib.max(cost.peak_mib) };
+        }
+        for (&Cost { seconds, peak_mib }, depth) in costs.iter().zip(depths) {
+            let ratio = seconds / costs[0].seconds;
             println!("| {step} | {side} x {side} x {depth} | {seconds:.3} | {ratio:.1} | {peak_mib:.1} |");
             holds &= ratio <= MOST_TIME_RATIO && (peak_mib.is_nan() || peak_mib <= MOST_MIB);
         }
