@@ -6,7 +6,7 @@ import operator
 import os
 import threading
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, SupportsIndex
+from typing import TYPE_CHECKING, Any, NamedTuple, SupportsIndex
 
 from numpy.typing import NDArray
 
@@ -14,6 +14,9 @@ from . import _native
 from ._arguments import byte_limit
 from ._arrays import to_array
 from ._image import Path, Resample, reading_of, warn_of
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 
 class _Handle(NamedTuple):
@@ -93,7 +96,7 @@ class Stack:
         """Lets go of the file and the last group. Reading again opens it again."""
         self._handle = None
 
-    def __enter__(self) -> Stack:
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
