@@ -24,6 +24,7 @@ Image.init()
 # oxipng has no argument for its threads.
 os.environ["RAYON_NUM_THREADS"] = "1"
 
+DJVU_LONGEST_SIDE = 32767
 WEBP_LONGEST_SIDE = 16383
 
 
@@ -159,6 +160,20 @@ def jbig(pixels: Array, scratch: Path) -> list[Setting]:
     ]
 
 
+def djvu_version() -> str:
+    """Both programs are asked, so that the lack of either shows."""
+    usages = [
+        subprocess.run([name, "--help"], check=False, capture_output=True, text=True) for name in ("cjb2", "ddjvu")
+    ]
+    number = re.search(r"DjVuLibre-(\d+(\.\d+)+)", usages[0].stdout + usages[0].stderr)
+    return f"DjVuLibre {number[1] if number else 'of unknown version'}"
+
+
+def djvu(pixels: Array, scratch: Path) -> list[Setting]:
+    """Lossless JB2, which codes each connected shape against a similar earlier one."""
+    return [programs(["cjb2", "-lossless"], ["ddjvu", "-format=pbm"], pixels, scratch / "djvu")]
+
+
 def group4(pixels: Array, _: Path) -> list[Setting]:
     def decode(data: bytes) -> Image.Image:
         image = Image.open(io.BytesIO(data))
@@ -224,6 +239,9 @@ def crackle(pixels: Array, _: Path) -> list[Setting]:
 
 PEERS = [
     Codec("jbig", "JBIG", jbig_version, is_bilevel, jbig),
+    Codec(
+        "djvu", "DjVu", djvu_version, lambda pixels: is_bilevel(pixels) and max(pixels.shape) <= DJVU_LONGEST_SIDE, djvu
+    ),
     Codec("g4", "Group 4", lambda: f"libtiff {features.version('libtiff')}", is_bilevel, group4),
     Codec(
         "oxipng",

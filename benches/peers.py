@@ -5,7 +5,7 @@
     python benches/peers.py --csv peers.csv --plot peers.svg     # again, without measuring
 
 Each folder is one class. Every codec gets the same samples, without palette or metadata, and must give them back.
-qtc and JBIG-KIT are timed as whole processes on uncompressed files, and the others as library calls.
+qtc, JBIG-KIT and DjVu are timed as whole processes on uncompressed files, and the others as library calls.
 Those files go in TMPDIR, which is best in memory.
 """
 
