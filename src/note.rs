@@ -58,6 +58,12 @@ pub enum Remedy {
     Encode,
     /// Make a mask of polygons.
     Rasterize,
+    /// Write a TIFF, and not another format.
+    WriteTiff,
+    /// Leave out the choice of a [`Compression`](crate::formats::Compression), so that each page gets one that suits it.
+    LeaveOutCompression,
+    /// Make a 1-bit image of the image before it is written.
+    MakeOneBit,
     /// Advice that is the same in every front end.
     Plain(String),
 }
@@ -87,6 +93,9 @@ impl Display for Remedy {
             Self::Salvage => f.write_str("salvage what is left"),
             Self::Encode => f.write_str("encode an image to make one"),
             Self::Rasterize => f.write_str("rasterize it to make a mask"),
+            Self::WriteTiff => f.write_str("write a TIFF"),
+            Self::LeaveOutCompression => f.write_str("leave the choice of compression out"),
+            Self::MakeOneBit => f.write_str("binarize the image first"),
             Self::Plain(advice) => f.write_str(advice),
         }
     }

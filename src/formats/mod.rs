@@ -52,6 +52,7 @@ mod svg;
 mod text;
 mod tiff;
 mod whole;
+mod write_options;
 mod writer;
 
 pub use format::Format;
@@ -62,4 +63,5 @@ pub use output::OutputFile;
 pub use reader::{BorrowingReader, Reader};
 pub use side_cars::SideCars;
 pub use stack::{FolderOptions, StackReader, StackWriter};
+pub use write_options::{Compression, WriteOptions};
 pub use writer::Writer;

@@ -9,7 +9,7 @@ use super::format::WRITABLE;
 use super::picture::{bmp, gif, qoi, tga, webp};
 use super::rows::{RUN_BYTES, RowCount, name_error};
 use super::sink::{RowSink, Started, start_only_page};
-use super::{Format, OutputFile, SideCars, coco, netpbm, nifti, npy, nrrd, png, qt, tiff};
+use super::{Format, OutputFile, SideCars, WriteOptions, coco, netpbm, nifti, npy, nrrd, png, qt, tiff};
 use crate::error::{Error, Result};
 use crate::ops::Options;
 use crate::raster::records::{WHITE_IS_ZERO, is_hint, record_title};
@@ -35,7 +35,16 @@ impl<W: Write> Writer<W> {
     /// # Errors
     /// If qtc does not write the format, or the format cannot hold samples of this type or an image of this size.
     pub fn new(out: W, format: Format, info: &ImageInfo) -> Result<Self> {
+        Self::with_options(out, format, info, &WriteOptions::default())
+    }
+
+    /// As [`Writer::new`], with a choice of how the file is written.
+    ///
+    /// # Errors
+    /// Those of [`Writer::new`], and if the options do not suit the format or the pixels.
+    pub fn with_options(out: W, format: Format, info: &ImageInfo, options: &WriteOptions) -> Result<Self> {
         info.check()?;
+        options.check(format)?;
         let Started { sink, dropped, mut warnings } = match format {
             Format::Qt => qt::start(info, &Options::default()),
             Format::Coco => coco::start(info),
@@ -49,7 +58,7 @@ impl<W: Write> Writer<W> {
             Format::Tga => tga::start(info),
             Format::Qoi => qoi::start(info),
             Format::Pbm | Format::Pgm | Format::Ppm | Format::Pam | Format::Pnm => netpbm::start(format, info),
-            Format::Tiff => tiff::start(info),
+            Format::Tiff => tiff::start(info, options),
             Format::Jpeg => {
                 Err(Error::unsupported(format!("qtc reads {format} but does not write it; use {WRITABLE}")))
             }

@@ -42,6 +42,7 @@ mod stale;
 mod terminal;
 mod terrain;
 mod tiff_builder;
+mod tiff_compression;
 mod tiff_files;
 mod tiff_stacks;
 mod vectors;

@@ -15,7 +15,7 @@ fn stage() -> Folder {
     let folder = Folder::with(&["land.png", "flood.png", "page.png", "labels.png", "elevation.png"]);
     let copy = |from: &str, names: &str| names.split(' ').for_each(|name| folder.write(name, folder.read(from)));
     copy("land.png", "scaled.png masks/a/b.png");
-    copy("page.png", "one.png two.png");
+    copy("page.png", "one.png two.png pages/1.png");
     copy("labels.png", "annotation.png photo.png truth.png");
     let shape = qtc::Raster::from_vec(qtc::Size::new(2, 1), 4, vec![9u8, 9, 9, 0, 9, 9, 9, 255]).unwrap();
     ["a.png", "b.png"].into_iter().for_each(|name| drop(shape.save(folder.path(name)).unwrap()));

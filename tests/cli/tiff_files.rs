@@ -131,7 +131,7 @@ impl BitWriter for FaxBits<'_> {
 }
 
 /// `options` is 1 for two-dimensional Group 3, whose every third row here is runs.
-fn fax_page(pixels: &[u64], width: usize, compression: u64, options: u64) -> Page {
+pub fn fax_page(pixels: &[u64], width: usize, compression: u64, options: u64) -> Page {
     let stream = RefCell::new(BitVec::new());
     let (mut bits, mut encoder) = (FaxBits(&stream), fax::encoder::Encoder::new(FaxBits(&stream)));
     for (y, row) in pixels.chunks(width).enumerate() {

@@ -2,7 +2,7 @@
 
 use std::io::{Read, Seek};
 
-use qtc::formats::{Format, ReadOptions};
+use qtc::formats::{Compression, Format, ReadOptions, WriteOptions};
 use qtc::{Decoder, Effort, Foreground, Limits, StackDecoder};
 
 use crate::channel::Channel;
@@ -62,12 +62,42 @@ pub struct OutputFlags {
     /// json, gif, bmp, webp, tga or qoi
     #[arg(long, value_name = "EXTENSION")]
     pub format: Option<Format>,
+    #[command(flatten)]
+    pub compression: CompressionFlag,
     /// Write the counts of COCO run lengths in this form [default: string]
     #[arg(long, value_enum, value_name = "FORM")]
     pub counts: Option<Counts>,
     /// Replace a file that has the default output name, or that seems to be an original
     #[arg(short, long)]
     pub force: bool,
+}
+
+#[derive(Clone, Copy, clap::Args)]
+pub struct CompressionFlag {
+    /// Compress a TIFF in this way [default: group4 for a 1-bit page that came from a fax coding, else deflate]
+    #[arg(long, value_enum, value_name = "METHOD")]
+    compression: Option<CompressionName>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum CompressionName {
+    /// CCITT Group 4, for 1-bit pages only
+    Group4,
+    /// Deflate, for any pixels
+    Deflate,
+    /// The samples as they are
+    None,
+}
+
+impl CompressionFlag {
+    pub fn write_options(self) -> WriteOptions {
+        let compression = self.compression.map(|name| match name {
+            CompressionName::Group4 => Compression::Group4,
+            CompressionName::Deflate => Compression::Deflate,
+            CompressionName::None => Compression::None,
+        });
+        compression.into_iter().fold(WriteOptions::default(), WriteOptions::compression)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]

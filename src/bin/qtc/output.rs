@@ -3,7 +3,7 @@
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use qtc::formats::{FolderOptions, Format, ReadOptions, Reader, SideCars, StackReader, Writer};
+use qtc::formats::{FolderOptions, Format, ReadOptions, Reader, SideCars, StackReader, WriteOptions, Writer};
 use qtc::{Decoder, Effort, Foreground, Limits, Result, Size, StackDecoder};
 
 use crate::destination::Destination;
@@ -20,6 +20,7 @@ pub struct Output {
     /// Whether the file has all that it was given.
     pub is_whole: bool,
     counts: Counts,
+    options: WriteOptions,
     /// Present if the name is a folder's, which only pages can go to.
     folder: Option<FolderOptions>,
 }
@@ -41,13 +42,19 @@ impl Output {
         };
         let is_idle = flags.counts.is_some() && format != Format::Coco;
         let destination = destination.refuse_if(|_| is_idle, "--counts is for COCO run lengths; name a .json file")?;
-        let folder =
-            flags.format.into_iter().fold(FolderOptions::default().replace(flags.force), FolderOptions::format);
+        let options = flags.compression.write_options();
+        // In a folder, each page has a format of its own.
+        if !destination.is_folder() {
+            options.check(format).map_err(|error| error.in_file(destination.name()))?;
+        }
+        let folder = FolderOptions::default().replace(flags.force).writing(options.clone());
+        let folder = flags.format.into_iter().fold(folder, FolderOptions::format);
         Ok(Self {
             folder: destination.is_folder().then_some(folder),
             destination: destination.for_image()?,
             format,
             counts: flags.counts.unwrap_or(Counts::String),
+            options,
             is_whole: true,
         })
     }
@@ -87,7 +94,7 @@ impl Output {
         let mut info = reader.info().clone();
         let side_cars = (!self.is_standard_output()).then(|| SideCars::take(&name, format, &mut info)).transpose()?;
         let warnings = self.destination.write(|out| {
-            let mut writer = Writer::new(out, format, &info)?;
+            let mut writer = Writer::with_options(out, format, &info, &self.options)?;
             let progress = Progress::of_rows(&name, reader.info());
             reader.for_each_strip(|rows| writer.write_rows(rows).map(|()| progress.advance(rows.len())))?;
             let warnings = writer.warnings().to_vec();
@@ -113,7 +120,7 @@ impl Output {
                 self.destination.wrote(bytes);
                 warnings
             }),
-            None => self.destination.write(|out| pages.write(out, format, on_page)),
+            None => self.destination.write(|out| pages.write_with_options(out, format, &self.options, on_page)),
         });
         let warnings = warnings.map_err(|error| error.in_file(&name))?;
         self.is_whole &= warnings.is_empty();

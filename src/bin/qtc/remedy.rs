@@ -40,6 +40,9 @@ pub fn word_all(note: &Note) -> String {
             Remedy::Salvage => "read what is left with `qtc decode --partial`".into(),
             Remedy::Encode => "make one with `qtc encode`".into(),
             Remedy::Rasterize => "make a mask of it with `qtc rasterize`".into(),
+            Remedy::WriteTiff => "write a TIFF with --format tif".into(),
+            Remedy::LeaveOutCompression => "leave out --compression".into(),
+            Remedy::MakeOneBit => "make a 1-bit image first with `qtc encode --binarize`".into(),
             _ => return None,
         })
     })

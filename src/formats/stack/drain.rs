@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::{StackReader, StackWriter};
 use crate::error::Result;
-use crate::formats::{Format, Reader};
+use crate::formats::{Format, Reader, WriteOptions};
 use crate::geometry::Size;
 use crate::note::Note;
 use crate::ops::{Options, Report, StackEncoder};
@@ -76,12 +76,33 @@ impl StackReader {
     ///
     /// # Errors
     /// Those of [`StackReader::page`] and of [`StackWriter`].
-    pub fn write(&mut self, mut out: impl Write, format: Format, mut on_page: impl FnMut(Size)) -> Result<Vec<String>> {
-        self.write_to(&mut out, format, &mut on_page)
+    pub fn write(&mut self, out: impl Write, format: Format, on_page: impl FnMut(Size)) -> Result<Vec<String>> {
+        self.write_with_options(out, format, &WriteOptions::default(), on_page)
     }
 
-    fn write_to(&mut self, out: &mut dyn Write, format: Format, on_page: &mut dyn FnMut(Size)) -> Result<Vec<String>> {
-        let mut writer = StackWriter::new(out, format, self.info(), self.page_count(), self.limits())?;
+    /// As [`StackReader::write`], with a choice of how the file is written.
+    ///
+    /// # Errors
+    /// Those of [`StackReader::write`], and if the options do not suit the format or a page.
+    pub fn write_with_options(
+        &mut self,
+        mut out: impl Write,
+        format: Format,
+        options: &WriteOptions,
+        mut on_page: impl FnMut(Size),
+    ) -> Result<Vec<String>> {
+        self.write_to(&mut out, format, options, &mut on_page)
+    }
+
+    fn write_to(
+        &mut self,
+        out: &mut dyn Write,
+        format: Format,
+        options: &WriteOptions,
+        on_page: &mut dyn FnMut(Size),
+    ) -> Result<Vec<String>> {
+        let mut writer =
+            StackWriter::with_options(out, format, self.info(), self.page_count(), self.limits(), options)?;
         for page in 0..self.page_count() {
             let (name, mut rows) = self.named_page(page)?;
             writer.write_page(name.as_deref(), &mut rows)?;

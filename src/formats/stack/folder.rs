@@ -12,7 +12,7 @@ use super::names::{identity, numbered, safe_parts};
 use super::warnings::PageWarnings;
 use crate::error::{Error, Result};
 use crate::formats::convert::{plain_colour, require_short_samples};
-use crate::formats::{Format, OutputFile, SideCars, Writer};
+use crate::formats::{Format, OutputFile, SideCars, WriteOptions, Writer};
 use crate::geometry::Size;
 use crate::note::Remedy;
 use crate::raster::records::{Change, FILE_FORMAT};
@@ -24,6 +24,7 @@ use crate::threads::on_all_cores;
 pub struct FolderOptions {
     format: Option<Format>,
     replaces: bool,
+    writing: WriteOptions,
 }
 
 impl FolderOptions {
@@ -31,6 +32,13 @@ impl FolderOptions {
     #[must_use]
     pub fn format(mut self, format: Format) -> Self {
         self.format = Some(format);
+        self
+    }
+
+    /// Writes every page with these options, which must suit them all.
+    #[must_use]
+    pub fn writing(mut self, options: WriteOptions) -> Self {
+        self.writing = options;
         self
     }
 
@@ -71,8 +79,8 @@ impl StackReader {
     /// PNG, or a TIFF if it must be. A name that is taken or would lead outside the folder is changed, with a warning.
     ///
     /// # Errors
-    /// Before any file is written, if a path in the folder is a link, or a file that may not be replaced. Later, if a
-    /// page is damaged or cannot be written; the files before it stay.
+    /// Before any file is written, if a path in the folder is a link or a file that may not be replaced, or if the
+    /// options do not suit a page. Later, if a page is damaged or cannot be written; the files before it stay.
     pub fn write_folder(
         &mut self,
         folder: impl AsRef<Path>,
@@ -97,7 +105,9 @@ impl StackReader {
         }
         let (Plan { files, mut warnings, .. }, mut next, mut bytes) = (plan, 0, 0);
         while next < count {
-            let write = |mut page: Page| write_file(&mut page, &files, count > 1).map(|written| (page, written));
+            let write = |mut page: Page| {
+                write_file(&mut page, &files, &options.writing, count > 1).map(|written| (page, written))
+            };
             for written in on_all_cores(self.open_batch(&mut next)?, write) {
                 let (page, (length, said)) = written?;
                 warnings.add(page.number, page.name.as_deref(), &said);
@@ -120,6 +130,8 @@ impl Plan<'_> {
         let mut is_changed = name.as_ref().is_some_and(|name| *name != parts.join("/"));
         let (stem, mut said) = (parts.pop().unwrap_or_default(), Vec::new());
         let (file_name, format) = self.name_and_format(stem, &image, &mut said);
+        let suits = self.options.writing.check(format).and_then(|()| self.options.writing.check_pixels(image.format));
+        suits.map_err(|error| error.in_file(self.folder.join(PathBuf::from_iter(&parts)).join(&file_name)))?;
 
         self.next_number = self.next_number.max(page);
         let mut path = self.folder.to_owned();
@@ -211,7 +223,12 @@ impl Plan<'_> {
 }
 
 /// Gives the file's length and its warnings.
-fn write_file(page: &mut Page, files: &[(PathBuf, Format)], is_one_of_several: bool) -> Result<(u64, Vec<String>)> {
+fn write_file(
+    page: &mut Page,
+    files: &[(PathBuf, Format)],
+    options: &WriteOptions,
+    is_one_of_several: bool,
+) -> Result<(u64, Vec<String>)> {
     let ((path, format), mut info) = (&files[page.number], page.rows.info().clone());
     let mut write = || {
         // A page that has a name was a file, and its metadata speaks of it alone.
@@ -219,7 +236,7 @@ fn write_file(page: &mut Page, files: &[(PathBuf, Format)], is_one_of_several: b
         info.metadata.take_record(FILE_FORMAT);
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
         let (side_cars, mut file) = (SideCars::take(path, *format, &mut info)?, OutputFile::create(path)?);
-        let mut writer = Writer::new(BufWriter::new(&mut file), *format, &info)?;
+        let mut writer = Writer::with_options(BufWriter::new(&mut file), *format, &info, options)?;
         page.rows.for_each_strip(|rows| writer.write_rows(rows))?;
         let mut warnings = Vec::from_iter(stale.into_iter().chain(writer.warnings().to_vec()));
         writer.finish()?;

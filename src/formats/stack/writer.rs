@@ -7,7 +7,7 @@ use super::warnings::PageWarnings;
 use crate::error::{Error, Result};
 use crate::formats::sink::PageSink;
 use crate::formats::writer::{array_sink, word_dropped};
-use crate::formats::{BorrowingReader, Format, tiff};
+use crate::formats::{BorrowingReader, Format, WriteOptions, tiff};
 use crate::note::Remedy;
 use crate::ops::{Options, StackEncoder};
 use crate::raster::{Limits, PageInfo, StackInfo, zeroed};
@@ -55,11 +55,27 @@ impl<W: Write> StackWriter<W> {
     /// # Errors
     /// If the format holds one image, or the axes count another number of pages.
     pub fn new(out: W, format: Format, info: &StackInfo, pages: usize, limits: Limits) -> Result<Self> {
+        Self::with_options(out, format, info, pages, limits, &WriteOptions::default())
+    }
+
+    /// As [`StackWriter::new`], with a choice of how the file is written.
+    ///
+    /// # Errors
+    /// Those of [`StackWriter::new`], and if the options do not suit the format.
+    pub fn with_options(
+        out: W,
+        format: Format,
+        info: &StackInfo,
+        pages: usize,
+        limits: Limits,
+        options: &WriteOptions,
+    ) -> Result<Self> {
+        options.check(format)?;
         if pages == 0 || !info.fits(pages) {
             return Err(Error::invalid(format!("{pages} pages do not make a stack with the axes {:?}", info.axes)));
         }
         let sink = match format {
-            Format::Tiff => Sink::Other(out, tiff::start_stack(info, pages, limits)?),
+            Format::Tiff => Sink::Other(out, tiff::start_stack(info, pages, limits, options)?),
             Format::Qt => Sink::Qt(Box::new(StackEncoder::new(out, info, &Options::default().limits(limits))?)),
             _ if format.holds_pages() => Sink::Other(out, Box::new(array_sink(format, info, Some(pages)))),
             _ => {

@@ -10,6 +10,8 @@ use super::{fax, tags};
 use crate::error::{Error, Result};
 use crate::formats::Format;
 
+pub const UNCOMPRESSED: u64 = 1;
+pub const GROUP_4: u64 = 4;
 pub const DEFLATE: u64 = 8;
 /// The tag that gives LERC's version and its [`Wrapping`].
 pub const LERC_PARAMETERS: u16 = 50674;
@@ -40,12 +42,12 @@ pub enum Wrapping {
 
 impl Compression {
     pub fn of(directory: &Directory) -> Result<Self> {
-        Ok(match directory.number(tags::COMPRESSION)?.unwrap_or(1) {
-            1 => Self::None,
+        Ok(match directory.number(tags::COMPRESSION)?.unwrap_or(UNCOMPRESSED) {
+            UNCOMPRESSED => Self::None,
             2 => Self::Fax(fax::Scheme::ModifiedHuffman),
             3 if directory.number(tags::GROUP_3_OPTIONS)?.unwrap_or(0) & 1 == 0 => Self::Fax(fax::Scheme::Group3),
             3 => Self::Fax(fax::Scheme::Group3TwoDimensional),
-            4 => Self::Fax(fax::Scheme::Group4),
+            GROUP_4 => Self::Fax(fax::Scheme::Group4),
             5 => Self::Lzw,
             7 => Self::Jpeg,
             DEFLATE | 32946 => Self::Deflate,

@@ -1,5 +1,5 @@
-//! The CCITT fax codings, a row at a time. The code tables are the `fax` crate's; its own decoders stop at 65,535
-//! columns and lack two of the four schemes. Names such as `a0` and `b1` are those of ITU-T T.4.
+//! Reading the CCITT fax codings, a row at a time. The code tables are the `fax` crate's; its own decoders stop at
+//! 65,535 columns and lack two of the four schemes. Names such as `a0` and `b1` are those of ITU-T T.4.
 
 use std::io::{self, BufRead, Read};
 

@@ -7,9 +7,9 @@ use super::directory::{Directory, File};
 use super::layout::Layout;
 use super::{read, write};
 use crate::error::{Error, Result};
-use crate::formats::Format;
 use crate::formats::packing::unpack_bits;
 use crate::formats::source::Input;
+use crate::formats::{Format, WriteOptions};
 use crate::geometry::Size;
 use crate::raster::records::{GDAL_METADATA, MASK_BAND, Validity, ValidityWriter};
 use crate::raster::{ImageInfo, Limits, PixelFormat, SampleType, zeroed};
@@ -61,7 +61,7 @@ pub(in crate::formats) fn mask_file(image: &ImageInfo) -> Result<Option<Vec<u8>>
     let item = |number| format!("<Item name=\"INTERNAL_MASK_FLAGS_{number}\">{PER_DATASET}</Item>");
     let items: String = (1..=image.format.bands()).map(item).collect();
     info.metadata.add_record(GDAL_METADATA, format!("<GDALMetadata>{items}</GDALMetadata>"));
-    let (mut sink, mut file) = (write::start(&info)?.sink, Vec::new());
+    let (mut sink, mut file) = (write::start(&info, &WriteOptions::default())?.sink, Vec::new());
     band.for_each_row(|row| sink.write_rows(row, &mut file))?;
     sink.finish(&mut file).map(|()| Some(file))
 }

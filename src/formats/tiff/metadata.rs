@@ -1,13 +1,14 @@
 //! Between a directory's tags and [`Metadata`].
 
 use super::carried;
+use super::compression::Compression;
 use super::directory::{Directory, Field};
 use super::layout::{Layout, read_band_roles};
 use super::serialise::Tags;
 use super::tags;
 use crate::error::Result;
 use crate::formats::Format;
-use crate::raster::records::{PLANAR, WHITE_IS_ZERO};
+use crate::raster::records::{FAX, PLANAR, WHITE_IS_ZERO};
 use crate::raster::{
     Colour, Georeferencing, Metadata, PixelFormat, Resolution, ResolutionUnit, SampleKind, SampleType,
 };
@@ -75,7 +76,8 @@ pub fn read(
     if roles.len() == band_roles(format).len() && roles != band_roles(format) {
         metadata.add_record(BAND_ROLES, roles);
     }
-    for (name, holds) in [(WHITE_IS_ZERO, layout.is_white_zero), (PLANAR, layout.planes > 1)] {
+    let is_fax = matches!(layout.compression, Compression::Fax(_)) && format.is_one_bit();
+    for (name, holds) in [(WHITE_IS_ZERO, layout.is_white_zero), (PLANAR, layout.planes > 1), (FAX, is_fax)] {
         if holds {
             metadata.add_record(name, []);
         }

@@ -27,7 +27,12 @@ impl Spool {
         Self { is_big_endian, strips: SpooledTempFile::new(MEMORY_BYTES), length: 0, pages: Vec::new() }
     }
 
-    pub fn add_strip(&mut self, strip: &[u8]) -> Result<Range<u64>> {
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+
+    /// Adds a strip or a part of one, and gives its place.
+    pub fn append(&mut self, strip: &[u8]) -> Result<Range<u64>> {
         self.strips.write_all(strip).map_err(|cause| {
             let advice = format!("cannot keep the TIFF's strips in a temporary file ({cause}); set TMPDIR elsewhere");
             Error::from(io::Error::new(cause.kind(), advice))

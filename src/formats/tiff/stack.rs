@@ -10,7 +10,7 @@ use super::write::PageWriter;
 use crate::error::Result;
 use crate::formats::sink::PageSink;
 use crate::formats::source::{Input, Opened, OpenedStack, PageSource};
-use crate::formats::{Format, ReadOptions, guard};
+use crate::formats::{Format, ReadOptions, WriteOptions, guard};
 use crate::raster::records::{BIG_ENDIAN, DESCRIPTION};
 use crate::raster::{Extra, ImageInfo, Limits, Metadata, Resolution, StackInfo};
 
@@ -91,6 +91,7 @@ struct Sink {
     stack: StackInfo,
     pages: usize,
     limits: Limits,
+    options: WriteOptions,
     /// There is one from the first page on.
     spool: Option<Spool>,
     page: Option<PageWriter>,
@@ -100,10 +101,25 @@ struct Sink {
     warnings: Vec<String>,
 }
 
-pub(in crate::formats) fn start_stack(stack: &StackInfo, pages: usize, limits: Limits) -> Result<Box<dyn PageSink>> {
+pub(in crate::formats) fn start_stack(
+    stack: &StackInfo,
+    pages: usize,
+    limits: Limits,
+    options: &WriteOptions,
+) -> Result<Box<dyn PageSink>> {
     let waiting_bytes = limits.check_bytes("the TIFF's directories", pages as u64, DIRECTORY_BYTES as usize)? as u64;
     let (stack, (spool, page, resolution, warnings)) = (stack.clone(), Default::default());
-    Ok(Box::new(Sink { stack, pages, limits, spool, page, resolution, waiting_bytes, warnings }))
+    Ok(Box::new(Sink {
+        stack,
+        pages,
+        limits,
+        options: options.clone(),
+        spool,
+        page,
+        resolution,
+        waiting_bytes,
+        warnings,
+    }))
 }
 
 impl Sink {
@@ -157,7 +173,7 @@ impl PageSink for Sink {
         self.waiting_bytes += (records.map(Vec::len).sum::<usize>() + size_of_val(&metadata.palette[..])) as u64;
         self.limits.check_bytes("the TIFF's directories", self.waiting_bytes, 1)?;
         let spool = self.spool.get_or_insert_with(|| Spool::new(metadata.record(BIG_ENDIAN).is_some()));
-        self.page = Some(PageWriter::new(info, spool, metadata, warnings)?);
+        self.page = Some(PageWriter::new(info, &self.options, spool, metadata, warnings)?);
         Ok(())
     }
 

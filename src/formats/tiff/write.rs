@@ -1,34 +1,29 @@
-//! Pages of Deflate strips, with the polarity, planes and byte order that the image had in a TIFF.
+//! Pages of strips, with the polarity, planes, byte order and fax coding that the image had in a TIFF.
 
 use std::io::Write;
-use std::ops::Range;
 
-use flate2::write::ZlibEncoder;
-
-use super::compression::DEFLATE;
 use super::directory::Field;
 use super::samples::{Packing, Predictor, packed_bytes};
 use super::serialise::Tags;
 use super::spool::Spool;
+use super::strips::Strips;
 use super::{metadata, tags};
 use crate::error::Result;
 use crate::formats::packing::{clear_padding, invert_greys, pack_bits};
 use crate::formats::sink::{RowSink, Started};
-use crate::raster::records::{BIG_ENDIAN, MASK_BAND, PLANAR, Validity, WHITE_IS_ZERO};
+use crate::formats::{Compression, WriteOptions};
+use crate::raster::records::{BIG_ENDIAN, FAX, MASK_BAND, PLANAR, Validity, WHITE_IS_ZERO};
 use crate::raster::{Colour, ImageInfo, Metadata, PixelFormat, SampleKind, zeroed};
-
-/// Several times Deflate's window, so that starting afresh costs little.
-const STRIP_BYTES: usize = 256 << 10;
 
 struct Sink {
     page: PageWriter,
     spool: Spool,
 }
 
-pub(in crate::formats) fn start(info: &ImageInfo) -> Result<Started> {
+pub(in crate::formats) fn start(info: &ImageInfo, options: &WriteOptions) -> Result<Started> {
     let (mut dropped, mut warnings) = (info.metadata.clone(), Vec::new());
     let spool = Spool::new(dropped.record(BIG_ENDIAN).is_some());
-    let page = PageWriter::new(info, &spool, &mut dropped, &mut warnings)?;
+    let page = PageWriter::new(info, options, &spool, &mut dropped, &mut warnings)?;
     Ok(Started { sink: Box::new(Sink { page, spool }), dropped, warnings })
 }
 
@@ -49,20 +44,31 @@ pub struct PageWriter {
     width: u32,
     packing: Packing,
     inverts: bool,
-    strip_bytes: usize,
-    /// The rows that wait for a strip to be full.
+    compression: Compression,
+    batch_bytes: usize,
+    /// The rows that wait for a batch to be full.
     rows: Vec<u8>,
-    /// The strips of each plane.
-    strips: Vec<Vec<Range<u64>>>,
+    strips: Strips,
     mask_band: Option<Vec<u8>>,
 }
 
 impl PageWriter {
     /// Takes what the page will hold out of `rest`, which is the image's metadata.
-    pub fn new(info: &ImageInfo, spool: &Spool, rest: &mut Metadata, warnings: &mut Vec<String>) -> Result<Self> {
+    pub fn new(
+        info: &ImageInfo,
+        options: &WriteOptions,
+        spool: &Spool,
+        rest: &mut Metadata,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let (format, size) = (info.format, info.size);
         let (sample, bands) = (format.sample(), format.bands());
+        options.check_pixels(format)?;
+        let was_fax = rest.take_record(FAX).is_some() && Compression::Group4.holds(format);
+        let compression =
+            options.compression.unwrap_or(if was_fax { Compression::Group4 } else { Compression::Deflate });
         let predictor = match (sample.kind(), sample.bits()) {
+            _ if compression != Compression::Deflate => Predictor::None,
             // Readers disagree on the floating-point predictor in a big-endian file.
             (SampleKind::Float, _) if !spool.is_big_endian => Predictor::FloatingPoint,
             (SampleKind::Float, _) => Predictor::None,
@@ -87,7 +93,7 @@ impl PageWriter {
             SampleKind::Float => 3,
         };
         let planes = if rest.take_record(PLANAR).is_some() { bands } else { 1 };
-        let strip_rows = (STRIP_BYTES / packed_bytes(size.width, bands, sample)).clamp(1, size.height as usize);
+        let strips = Strips::new(compression, size, packed_bytes(size.width, bands, sample), planes)?;
         let fits = rest.record(MASK_BAND).and_then(Validity::new).is_some_and(|band| band.size == size);
         let mask_band = fits.then(|| rest.take_record(MASK_BAND)).flatten();
 
@@ -97,42 +103,54 @@ impl PageWriter {
             (tags::WIDTH, Field::numbers(tags::LONG, [size.width.into()])),
             (tags::HEIGHT, Field::numbers(tags::LONG, [size.height.into()])),
             (tags::BITS_PER_SAMPLE, of_every_band(sample.bits().into())),
-            (tags::COMPRESSION, Field::short(DEFLATE)),
+            (tags::COMPRESSION, Field::short(strips.code())),
             (tags::PHOTOMETRIC, Field::short(photometric)),
             (tags::SAMPLES_PER_PIXEL, Field::short(bands as u64)),
-            (tags::ROWS_PER_STRIP, Field::numbers(tags::LONG, [strip_rows as u64])),
+            (tags::ROWS_PER_STRIP, Field::numbers(tags::LONG, [strips.strip_rows as u64])),
             (tags::PLANAR_CONFIGURATION, Field::short(if planes > 1 { 2 } else { 1 })),
-            (tags::PREDICTOR, Field::short(predictor as u64)),
             (tags::SAMPLE_FORMAT, of_every_band(sample_format)),
         ]);
-        let strip_bytes = strip_rows.saturating_mul(info.row_bytes());
-        let mut rows = zeroed(strip_bytes)?;
+        // libtiff warns of this tag where the compression takes no predictor.
+        if compression == Compression::Deflate {
+            tags.fields.insert(tags::PREDICTOR, Field::short(predictor as u64));
+        }
+        let batch_bytes = strips.batch_rows.saturating_mul(info.row_bytes());
+        let mut rows = zeroed(batch_bytes)?;
         rows.clear();
         let packing = Packing { sample, bands: bands / planes, predictor, is_big_endian: spool.is_big_endian };
-        let strips = vec![Vec::new(); planes];
-        Ok(Self { tags, format, width: size.width, packing, inverts, strip_bytes, rows, strips, mask_band })
+        Ok(Self {
+            tags,
+            format,
+            width: size.width,
+            packing,
+            inverts,
+            compression,
+            batch_bytes,
+            rows,
+            strips,
+            mask_band,
+        })
     }
 
     pub fn write_rows(&mut self, mut rows: &[u8], spool: &mut Spool) -> Result<()> {
         while !rows.is_empty() {
-            if self.rows.len() == self.strip_bytes {
-                self.end_strip(spool)?;
+            if self.rows.len() == self.batch_bytes {
+                self.end_batch(spool)?;
             }
-            let (fitting, rest) = rows.split_at(rows.len().min(self.strip_bytes - self.rows.len()));
+            let (fitting, rest) = rows.split_at(rows.len().min(self.batch_bytes - self.rows.len()));
             self.rows.extend_from_slice(fitting);
             rows = rest;
         }
         Ok(())
     }
 
-    fn end_strip(&mut self, spool: &mut Spool) -> Result<()> {
+    fn end_batch(&mut self, spool: &mut Spool) -> Result<()> {
         if self.inverts {
             invert_greys(&mut self.rows, self.format);
         }
-        for plane in 0..self.strips.len() {
-            let mut encoder = ZlibEncoder::new(Vec::new(), flate2::Compression::default());
-            encoder.write_all(&self.lines_of(plane)?)?;
-            self.strips[plane].push(spool.add_strip(&encoder.finish()?)?);
+        for plane in 0..self.strips.planes() {
+            let lines = self.lines_of(plane)?;
+            self.strips.add(plane, &lines, spool)?;
         }
         self.rows.clear();
         Ok(())
@@ -161,16 +179,20 @@ impl PageWriter {
     }
 
     pub fn finish(mut self, spool: &mut Spool) -> Result<()> {
-        self.end_strip(spool)?;
-        spool.add_page(self.tags, self.strips.concat());
-        self.mask_band.as_deref().and_then(Validity::new).map_or(Ok(()), |band| write_mask(band, spool))
+        self.end_batch(spool)?;
+        spool.add_page(self.tags, self.strips.into_places());
+        self.mask_band
+            .as_deref()
+            .and_then(Validity::new)
+            .map_or(Ok(()), |band| write_mask(band, self.compression, spool))
     }
 }
 
 /// The directory after a page's own, in which GDAL looks for its mask band.
-fn write_mask(band: Validity<'_>, spool: &mut Spool) -> Result<()> {
+fn write_mask(band: Validity<'_>, compression: Compression, spool: &mut Spool) -> Result<()> {
     let info = ImageInfo::new(band.size.width, band.size.height, PixelFormat::BILEVEL);
-    let mut page = PageWriter::new(&info, spool, &mut Metadata::default(), &mut Vec::new())?;
+    let options = WriteOptions::default().compression(compression);
+    let mut page = PageWriter::new(&info, &options, spool, &mut Metadata::default(), &mut Vec::new())?;
     let role = Field::numbers(tags::LONG, [tags::TRANSPARENCY_MASK]);
     page.tags.fields.extend([(tags::NEW_SUBFILE_TYPE, role), (tags::PHOTOMETRIC, Field::short(tags::MASK))]);
     let mut bits = zeroed(info.row_bytes())?;

@@ -1,7 +1,7 @@
 //! What each record speaks of, which decides what becomes of it when the pixels change.
 
 use super::{
-    AUX_XML, BIG_ENDIAN, COMMENT, DESCRIPTION, GDAL_METADATA, LEADING_AXIS, MASK_BAND, NIFTI_HEADER, NRRD_HEADER,
+    AUX_XML, BIG_ENDIAN, COMMENT, DESCRIPTION, FAX, GDAL_METADATA, LEADING_AXIS, MASK_BAND, NIFTI_HEADER, NRRD_HEADER,
     PLANAR, PRJ, RPC, VALUE_TABLE, WHITE_IS_ZERO,
 };
 
@@ -43,7 +43,7 @@ pub(super) fn kind_of(name: &str) -> Kind {
         DESCRIPTION => return Kind::Description,
         GDAL_METADATA | AUX_XML => return Kind::Gdal,
         VALUE_TABLE => return Kind::ValueTable,
-        WHITE_IS_ZERO | PLANAR | BIG_ENDIAN | LEADING_AXIS => return Kind::Storage,
+        WHITE_IS_ZERO | PLANAR | FAX | BIG_ENDIAN | LEADING_AXIS => return Kind::Storage,
         _ => {}
     }
     match name.split_once(':') {

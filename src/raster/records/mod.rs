@@ -42,6 +42,8 @@ pub(crate) const LEADING_AXIS: &str = "npy:leading axis";
 // These have no data, and say how a TIFF stored the pixels.
 pub(crate) const WHITE_IS_ZERO: &str = "tiff:WhiteIsZero";
 pub(crate) const PLANAR: &str = "tiff:Planar";
+/// In any of the fax codings: compression 2, 3 or 4.
+pub(crate) const FAX: &str = "tiff:Fax";
 pub(crate) const BIG_ENDIAN: &str = "tiff:BigEndian";
 
 impl Metadata {

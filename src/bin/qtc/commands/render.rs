@@ -3,11 +3,11 @@
 use std::io::Seek;
 use std::path::{Path, PathBuf};
 
-use qtc::formats::Format;
-use qtc::{Effort, Error, ErrorKind, Loss, Options, Rendering, Result};
+use qtc::formats::{Format, WriteOptions};
+use qtc::{Effort, Error, ErrorKind, Loss, Options, Remedy, Rendering, Result};
 
 use crate::destination::Destination;
-use crate::flags::{Global, OutputFlags, PixelFlags};
+use crate::flags::{CompressionFlag, Global, OutputFlags, PixelFlags};
 use crate::input::{Input, Tree, encode_rows, new_spool};
 use crate::loss::LossFlags;
 use crate::nodata::report_reading;
@@ -28,6 +28,8 @@ pub struct Args {
     /// Write this format, whatever the extension: svg, png or another image format
     #[arg(long, value_name = "EXTENSION", value_parser = parse_kind)]
     format: Option<Kind>,
+    #[command(flatten)]
+    compression: CompressionFlag,
     /// Replace a file that has the default output name
     #[arg(short, long)]
     force: bool,
@@ -61,6 +63,11 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let kind = args.format.map(Ok).or_else(by_extension).transpose()?;
     let derive = |extension: &str| Path::new("render").with_extension(extension);
     let format = match kind {
+        Some(Kind::Svg) if args.compression.write_options() != WriteOptions::default() => {
+            let error =
+                Error::new(ErrorKind::InvalidInput, "only TIFF has a choice of compression, and this would be SVG");
+            return Err(error.or(Remedy::WriteTiff).or(Remedy::LeaveOutCompression));
+        }
         Some(Kind::Svg) => {
             let mut destination = Destination::choose(named, || derive("svg"), args.force)?.for_image()?;
             let ((rendering, more), mut fields) = (draw(input, args, global)?, Fields::default());
@@ -72,7 +79,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         Some(Kind::Image(format)) => Some(format),
         None => None,
     };
-    let flags = OutputFlags { format, counts: None, force: args.force };
+    let flags = OutputFlags { format, compression: args.compression, counts: None, force: args.force };
     let mut output = Output::choose(named, |format| derive(format.extension()), Format::Png, &flags)?;
     let (rendering, fields) = draw(input, args, global)?;
     let (raster, options) = (rendering.to_raster(global.limits())?, Options::default().effort(output.effort(None)));
