@@ -52,6 +52,9 @@ pub fn word(remedy: &Remedy) -> Option<String> {
         Remedy::Salvage => "read what is left with the command `qtc decode --partial`".into(),
         Remedy::Encode => "make one with qtc.encode, or read another format with qtc.read".into(),
         Remedy::Rasterize => "make a mask of it with the command `qtc rasterize`".into(),
+        Remedy::WriteTiff => "name a .tif file".into(),
+        Remedy::LeaveOutCompression => "leave out compression=".into(),
+        Remedy::MakeOneBit => "write an array of booleans".into(),
         _ => return None,
     })
 }

@@ -11,7 +11,7 @@ use qtc::{Decoder, Encoder, ImageInfo, Options, Raster, StackDecoder, View};
 
 use crate::array::{Decoded, Layout, describe_image, hand_over, read_array};
 use crate::error::{Result, check_frame, word};
-use crate::keywords::{Coding, Reading};
+use crate::keywords::{Coding, Reading, write_options};
 use crate::limits;
 use crate::pages::Source;
 use crate::threads::{in_pool, over_tiles};
@@ -62,20 +62,27 @@ pub fn write(
     rows: PyReadonlyArray1<'_, u8>,
     layout: Layout,
     coding: Coding,
+    compression: Option<&str>,
 ) -> Result<Vec<String>> {
     let (rows, info) = (rows.as_slice()?, describe_image(layout)?);
-    in_pool(py, || write_file(&path, rows, &info, &coding).map_err(|error| error.in_file(&path)))
+    in_pool(py, || write_file(&path, rows, &info, &coding, compression).map_err(|error| error.in_file(&path)))
 }
 
-fn write_file(path: &Path, rows: &[u8], info: &ImageInfo, coding: &Coding) -> qtc::Result<Vec<String>> {
+fn write_file(
+    path: &Path,
+    rows: &[u8],
+    info: &ImageInfo,
+    coding: &Coding,
+    compression: Option<&str>,
+) -> qtc::Result<Vec<String>> {
     let format = Format::from_path(path)?;
-    let options = &coding.options_for(format)?;
+    let (options, writing) = (&coding.options_for(format)?, write_options(compression, format)?);
     let mut file = OutputFile::create(path)?;
     let mut warnings = file.warnings().to_vec();
     if format == Format::Qt {
         encode_rows(BufWriter::new(&mut file), rows, info, options)?;
     } else {
-        let mut writer = Writer::new(&mut file, format, info)?;
+        let mut writer = Writer::with_options(&mut file, format, info, &writing)?;
         writer.write_rows(rows)?;
         warnings.extend_from_slice(writer.warnings());
         writer.finish()?;

@@ -1,7 +1,7 @@
 //! The keywords of the package's functions, as the library's options.
 
 use pyo3::prelude::*;
-use qtc::formats::Format;
+use qtc::formats::{Compression, Format, WriteOptions};
 use qtc::{Criterion, Effort, Options, Rect, Resampling, View};
 
 use crate::error::invalid;
@@ -48,6 +48,19 @@ impl Coding {
         }
         self.options()
     }
+}
+
+/// The keyword `compression` of `write`, for a file of this format.
+pub fn write_options(compression: Option<&str>, format: Format) -> qtc::Result<WriteOptions> {
+    let options = WriteOptions::default();
+    let options = match compression {
+        None => options,
+        Some("group4") => options.compression(Compression::Group4),
+        Some("deflate") => options.compression(Compression::Deflate),
+        Some("none") => options.compression(Compression::None),
+        Some(other) => return Err(invalid(format!("{other:?} is not a compression; give group4, deflate or none"))),
+    };
+    options.check(format).map(|()| options)
 }
 
 /// The keywords of `decode` and `read`.

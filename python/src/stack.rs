@@ -10,7 +10,7 @@ use qtc::{Effort, Options, PageInfo, StackEncoder, StackInfo};
 
 use crate::array::{Layout, describe_page};
 use crate::error::Result;
-use crate::keywords::Coding;
+use crate::keywords::{Coding, write_options};
 use crate::limits;
 use crate::threads::in_pool;
 
@@ -45,8 +45,9 @@ impl<'a> Stack<'a> {
         encoder.finish().map(drop)
     }
 
-    fn write(&self, path: &Path, coding: &Coding) -> qtc::Result<Vec<String>> {
+    fn write(&self, path: &Path, coding: &Coding, compression: Option<&str>) -> qtc::Result<Vec<String>> {
         let format = Format::from_path(path)?;
+        let writing = write_options(compression, format)?;
         let (options, mut file) = (coding.options_for(format)?, OutputFile::create(path)?);
         let mut warnings = file.warnings().to_vec();
         if format == Format::Qt {
@@ -55,7 +56,7 @@ impl<'a> Stack<'a> {
             let mut packed = Vec::new();
             self.encode(&mut packed, &Options::default().effort(Effort::Fast))?;
             let mut pages = StackReader::new(Cursor::new(packed), &ReadOptions::default().limits(limits(u64::MAX)))?;
-            warnings.extend(pages.write(BufWriter::new(&mut file), format, |_| {})?);
+            warnings.extend(pages.write_with_options(BufWriter::new(&mut file), format, &writing, |_| {})?);
         }
         file.commit().map(|()| warnings)
     }
@@ -70,7 +71,13 @@ pub fn encode_stack(py: Python<'_>, parts: Vec<Part<'_>>, coding: Coding) -> Res
 
 /// Returns the warnings about what the format cannot hold.
 #[pyfunction]
-pub fn write_stack(py: Python<'_>, path: PathBuf, parts: Vec<Part<'_>>, coding: Coding) -> Result<Vec<String>> {
+pub fn write_stack(
+    py: Python<'_>,
+    path: PathBuf,
+    parts: Vec<Part<'_>>,
+    coding: Coding,
+    compression: Option<&str>,
+) -> Result<Vec<String>> {
     let stack = Stack::of(&parts)?;
-    in_pool(py, || stack.write(&path, &coding).map_err(|error| error.in_file(&path)))
+    in_pool(py, || stack.write(&path, &coding, compression).map_err(|error| error.in_file(&path)))
 }

@@ -115,6 +115,28 @@ def test_a_written_file_holds_what_encode_gives(tmp_path):
     assert (tmp_path / "a.qt").read_bytes() == qtc.encode(array, fast=True)
 
 
+@pytest.mark.parametrize(("compression", "code"), [(None, 8), ("deflate", 8), ("group4", 4), ("none", 1)])
+@pytest.mark.parametrize("shape", [(30, 41), (3, 30, 41)])
+def test_a_tiff_has_the_compression_that_is_chosen(tmp_path, compression, code, shape):
+    array = np.random.default_rng(1).random(shape) < 0.2
+    qtc.write(tmp_path / "a.tif", array, stack=len(shape) == 3, compression=compression)
+    with Image.open(tmp_path / "a.tif") as image:
+        for number, page in enumerate(array.reshape(-1, 30, 41)):
+            image.seek(number)
+            assert image.tag_v2[259] == code
+            np.testing.assert_array_equal(np.asarray(image), page)
+
+
+@pytest.mark.parametrize(
+    ("name", "compression", "words"),
+    [("a.tif", "group4", "booleans"), ("a.tif", "lzw", "give group4"), ("a.qt", "none", "leave out compression=")],
+)
+def test_a_compression_that_does_not_suit_is_refused(tmp_path, name, compression, words):
+    with pytest.raises(ValueError, match=words):
+        qtc.write(tmp_path / name, np.zeros((4, 4), np.uint8), compression=compression)
+    assert not list(tmp_path.iterdir())
+
+
 @pytest.mark.parametrize("name", ["labels.png", "page.png", "photo.png", "elevation.png"])
 def test_read_agrees_with_pillow(name):
     np.testing.assert_array_equal(qtc.read(FIXTURES / name), np.asarray(Image.open(FIXTURES / name)))

@@ -14,6 +14,7 @@ from . import _native
 from ._arguments import BytesLike, byte_limit, flat_bytes, whole
 from ._arrays import image_rows, stack_parts, to_array
 
+Compression: TypeAlias = Literal["group4", "deflate", "none"]
 Criterion: TypeAlias = Literal["range", "stddev", "majority"]
 Resample: TypeAlias = Literal["mean", "majority"]
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
@@ -104,17 +105,19 @@ def write(
     progressive: bool = False,
     criterion: Criterion = "range",
     stack: bool | None = None,
+    compression: Compression | None = None,
 ) -> None:
     """Writes an array, whole or not at all, in the format that the extension names.
 
-    The options are those of `encode`, and all but `stack` are for .qt files only. Raises OSError if writing fails,
-    and ValueError if the format cannot hold the array.
+    The options are those of `encode`, and all but `stack` are for .qt files only. `compression` is for a TIFF, which
+    is otherwise Deflate; "group4" takes booleans only. Raises OSError if writing fails, and ValueError if the format
+    cannot hold the array.
     """
     coding = Coding(threshold, bool(fast), bool(best), bool(progressive), criterion)
     if stack or isinstance(array, Mapping):
-        warn_of(path, _native.write_stack(os.fsdecode(path), stack_parts(array), coding))
+        warn_of(path, _native.write_stack(os.fsdecode(path), stack_parts(array), coding, compression))
     else:
-        warn_of(path, _native.write(os.fsdecode(path), *image_rows(array, stack), coding))
+        warn_of(path, _native.write(os.fsdecode(path), *image_rows(array, stack), coding, compression))
 
 
 def read(
