@@ -24,7 +24,7 @@ Image.init()
 # oxipng has no argument for its threads.
 os.environ["RAYON_NUM_THREADS"] = "1"
 
-DJVU_LONGEST_SIDE = 32767
+DJVU_LONGEST_SIDE = 65535
 WEBP_LONGEST_SIDE = 16383
 
 
