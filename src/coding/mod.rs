@@ -13,6 +13,7 @@ mod choose;
 mod continuous;
 mod discrete;
 mod edges;
+mod glyphs;
 mod linear;
 mod model;
 mod packed;
@@ -27,6 +28,7 @@ pub(crate) use bits::Bits;
 pub(crate) use bounded::{Lossy, encode_lossy};
 use bytes::{Fields, check_depth};
 use edges::Entropy;
+pub(crate) use glyphs::{MOST_SHEET_PIXELS, SHEET_LOG2, Sheet, SheetPile, encode_sheet, needs_sheet, sheet_of};
 pub(crate) use pile::{Likeness, decode_pile, encode_pile};
 pub(crate) use stored::Stored;
 
@@ -65,13 +67,15 @@ enum Coding {
     EdgeBits = 12,
     QuickEdgeValues = 13,
     EdgeValues = 14,
+    /// This one starts a pile too.
+    Glyphs = 15,
 }
 
 /// In a 1-bit image, this bit of a tile's first byte stands in for the two values.
 const INK_IS_ZERO: u8 = 0x80;
 
 impl Coding {
-    const ALL: [Self; 14] = [
+    const ALL: [Self; 15] = [
         Self::RawBits,
         Self::PackedBits,
         Self::LeanBits,
@@ -86,13 +90,18 @@ impl Coding {
         Self::EdgeBits,
         Self::QuickEdgeValues,
         Self::EdgeValues,
+        Self::Glyphs,
     ];
 
     fn is_two_valued(self) -> bool {
         match self {
-            Self::RawBits | Self::PackedBits | Self::LeanBits | Self::RichBits | Self::LinearBits | Self::EdgeBits => {
-                true
-            }
+            Self::RawBits
+            | Self::PackedBits
+            | Self::LeanBits
+            | Self::RichBits
+            | Self::LinearBits
+            | Self::EdgeBits
+            | Self::Glyphs => true,
             Self::RawValues
             | Self::PackedValues
             | Self::LeanDiscrete
@@ -147,6 +156,33 @@ pub(crate) enum Coded {
     Mixed(Vec<u8>),
 }
 
+impl Coded {
+    fn length(&self) -> usize {
+        match self {
+            Self::Uniform(_) => 0,
+            Self::Mixed(bytes) => bytes.len(),
+        }
+    }
+}
+
+impl Effort {
+    /// The effort of a two-valued tile on its way into a file. At the best, it waits as a draft for the rest of its sheet.
+    pub(crate) fn for_drafts(self) -> Self {
+        if self == Self::Best { Self::Fast } else { self }
+    }
+}
+
+/// Like [`encode_stored`], except that a two-valued tile may be left as a draft.
+pub(crate) fn encode_draft(tile: &Stored, format: PixelFormat, effort: Effort) -> Coded {
+    let is_two_valued = matches!(tile, Stored::TwoValued(..) | Stored::Dense(Tile::TwoValued(_)));
+    encode_stored(tile, format, if is_two_valued { effort.for_drafts() } else { effort })
+}
+
+/// Whether a tile of the best effort has still to be coded as well as it can be.
+pub(crate) fn is_draft(bytes: &[u8], format: PixelFormat) -> bool {
+    Parts::read(bytes, format).is_ok_and(|parts| matches!(parts.coding, Coding::LinearBits | Coding::RawBits))
+}
+
 pub(crate) fn encode_tile(tile: &Tile, format: PixelFormat, effort: Effort) -> Coded {
     encode_stored(&Stored::of_tile(tile.clone()), format, effort)
 }
@@ -189,6 +225,7 @@ pub(crate) fn decode_tile(bytes: &[u8], size: Size, format: PixelFormat) -> Resu
         Coding::RichBits => bits(Bits::Bitmap(bilevel::decode::<bilevel::Rich>(payload, size)?)),
         Coding::LinearBits => bits(Bits::Tree(linear::decode(payload, size)?)),
         Coding::EdgeBits => bits(Bits::Runs(edges::decode_two_valued(payload, size)?)),
+        Coding::Glyphs => return Err(Error::damaged("a tile has glyphs where there can be none")),
         Coding::QuickEdgeValues => Stored::Labels(edges::decode_labels(payload, size, format, Entropy::PrefixCodes)?),
         Coding::EdgeValues => Stored::Labels(edges::decode_labels(payload, size, format, Entropy::Modelled)?),
         Coding::RawValues => dense(raw::decode_values(payload, size, format)?)?,
@@ -207,7 +244,7 @@ pub(crate) fn two_values(bytes: &[u8], format: PixelFormat) -> Result<Option<[Pi
 
 /// A two-valued tile with its background and its ink replaced by two different pixels of format `to`, without decoding.
 ///
-/// The answer is `None` if the tile has more values, or a coding that the encoder may now do better than.
+/// The answer is `None` if the tile has more values, a coding that the encoder may now do better than, or glyphs.
 pub(crate) fn relabel(
     bytes: &[u8],
     from: PixelFormat,
@@ -217,7 +254,7 @@ pub(crate) fn relabel(
     let Parts { coding, payload, .. } = Parts::read(bytes, from)?;
     let is_current = match coding {
         Coding::LinearBits | Coding::EdgeBits | Coding::RichBits => true,
-        Coding::RawBits | Coding::PackedBits | Coding::LeanBits => false,
+        Coding::RawBits | Coding::PackedBits | Coding::LeanBits | Coding::Glyphs => false,
         Coding::RawValues
         | Coding::PackedValues
         | Coding::LeanDiscrete

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use super::held::{Held, Holder};
 use super::index::{Entry, Record};
 use super::reader::{Layout, Part, Source};
+use super::sheets::Sheets;
 use super::stack::StackDecoder;
 use super::strip::{self, Strip};
 use crate::coding::{Effort, Stored};
@@ -48,7 +49,7 @@ pub struct Decoder<R> {
 
 /// Where the mixed tiles are.
 enum Tiles<R> {
-    InFile(Source<R>),
+    InFile(Source<R>, Sheets),
     Held(Held),
 }
 
@@ -107,7 +108,7 @@ impl<R: Read + Seek> Decoder<R> {
     }
 
     pub(crate) fn from_source(source: Source<R>, layout: Layout) -> Self {
-        Self { tiles: Tiles::InFile(source), layout, name: None, lines_up_by_pixel: false }
+        Self { tiles: Tiles::InFile(source, Sheets::default()), layout, name: None, lines_up_by_pixel: false }
     }
 
     /// Treats an image in memory as a file, without encoding it. Nothing is ever read from an `R`, so any will do, such
@@ -232,14 +233,23 @@ impl<R: Read + Seek> Decoder<R> {
     pub(crate) fn read_part(&mut self, block: Block) -> Result<Part> {
         match self.layout.index.leaf_at(block.x(), block.y()).1 {
             Entry::Uniform(value) => Ok(Part::Uniform(self.layout.index.values[value as usize].clone())),
-            Entry::Mixed(record) => self.read_record(record),
+            Entry::Mixed(record) => match (self.read_record(record)?, &mut self.tiles) {
+                (Part::Record(bytes), Tiles::InFile(source, sheets)) => {
+                    let sheet = sheets.of_record(source, &self.layout, block, &bytes);
+                    Ok(match sheet.map_err(|error| self.blame(error))? {
+                        Some(sheet) => Part::OnSheet(bytes, sheet),
+                        None => Part::Record(bytes),
+                    })
+                }
+                (part, _) => Ok(part),
+            },
         }
     }
 
     /// A mixed tile's record, or a section.
     pub(crate) fn read_record(&mut self, record: Record) -> Result<Part> {
         let part = match &mut self.tiles {
-            Tiles::InFile(source) => source.read_record(record, &self.layout.limits).map(Part::Record),
+            Tiles::InFile(source, _) => source.read_record(record, &self.layout.limits).map(Part::Record),
             Tiles::Held(held) => held.read(record),
         };
         part.map_err(|error| self.blame(error))

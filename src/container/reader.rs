@@ -3,6 +3,7 @@
 
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
+use std::sync::Arc;
 
 use crc32fast::Hasher;
 
@@ -11,7 +12,7 @@ use super::index::{Entry, Index, Record, top_block};
 use super::sections::{self, Section};
 use super::{chunks, header};
 use crate::coding::bytes::Fields;
-use crate::coding::{self, Effort, Stored};
+use crate::coding::{self, Effort, Sheet, Stored};
 use crate::error::{Error, Result};
 use crate::geometry::{Block, Size};
 use crate::raster::tile::Tile;
@@ -64,6 +65,8 @@ pub(crate) enum Part {
     Uniform(Pixel),
     /// A mixed tile's record, not yet checked.
     Record(Vec<u8>),
+    /// The same for a tile that has glyphs, with its sheet.
+    OnSheet(Vec<u8>, Arc<Sheet>),
     /// A mixed tile that was never in a file, as bytes or as it is.
     Coded(Vec<u8>),
     Decoded(Stored),
@@ -73,7 +76,7 @@ impl Part {
     pub fn memory_bytes(&self) -> usize {
         match self {
             Self::Uniform(_) => 0,
-            Self::Record(bytes) | Self::Coded(bytes) => bytes.len(),
+            Self::Record(bytes) | Self::OnSheet(bytes, _) | Self::Coded(bytes) => bytes.len(),
             Self::Decoded(tile) => tile.memory_bytes(),
         }
     }
@@ -181,7 +184,12 @@ impl Layout {
     /// The coded tile in a record, once its checksum has matched.
     pub fn tile_bytes<'a>(&self, block: Block, record: &'a [u8]) -> Result<&'a [u8]> {
         let name = format_args!("the tile at {},{}", block.x(), block.y());
-        let mut fields = Fields(unseal(record, &self.header_checksum, name)?);
+        unseal(record, &self.header_checksum, name)?;
+        self.unchecked_tile_bytes(record)
+    }
+
+    pub(super) fn unchecked_tile_bytes<'a>(&self, record: &'a [u8]) -> Result<&'a [u8]> {
+        let mut fields = Fields(&record[..record.len().saturating_sub(CHECKSUM_BYTES)]);
         if self.is_bare {
             return Ok(fields.0);
         }
@@ -198,7 +206,7 @@ impl Layout {
     /// The bytes of a part, checked, if it is a coded tile.
     pub fn coded_bytes<'a>(&self, block: Block, part: &'a Part) -> Result<Option<&'a [u8]>> {
         match part {
-            Part::Record(record) => self.tile_bytes(block, record).map(Some),
+            Part::Record(record) | Part::OnSheet(record, _) => self.tile_bytes(block, record).map(Some),
             Part::Coded(bytes) => Ok(Some(bytes)),
             Part::Uniform(_) | Part::Decoded(_) => Ok(None),
         }
@@ -214,6 +222,9 @@ impl Layout {
         match part {
             Part::Uniform(value) => Ok(Stored::Dense(Tile::Uniform(value))),
             Part::Record(record) => decode(self.tile_bytes(block, &record)?),
+            Part::OnSheet(record, sheet) => {
+                Ok(sheet.decode(block, self.tile_bytes(block, &record)?, &self.limits)?.swap_remove(0))
+            }
             Part::Coded(bytes) => decode(&bytes),
             Part::Decoded(tile) => Ok(tile),
         }

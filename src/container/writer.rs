@@ -7,6 +7,7 @@ use std::io::Write;
 use crc32fast::Hasher;
 
 use super::census::Census;
+use super::drafts::Drafts;
 use super::header;
 use super::index::{Entry, Index, Record, is_one_tile, top_block};
 use crate::coding::bytes::put_varint;
@@ -44,6 +45,7 @@ pub(crate) struct FileWriter {
     /// The tile of an image that has only one, held until the census shows whether it needs an index.
     lone_tile: Option<Vec<u8>>,
     may_be_bare: bool,
+    drafts: Drafts,
 }
 
 impl FileWriter {
@@ -72,6 +74,7 @@ impl FileWriter {
             position: 0,
             lone_tile: None,
             may_be_bare: is_one_tile(info.size) && sections.is_empty(),
+            drafts: Drafts::new(info.size, info.format),
         };
         for section in sections {
             let start = writer.buffer.len();
@@ -81,10 +84,18 @@ impl FileWriter {
         Ok(writer)
     }
 
-    /// Adds a mixed tile, or a uniform block of one tile or more.
+    /// Adds a mixed tile, which may be a draft, or a uniform block of one tile or more.
     ///
     /// Blocks come in raster order of their top left corners, and together cover the image once.
     pub fn push(&mut self, block: Block, coded: Coded, out: &mut dyn Write) -> Result<()> {
+        if self.effort != Effort::Best {
+            return self.push_finished(block, coded, out);
+        }
+        self.drafts.push(block, coded)?.into_iter().try_for_each(|(block, coded)| self.push_finished(block, coded, out))
+    }
+
+    /// Like [`FileWriter::push`], for a file whose tiles are all to be written as they are.
+    pub fn push_finished(&mut self, block: Block, coded: Coded, out: &mut dyn Write) -> Result<()> {
         match coded {
             Coded::Uniform(value) => self.push_uniform(block, value),
             Coded::Mixed(tile) if self.may_be_bare => self.lone_tile = Some(tile),
@@ -110,7 +121,7 @@ impl FileWriter {
         for batch in blocks.chunks(tiles_per_batch()) {
             let code = |block| {
                 let tile = tile_at(block);
-                (block, Census::of_stored(&tile, info), coding::encode_stored(&tile, info.format, self.effort))
+                (block, Census::of_stored(&tile, info), coding::encode_draft(&tile, info.format, self.effort))
             };
             for (block, values, coded) in on_all_cores(batch.to_vec(), code) {
                 census.absorb(values, info);
@@ -176,6 +187,7 @@ impl FileWriter {
 
     /// Ends the file, and gives its length.
     pub fn finish(mut self, census: &Census, out: &mut dyn Write) -> Result<u64> {
+        self.drafts.finish()?.into_iter().try_for_each(|(block, coded)| self.push_finished(block, coded, out))?;
         // A lone tile's coding says by itself that it has two values, and which, or that it has too many for a mask.
         let tile_says_all = census.values().is_none_or(|values| values.len() == 2);
         match self.lone_tile.take() {

@@ -237,7 +237,7 @@ impl State {
         let tiles = on_all_cores(windows, |(place, window, votes)| {
             let Some(merger) = merger else {
                 let tile = Stored::cut(&window);
-                let coded = coding::encode_stored(&tile, info.format, effort);
+                let coded = coding::encode_draft(&tile, info.format, effort);
                 return (place, Errors::default(), Census::of_stored(&tile, info), coded);
             };
             let (tile, mut source) = (window.to_tile(), Errors::default());

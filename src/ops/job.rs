@@ -162,7 +162,7 @@ impl Job {
                 (Some(value), nodata) => (block, Ok((nodata.as_ref() == Some(&value), Coded::Uniform(value)))),
                 (None, Some(nodata)) => {
                     let code =
-                        |(has_nodata, tile)| (has_nodata, coding::encode_stored(&tile, self.info.format, self.effort));
+                        |(has_nodata, tile)| (has_nodata, coding::encode_draft(&tile, self.info.format, self.effort));
                     (block, self.tile_with_nodata(block, &operands, parts, nodata).map(code))
                 }
                 (None, None) => (block, self.code_tile(block, &operands, parts).map(|coded| (false, coded))),
@@ -251,7 +251,12 @@ impl Job {
         {
             return Ok(coded);
         }
-        Ok(coding::encode_bits(self.bits(place, operands, parts)?, &self.values, self.info.format, self.effort))
+        Ok(coding::encode_bits(
+            self.bits(place, operands, parts)?,
+            &self.values,
+            self.info.format,
+            self.effort.for_drafts(),
+        ))
     }
 
     /// The set pixels of the result in a tile.

@@ -8,7 +8,7 @@ use super::Options;
 use super::grouping::Gathered;
 use super::lossy::Watch;
 use super::output::Report;
-use crate::coding::{self, Stored};
+use crate::coding::Stored;
 use crate::container::Decoder;
 use crate::container::stack::StackWriter;
 use crate::error::{Error, Result};
@@ -212,8 +212,8 @@ impl State {
             merger.voting(loss.watch.forced_rule(self.options.merging, info) == Resampling::Majority)
         });
         self.pages += 1;
-        if !self.groups.last().is_some_and(|group| group.takes(&page, &tiles)) {
-            let piles: usize = self.groups.iter().map(Gathered::pile_count).sum();
+        if !self.groups.last().is_some_and(|group| group.takes(&page, &tiles, self.options.effort)) {
+            let piles: usize = self.groups.iter().map(|group| group.part_count(self.options.effort)).sum();
             let bytes: usize = self.groups.iter().map(|group| group.memory_bytes).sum();
             // Small groups are coded many at a time, so that waking the threads costs little beside them.
             let are_enough = piles >= thread_count() * if bytes < piles << 16 { 16 } else { 2 };
@@ -230,17 +230,16 @@ impl State {
     fn code_groups(&mut self, out: &mut dyn Write) -> Result<()> {
         self.is_broken = true;
         let (mut groups, effort) = (std::mem::take(&mut self.groups), self.options.effort);
-        let piles = Vec::from_iter(
-            groups
-                .iter_mut()
-                .enumerate()
-                .flat_map(|(number, group)| group.take_piles().map(move |pile| (number, pile))),
-        );
-        let coded = on_all_cores(piles, |(number, (size, tiles))| {
-            let Gathered { coded, merger, .. } = &groups[number];
-            (number, coding::encode_pile(tiles, size, coded.format, effort, merger.as_ref()))
+        let parts = groups
+            .iter_mut()
+            .enumerate()
+            .flat_map(|(number, group)| group.take_parts(effort).map(move |part| (number, part)));
+        let coded = on_all_cores(parts.collect(), |(number, part)| {
+            Vec::from_iter(groups[number].code(part, effort).into_iter().map(|pile| (number, pile)))
         });
-        for (number, (pile, errors)) in coded {
+        let mut coded = Vec::from_iter(coded.into_iter().flatten());
+        coded.sort_by_key(|(number, (block, ..))| (*number, block.y(), block.x()));
+        for (number, (_, pile, errors)) in coded {
             self.loss.errors.add(errors);
             self.loss.watch.record(&pile);
             groups[number].coded.piles.push(pile);

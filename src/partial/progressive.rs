@@ -62,7 +62,7 @@ pub(crate) fn write_progressive<R: Read + Seek>(mut plain: Decoder<R>, out: &mut
             Part::Uniform(value) => Coded::Uniform(value),
             part => Coded::Mixed(plain.layout.coded_bytes(block, &part)?.unwrap_or_default().to_vec()),
         };
-        writer.push(block, coded, out)?;
+        writer.push_finished(block, coded, out)?;
     }
     writer.finish(&plain.layout.census, out)
 }

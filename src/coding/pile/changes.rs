@@ -2,7 +2,7 @@
 //!
 //! That is zero wherever nothing has changed, as in most of a recording of a screen, and costs little at any effort.
 
-use super::{PileCoding, length, list};
+use super::{PileCoding, list};
 use crate::coding::bytes::{Fields, put_varint};
 use crate::coding::{Coded, Effort, Stored, encode_stored};
 use crate::error::{Error, Result};
@@ -29,7 +29,7 @@ pub(super) fn encode(tiles: &[Stored], size: Size, format: PixelFormat, effort: 
         encode_stored(&Stored::of_tile(exclusive_or(&tiles[page], &tiles[page - 1], size, format)), format, effort)
     };
     // A smooth ramp has edges everywhere, and yet costs less than its changes do.
-    if length(&change(sample)) >= length(&alone(sample)) {
+    if Coded::length(&change(sample)) >= Coded::length(&alone(sample)) {
         return None;
     }
     let coded = (0..tiles.len()).map(|page| if chosen >> page & 1 == 1 { change(page) } else { alone(page) });

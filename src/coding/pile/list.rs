@@ -43,7 +43,7 @@ pub(super) fn unless_shorter(bytes: Vec<u8>, tiles: &[Stored], format: PixelForm
         }
         coded.push(own);
     }
-    std::cmp::min_by_key(encode(coded), Coded::Mixed(bytes), super::length)
+    std::cmp::min_by_key(encode(coded), Coded::Mixed(bytes), Coded::length)
 }
 
 /// Reads a bit for each page, which the first may not have.

@@ -59,7 +59,7 @@ pub(crate) fn encode_pile(
     }
 }
 
-fn encode_exactly(tiles: &[Stored], size: Size, format: PixelFormat, effort: Effort) -> Coded {
+pub(super) fn encode_exactly(tiles: &[Stored], size: Size, format: PixelFormat, effort: Effort) -> Coded {
     let changes = changes::encode(tiles, size, format, effort);
     let tall =
         (changes.is_none() || effort == Effort::Best).then(|| Tall::tried(tiles, size, format, effort)).flatten();
@@ -71,8 +71,13 @@ fn encode_exactly(tiles: &[Stored], size: Size, format: PixelFormat, effort: Eff
     match coded {
         Some(Coded::Mixed(bytes)) if effort == Effort::Best => list::unless_shorter(bytes, tiles, format, effort),
         Some(coded) => coded,
-        None => list::encode(Vec::from_iter(tiles.iter().map(|tile| encode_stored(tile, format, effort)))),
+        None => encode_apart(tiles, format, effort),
     }
+}
+
+/// Codes each tile on its own.
+pub(super) fn encode_apart(tiles: &[Stored], format: PixelFormat, effort: Effort) -> Coded {
+    list::encode(Vec::from_iter(tiles.iter().map(|tile| encode_stored(tile, format, effort))))
 }
 
 fn encode_with_loss(
@@ -96,19 +101,12 @@ fn encode_with_loss(
     let together =
         changes::encode(&merged, size, format, effort).or_else(|| encode_regions(&merged, size, format, effort));
     let others = [together.map(|coded| (coded, errors)), rounded, exact.map(|coded| (coded, Errors::default()))];
-    let shorter = |a, b| std::cmp::min_by_key(a, b, |(coded, _): &(Coded, Errors)| length(coded));
+    let shorter = |a, b| std::cmp::min_by_key(a, b, |(coded, _): &(Coded, Errors)| coded.length());
     others.into_iter().flatten().fold((list::encode(coded), errors), shorter)
 }
 
-fn length(coded: &Coded) -> usize {
-    match coded {
-        Coded::Uniform(_) => 0,
-        Coded::Mixed(bytes) => bytes.len(),
-    }
-}
-
 fn smallest<const N: usize>(codings: [Option<Coded>; N]) -> Option<Coded> {
-    codings.into_iter().flatten().min_by_key(length)
+    codings.into_iter().flatten().min_by_key(Coded::length)
 }
 
 /// Codes each tile against the one before, if they are of labels or of two values, and promise to gain by it.

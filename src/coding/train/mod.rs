@@ -2,6 +2,7 @@
 
 mod continuous;
 mod edges;
+mod glyphs;
 mod linear;
 mod network;
 mod prefix;
@@ -34,7 +35,7 @@ pub struct Trainer<Example = Raster> {
 }
 
 /// Every file of priors for single images.
-pub const TRAINERS: [Trainer; 12] = [
+pub const TRAINERS: [Trainer; 15] = [
     Trainer { name: "bilevel-lean", train: |images| bilevel_model::<bilevel::Lean>().train(images) },
     Trainer { name: "bilevel-rich", train: |images| bilevel_model::<bilevel::Rich>().train(images) },
     Trainer { name: "discrete-lean", train: |images| discrete_model::<discrete::Lean, 0>().train(images) },
@@ -47,6 +48,9 @@ pub const TRAINERS: [Trainer; 12] = [
     Trainer { name: "edges", train: edges::fit_tile_scores },
     Trainer { name: "edges-prefix", train: edges::fit_tile_codes },
     Trainer { name: "linear", train: linear::fit },
+    Trainer { name: "glyph-numbers", train: glyphs::fit::<0> },
+    Trainer { name: "glyph-guided", train: glyphs::fit::<1> },
+    Trainer { name: "glyph-alone", train: glyphs::fit::<2> },
 ];
 
 /// Every file of priors for piles. Each example is the pages of one stack.

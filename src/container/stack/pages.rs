@@ -2,15 +2,18 @@
 
 use std::io::{Read, Seek};
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::StackDecoder;
 use super::directory::{Group, Pile};
-use crate::coding::{self, Stored};
+use super::front::Seal;
+use crate::coding::{self, Sheet, Stored};
+use crate::container::sheets::Sheets;
 use crate::container::{Decoder, Holder};
 use crate::error::{Error, Result};
 use crate::geometry::{Block, Rect};
 use crate::raster::tile::{TILE_LOG2, TILE_SIDE, Tile};
-use crate::raster::{ImageInfo, Raster};
+use crate::raster::{ImageInfo, Limits, Pixel, Raster};
 use crate::threads::{on_all_cores, thread_count, tiles_per_batch};
 
 /// For each thread, groups are read ahead until they have this many pixels.
@@ -26,6 +29,31 @@ pub(super) struct DecodedGroup {
     /// What was wrong with the first of those.
     fault: Option<Error>,
     memory_bytes: u64,
+}
+
+/// A pile that is read, and not yet checked.
+enum ReadPile {
+    Uniform(Pixel),
+    Mixed { offset: u64, bytes: Vec<u8>, sheet: Option<Arc<Sheet>> },
+}
+
+impl ReadPile {
+    fn decode(self, group: &Group, block: Block, seal: &Seal, limits: &Limits) -> Result<Vec<Stored>> {
+        let (offset, bytes, sheet) = match self {
+            Self::Uniform(value) => return Ok(vec![Stored::Dense(Tile::Uniform(value))]),
+            Self::Mixed { offset, bytes, sheet } => (offset, bytes, sheet),
+        };
+        let (Group { pages, format, .. }, size) = (group, group.size.clip(block).unwrap_or(group.size));
+        let rows = u64::from(size.height) * pages.len() as u64;
+        limits.check_bytes("a pile of tiles", rows, format.row_bytes(size.width))?;
+        let name =
+            format_args!("the tile at {},{} of pages {} to {}", block.x(), block.y(), pages.start, pages.end - 1);
+        let bytes = seal.open(offset, &bytes, name)?;
+        match sheet {
+            Some(sheet) => sheet.decode(block, bytes, limits),
+            None => coding::decode_pile(bytes, pages.len(), size, *format),
+        }
+    }
 }
 
 impl<R: Read + Seek> StackDecoder<R> {
@@ -143,41 +171,16 @@ impl<R: Read + Seek> StackDecoder<R> {
             .enumerate()
             .flat_map(|(number, (_, area))| places(*area).map(move |place| (number, place)))
             .peekable();
+        let mut sheets = Vec::from_iter(wanted.iter().map(|_| Sheets::default()));
         while jobs.peek().is_some() {
-            let read = |(number, (column, row)): (usize, _)| {
-                let pile = wanted[number].0.pile(column, row);
-                let bytes = if let Pile::Mixed(record) = pile {
-                    self.source.read_record(*record, &limits)
-                } else {
-                    Ok(Vec::new())
-                };
-                (number, block_at((column, row)), pile, bytes)
+            let read = |(number, place): (usize, _)| {
+                let (group, block) = (&wanted[number].0, block_at(place));
+                (number, block, self.read_pile(group, block, &mut sheets[number]))
             };
             let (batch, seal) = (jobs.by_ref().take(tiles_per_batch()).map(read).collect(), &self.front.seal);
-            let results =
-                on_all_cores(batch, |(number, block, pile, bytes): (usize, Block, &Pile, Result<Vec<u8>>)| {
-                    let Group { ref pages, size, format, .. } = wanted[number].0;
-                    let tiles = bytes.and_then(|bytes| match pile {
-                        Pile::Uniform(value) => Ok(vec![Stored::Dense(Tile::Uniform(value.clone()))]),
-                        Pile::Mixed(record) => {
-                            let name = format_args!(
-                                "the tile at {},{} of pages {} to {}",
-                                block.x(),
-                                block.y(),
-                                pages.start,
-                                pages.end - 1
-                            );
-                            let size = size.clip(block).unwrap_or(size);
-                            limits.check_bytes(
-                                "a pile of tiles",
-                                u64::from(size.height) * pages.len() as u64,
-                                format.row_bytes(size.width),
-                            )?;
-                            coding::decode_pile(seal.open(record.offset, &bytes, name)?, pages.len(), size, format)
-                        }
-                    });
-                    (number, block, tiles)
-                });
+            let results = on_all_cores(batch, |(number, block, pile): (usize, Block, Result<ReadPile>)| {
+                (number, block, pile.and_then(|pile| pile.decode(&wanted[number].0, block, seal, &limits)))
+            });
             for (number, block, tiles) in results {
                 let group = &mut decoded[number];
                 let tiles = tiles.map_err(|fault| _ = group.fault.get_or_insert(fault)).ok();
@@ -187,6 +190,30 @@ impl<R: Read + Seek> StackDecoder<R> {
             }
         }
         Ok(decoded)
+    }
+
+    fn read_pile(&mut self, group: &Group, block: Block, sheets: &mut Sheets) -> Result<ReadPile> {
+        let record = match group.pile(block.x() >> TILE_LOG2, block.y() >> TILE_LOG2) {
+            Pile::Uniform(value) => return Ok(ReadPile::Uniform(value.clone())),
+            Pile::Mixed(record) => *record,
+        };
+        let bytes = self.source.read_record(record, &self.limits)?;
+        let open = |place: Block| {
+            let mut sheet = Sheet::new(place, group.size, group.pages.len(), group.format);
+            let area = Rect::from(place).intersection(group.size.into()).unwrap_or(group.size.into());
+            for (column, row) in places(area.in_blocks(TILE_LOG2)) {
+                // A damaged pile fails those that need it, and no others.
+                if let Pile::Mixed(record) = group.pile(column, row)
+                    && let Ok(bytes) =
+                        self.front.seal.open(record.offset, &self.source.read_record(*record, &self.limits)?, "")
+                {
+                    sheet.offer(block_at((column, row)), bytes);
+                }
+            }
+            Ok(sheet)
+        };
+        let sheet = coding::needs_sheet(&bytes, group.format).then(|| sheets.get(block, group.size, open));
+        Ok(ReadPile::Mixed { offset: record.offset, bytes, sheet: sheet.transpose()? })
     }
 
     /// Checks every checksum, and that every page decodes.

@@ -13,6 +13,7 @@ use super::{View, ViewReader};
 use crate::container::Decoder;
 use crate::container::index::Entry;
 use crate::container::reader::{Head, Layout, Source};
+use crate::container::sheets::Sheets;
 use crate::error::{Error, ErrorKind, Result};
 use crate::geometry::Rect;
 use crate::note::Remedy;
@@ -57,6 +58,7 @@ impl<R: Read + Seek> Salvage<R> {
         let mut source = Source::new(reader)?;
         let (layout, missing, is_vouched_for) = match Layout::read(&mut source, limits) {
             Ok(mut layout) => {
+                rebuild::add_lost_value(&mut layout);
                 let missing = drop_damaged_tiles(&mut source, &mut layout)?;
                 (layout, missing, true)
             }
@@ -64,8 +66,9 @@ impl<R: Read + Seek> Salvage<R> {
                 let layout = Head::read(&mut source, &limits).and_then(|head| head.into_layout(limits));
                 let is_damage = |error: &Error| error.note().remedies().contains(&Remedy::Salvage);
                 let mut layout = layout.map_err(|error| if is_damage(&error) { nothing_left() } else { error })?;
-                let missing = rebuild::index(&mut source, &mut layout)?;
+                let mut missing = rebuild::index(&mut source, &mut layout)?;
                 let has_tiles = layout.index.records().next().is_some();
+                missing.extend(drop_damaged_tiles(&mut source, &mut layout)?);
                 (layout, missing, has_tiles)
             }
             Err(error) => return Err(error),
@@ -132,11 +135,14 @@ fn nothing_left() -> Error {
 
 /// Makes each tile that fails its checksum a lost leaf, and gives their places.
 fn drop_damaged_tiles<R: Read + Seek>(source: &mut Source<R>, layout: &mut Layout) -> Result<Vec<Rect>> {
-    let (lost, mut missing) = (rebuild::add_lost_value(layout), Vec::new());
+    let (lost, mut missing) = (Entry::Uniform(layout.index.values.len() as u32 - 1), Vec::new());
+    let mut sheets = Sheets::default();
     for at in 0..layout.index.leaves.len() {
-        if let (block, Entry::Mixed(record)) = layout.index.leaves[at]
-            && layout.tile_bytes(block, &source.read_record(record, &layout.limits)?).is_err()
-        {
+        let (block, Entry::Mixed(record)) = layout.index.leaves[at] else { continue };
+        let record = source.read_record(record, &layout.limits)?;
+        let sheet = sheets.of_record(source, layout, block, &record)?;
+        let is_whole = |bytes| !sheet.is_some_and(|sheet| sheet.fails(block, bytes));
+        if !layout.tile_bytes(block, &record).is_ok_and(is_whole) {
             layout.index.leaves[at].1 = lost;
             missing.extend(Rect::from(block).intersection(layout.info.size.into()));
         }
