@@ -1,5 +1,6 @@
 //! That `docs/format.md` is enough: a decoder written from that page alone agrees with the library's.
 
+mod glyphs;
 mod pixel_piles;
 mod plain;
 mod stacks;

@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::shape::{Row, Shape, around, moved};
+use super::shape::{Nearby, Row, Shape, moved};
 use crate::coding::model::Input::{Bits, Estimate};
 use crate::coding::model::{self, Coder, HashedCounters, Learning, Mixer, Mixing, Network, Priors, estimate};
 
@@ -34,9 +34,10 @@ impl<S: Simd> Alone<S> {
         const LEARNING: Learning = Learning { least_error: 2048, weight_rate: 80, row_rate: 10 };
         let (size, mut above, mut seen) = (shape.size(), [0 as Row; 6], 0 as Row);
         for (y, row) in (0..).zip(&mut shape.rows) {
-            let mut left = 0u128;
+            let (mut left, mut nearby) = (0 as Row, Nearby::new(above));
             for x in 0..size.width {
-                let [a, b, c, d, e, f] = above.map(|row| around(row, x));
+                nearby.advance(x);
+                let [a, b, c, d, e, f] = [0, 1, 2, 3, 4, 5].map(|row| nearby.around(row, x));
                 // Eight more pixels of the row above on each side show long flat strokes.
                 let [far_left, far_right] =
                     [moved(above[0], 11 - x as i32), above[0] << x << 5].map(|row| (row >> 120) as u8);
@@ -72,7 +73,7 @@ impl<S: Simd> Alone<S> {
                 let set = left as usize & 1 | usize::from(a >> 2 & 6);
                 let bit = self.mixer.code(coder, LEARNING, &inputs, set, *row << x >> 127 == 1);
                 self.counters.update(slots, bit);
-                left = left << 1 | u128::from(bit);
+                left = left << 1 | Row::from(bit);
             }
             *row = left << (Row::BITS - size.width);
             above.rotate_right(1);

@@ -77,14 +77,14 @@ pub(super) struct Reference {
     pub levels: Vec<[u8; 128]>,
     /// The pixels of the upper half of the levels.
     pub ink: Vec<Row>,
-    /// The pixels that are all but sure to be clear, and set, along with their eight neighbours.
+    /// The pixels that are all but sure to be clear, and set, along with their four neighbours.
     pub sure: [Vec<Row>; 2],
 }
 
 impl Reference {
     pub const BORDER: usize = 2;
     /// The levels this near to either end count as sure.
-    const SURE_LEVELS: u8 = 4;
+    const SURE_LEVELS: u8 = 7;
 
     pub fn new() -> Self {
         let rows = MOST_HEIGHT as usize + 2 * Self::BORDER;
@@ -106,14 +106,15 @@ impl Reference {
                 pairs.for_each(|(level, &sum)| *level = table[usize::from(sum)]);
             }
             self.ink[y] = pack(levels, TOP_LEVEL / 2 + 1);
-            clear[y] = !widened(pack(levels, Self::SURE_LEVELS + 1)) & first_pixels(frame.width);
-            set[y] = narrowed(pack(levels, TOP_LEVEL - Self::SURE_LEVELS));
+            clear[y] = !pack(levels, Self::SURE_LEVELS + 1);
+            set[y] = pack(levels, TOP_LEVEL - Self::SURE_LEVELS);
         }
-        for rows in &mut self.sure {
-            let mut above = rows[Self::BORDER - 1];
-            for y in Self::BORDER..height + Self::BORDER {
-                (above, rows[y]) = (rows[y], above & rows[y] & rows[y + 1]);
-            }
+        let mut above = [Row::MAX, 0];
+        for y in Self::BORDER..height + Self::BORDER {
+            let across = [!widened(!clear[y]) & first_pixels(frame.width), narrowed(set[y])];
+            let sure = [across[0] & above[0] & clear[y + 1], across[1] & above[1] & set[y + 1]];
+            above = [clear[y], set[y]];
+            [clear[y], set[y]] = sure;
         }
     }
 }

@@ -6,7 +6,7 @@
 use fearless_simd::Simd;
 
 use super::class::{Reference, TOP_LEVEL};
-use super::shape::{MOST_WIDTH, Row, Shape, around, narrowed, widened};
+use super::shape::{MOST_WIDTH, Nearby, Row, Shape, narrowed, widened};
 use crate::coding::model::Input::{Bits, Estimate};
 use crate::coding::model::{self, Coder, HashedCounters, Learning, Mixer, Mixing, Network, Priors, estimate};
 
@@ -99,7 +99,8 @@ impl<S: Simd> Guided<S> {
         for (y, row) in shape.rows.iter_mut().enumerate() {
             let quiet = quiet_after(reference, y, above[0]);
             let [north, here, south] = std::array::from_fn(|i| &reference.levels[y + BORDER - 1 + i]);
-            let ink: [Row; 4] = std::array::from_fn(|i| reference.ink[y + BORDER - 1 + i]);
+            let ink = &reference.ink[y + BORDER - 1..][..4];
+            let mut nearby = Nearby::new([above[0], above[1], above[2], ink[0], ink[1], ink[2], ink[3]]);
             // The pixels to the left, the nearest in the lowest bit.
             let (mut x, mut left) = (0, 0 as Row);
             errors.along_row = 0;
@@ -115,21 +116,23 @@ impl<S: Simd> Guided<S> {
                     continue;
                 }
                 let column = x.min(MOST_WIDTH - 1) as usize;
-                let three = |levels: &[u8; 128]| std::array::from_fn(|i| i32::from(levels[column + BORDER - 1 + i]));
-                let ([nw, n, ne], [w, level, e], [sw, s, se]) = (three(north), three(here), three(south));
-                let slope = |slope: i32| usize::from(slope > -24) + usize::from(slope >= 24);
-                let face = 3 * slope(ne + 2 * e + se - nw - 2 * w - sw) + slope(sw + 2 * s + se - nw - 2 * n - ne);
+                let [w, level, e] = [0, 1, 2].map(|i| i32::from(here[column + BORDER - 1 + i]));
+                let [n, s] = [north, south].map(|levels| i32::from(levels[column + BORDER]));
+                let slope = |slope: i32| usize::from(slope > -6) + usize::from(slope >= 6);
+                let face = 3 * slope(e - w) + slope(s - n);
                 let mean = |level: i32| estimate(age, level as u32);
                 let error = |error: i32| estimate(face.min(8 - face) as u32, (16 + (error >> 5)).clamp(0, 31) as u32);
+                nearby.advance(x);
+                let around = |row: usize| nearby.around(row, x);
                 let inputs = [
                     left as u8,
-                    around(above[0], x),
-                    around(above[1], x),
-                    around(above[2], x),
-                    around(ink[0], x),
-                    around(ink[1], x),
-                    around(ink[2], x),
-                    around(ink[3], x),
+                    around(0),
+                    around(1),
+                    around(2),
+                    around(3),
+                    around(4),
+                    around(5),
+                    around(6),
                     mean(level),
                     mean(w),
                     mean(e),

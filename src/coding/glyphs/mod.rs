@@ -27,3 +27,6 @@ pub(super) mod train;
 pub(crate) use decode::Sheet;
 pub(crate) use encode::{SheetPile, encode_sheet};
 pub(crate) use sheet::{MOST_SHEET_PIXELS, SHEET_LOG2, needs_sheet, sheet_of};
+
+#[cfg(test)]
+mod tests;

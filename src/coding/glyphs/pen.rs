@@ -96,7 +96,7 @@ impl Pen {
         let (fraction, trust) = (expected as u32 & 14, (own.count as u32 + 1).ilog2().min(3));
         let contexts = [
             mix(own_name, fraction >> 3),
-            fraction << 4 | trust << 2 | own.support / 3,
+            fraction << 4 | trust << 2 | (own.support / 3),
             mix(self.last_rise.clamp(-3, 3) as u32, fraction >> 2),
             mix(seat.height, self.glyphs.min(1)),
         ];

@@ -103,14 +103,36 @@ pub(super) fn widened(row: Row) -> Row {
     row | row << 1 | row >> 1
 }
 
-/// The pixels from three to the left of column `x` to four to its right.
-#[inline(always)]
-pub(super) fn around(row: Row, x: u32) -> u8 {
-    (row >> 3 << x >> 120) as u8
-}
-
 /// The pixels that are set along with both of those beside them.
 #[inline(always)]
 pub(super) fn narrowed(row: Row) -> Row {
     row & row << 1 & row >> 1
+}
+
+/// Some rows, with a word of each about a column that only moves right. Shifting a whole row costs several times as much.
+pub(super) struct Nearby<const ROWS: usize> {
+    rows: [Row; ROWS],
+    /// From three to the left of this column on.
+    words: [u64; ROWS],
+    start: u32,
+}
+
+impl<const ROWS: usize> Nearby<ROWS> {
+    #[inline(always)]
+    pub fn new(rows: [Row; ROWS]) -> Self {
+        Self { rows, words: rows.map(|row| (row >> 67) as u64), start: 0 }
+    }
+
+    #[inline(always)]
+    pub fn advance(&mut self, x: u32) {
+        if x - self.start > 56 {
+            (self.words, self.start) = (self.rows.map(|row| (row >> 3 << x >> 64) as u64), x);
+        }
+    }
+
+    /// A row's pixels from three to the left of column `x` to four to its right, once it has advanced there.
+    #[inline(always)]
+    pub fn around(&self, row: usize, x: u32) -> u8 {
+        (self.words[row] << (x - self.start) >> 56) as u8
+    }
 }

@@ -2,6 +2,7 @@
 
 use super::fields::{Fields, Pixel, checked};
 use super::header::Header;
+use super::sheets::Sheets;
 use super::tiles::{SIDE, Tile, quadrants};
 use super::{Image, Met, Preview, Result, require};
 
@@ -27,7 +28,8 @@ fn decode_file(file: &[u8], with_previews: bool) -> Result<Image> {
     let previews = sections(&header, &mut rest, with_previews)?;
     let samples = if header.is_bare {
         require(header.chunks.sections.is_empty() && width.max(height) <= SIDE, "this file cannot be bare")?;
-        Tile { format, w: width, h: height }.decode(checked(header.bytes, rest.0)?, &mut met)?
+        let (tile, bytes) = (Tile { format, w: width, h: height }, checked(header.bytes, rest.0)?);
+        Sheets::new(width, height, 1).decode(tile, (0, 0), bytes, &mut met)?.remove(0)
     } else {
         let (records, entries) = index(&header, rest.0)?;
         tiles(&header, Fields(records), &entries, &mut met)?
@@ -100,7 +102,7 @@ fn index<'a>(header: &Header, bytes: &'a [u8]) -> Result<(&'a [u8], Vec<Entry>)>
 
 fn tiles(header: &Header, mut records: Fields, entries: &[Entry], met: &mut Met) -> Result<Vec<u64>> {
     let Header { format, width, height, .. } = *header;
-    let columns = width.div_ceil(SIDE);
+    let (columns, mut sheets) = (width.div_ceil(SIDE), Sheets::new(width, height, 1));
     let mut samples = vec![0; width * height * format.bands];
     let (mut above, mut position) = (vec![vec![0; format.bands]; columns], 0);
     for (number, entry) in entries.iter().enumerate() {
@@ -115,7 +117,7 @@ fn tiles(header: &Header, mut records: Fields, entries: &[Entry], met: &mut Met)
                 let told = fills_and_place(header, &mut body, position..number, &mut above, met)?;
                 require(told == entries[position..number], "a record and the index disagree")?;
                 position = number + 1;
-                tile.decode(body.0, met)?
+                sheets.decode(tile, (x, y), body.0, met)?.remove(0)
             }
         };
         for (y, row) in (y..).zip(decoded.chunks(tile.w * format.bands)) {

@@ -7,7 +7,6 @@ use super::{Met, Result, dense_piles, linked, voxels};
 /// The samples of each page's tile.
 pub fn decode(tile: Tile, pages: usize, bytes: &[u8], met: &mut Met) -> Result<Vec<Vec<u64>>> {
     if pages == 1 {
-        met.insert("pile of one");
         return Ok(vec![tile.decode(bytes, met)?]);
     }
     let mut fields = Fields(bytes);

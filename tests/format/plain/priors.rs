@@ -19,7 +19,10 @@ pub static FILES: &[(&str, &[u8])] = &files![
     "linear",
     "linked",
     "linked-prefix",
-    "voxels"
+    "voxels",
+    "glyph-numbers",
+    "glyph-alone",
+    "glyph-guided"
 ];
 
 pub fn file(name: &str) -> &'static [u8] {

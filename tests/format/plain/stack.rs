@@ -1,8 +1,9 @@
 //! The page on stacks: "Header", "Directory" and "Contents".
 
 use super::fields::{Fields, checked};
+use super::sheets::Sheets;
 use super::tiles::{SIDE, Tile};
-use super::{Chunks, Format, Image, Met, Result, piles, require};
+use super::{Chunks, Format, Image, Met, Result, require};
 
 /// This decoder's own limit for a group, since it holds every sample at once.
 const MOST_SAMPLES: u128 = 1 << 27;
@@ -151,17 +152,19 @@ fn group(
 ) -> Result<Vec<Vec<u64>>> {
     let (columns, rows) = (width.div_ceil(SIDE), height.div_ceil(SIDE));
     let (mut all, mut number) = (vec![vec![0; width * height * format.bands]; pages], 0);
+    let mut sheets = Sheets::new(width, height, pages);
     while number < columns * rows {
         let entry = fields.varint_in(2, usize::MAX)?;
         let (count, value) = if entry & 1 == 1 { (entry >> 1, Some(fields.pixel(format)?)) } else { (1, None) };
         require(count <= columns * rows - number && (value.is_some() || pages <= 32), "the piles do not fit")?;
+        met.extend((pages == 1 && value.is_none()).then_some("pile of one"));
         met.extend((pages > 32).then_some("long blank group"));
         for number in number..number + count {
             let (x, y) = (number % columns * SIDE, number / columns * SIDE);
             let tile = Tile { format, w: SIDE.min(width - x), h: SIDE.min(height - y) };
             let tiles = match &value {
                 Some(value) => vec![value.repeat(tile.w * tile.h); pages],
-                None => piles::decode(tile, pages, parts.take(entry >> 1)?, met)?,
+                None => sheets.decode(tile, (x, y), parts.take(entry >> 1)?, met)?,
             };
             for (samples, decoded) in all.iter_mut().zip(tiles) {
                 for (y, row) in (y..).zip(decoded.chunks(tile.w * format.bands)) {

@@ -53,12 +53,7 @@ impl Tile {
         met.insert(CODINGS[usize::from(coding) - 1]);
         let samples = match coding {
             1..=4 | 11 | 12 => {
-                let values = if self.format.is_one_bit() {
-                    [vec![u64::from(first >= 128)], vec![u64::from(first < 128)]]
-                } else {
-                    [fields.pixel(self.format)?, fields.pixel(self.format)?]
-                };
-                require(values[0] != values[1], "a tile's two values are equal")?;
+                let values = self.two_values(first, &mut fields)?;
                 let ink = match coding {
                     1 => self.rows_of_bits(&mut fields)?,
                     2 => self.packed_two_values(&mut fields)?,
@@ -79,6 +74,16 @@ impl Tile {
         };
         fields.finish()?;
         Ok(samples)
+    }
+
+    /// The background and the ink, after a coding's `first` byte.
+    pub fn two_values(self, first: u8, fields: &mut Fields) -> Result<[Pixel; 2]> {
+        let values = if self.format.is_one_bit() {
+            [vec![u64::from(first >= 128)], vec![u64::from(first < 128)]]
+        } else {
+            [fields.pixel(self.format)?, fields.pixel(self.format)?]
+        };
+        require(values[0] != values[1], "a tile's two values are equal").map(|()| values)
     }
 
     fn pixels(self, fields: &mut Fields, count: usize) -> Result<Vec<Pixel>> {
