@@ -1,7 +1,7 @@
 //! Shows that glyph matching scales, and fails if one of these bounds is broken:
 //!
 //! - Ten times the page takes at most twelve times as long, even where every letter has a class of its own.
-//! - A page of a million specks, and a gigapixel of print, are coded in 256 MiB on one thread.
+//! - A page of a million specks, and a gigapixel with print on every eighth line, are coded in 256 MiB on one thread.
 //!
 //! `cargo bench --bench glyphs`. Peak memory needs Linux.
 
@@ -68,7 +68,7 @@ fn encode(kind: &str, side: u32) -> qtc::Result<()> {
             let cell = u64::from(y / CELL_ROWS * side / 32 + column);
             match kind {
                 "specks" => u32::from(dice.bool()) << dice.u32(..32),
-                "sparse" if y / CELL_ROWS % 8 > 0 => 0,
+                "sparse" if !(y / CELL_ROWS).is_multiple_of(8) => 0,
                 "pairs" => letter_row(cell / 2, y % CELL_ROWS, &mut dice),
                 _ => letter_row(Rng::with_seed(cell).u64(..80), y % CELL_ROWS, &mut dice),
             }
