@@ -2,6 +2,7 @@
 
 mod animation;
 mod chunks;
+mod narrow;
 mod read;
 mod write;
 

@@ -6,6 +6,7 @@ use png::chunk::ChunkType;
 use png::{BitDepth, ColorType, EncodingError, Filter, Info, PixelDimensions, ScaledFloat, StreamWriter, Unit};
 
 use super::chunks::{BEFORE_PALETTE, name_of};
+use super::narrow;
 use crate::error::{Error, Result};
 use crate::formats::convert::{
     Conversion, cannot_hold, expanded, full_intensity, narrow_palette, plain_colour, require_short_samples,
@@ -31,6 +32,9 @@ struct Sink {
 }
 
 pub(in crate::formats) fn start(info: &ImageInfo) -> Result<Started> {
+    if narrow::suits(info.format) {
+        return narrow::start(info, start);
+    }
     require_short_samples(Format::Png, info.format)?;
     let keeps_palette = info.format.pixel_bytes() == 1 && !info.metadata.palette.is_empty();
     let stored = if keeps_palette { info.format } else { expanded(info)? };
