@@ -52,8 +52,8 @@ struct Readme;
 struct Manual;
 
 pub use analysis::{
-    ClassOverlap, Component, Components, Connectivity, LabelScores, Mesh, Morphology, Piece, Pieces, Rendering, Route,
-    Selected, Selection, VoxelConnectivity,
+    ClassOverlap, Component, Components, Confusion, Connectivity, LabelScores, Mesh, Morphology, Piece, Pieces,
+    Rendering, Route, Selected, Selection, VoxelConnectivity,
 };
 pub use coding::Effort;
 #[cfg(feature = "train")]

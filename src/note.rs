@@ -143,6 +143,11 @@ impl Note {
         self
     }
 
+    /// Puts a file's name before the fact.
+    pub(crate) fn about_file(self, path: &std::path::Path) -> Self {
+        Self { fact: format!("{}: {}", path.display(), self.fact), ..self }
+    }
+
     /// The ways to act, the likeliest first.
     pub fn remedies(&self) -> &[Remedy] {
         &self.remedies

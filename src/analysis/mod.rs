@@ -16,7 +16,8 @@ mod render;
 mod select;
 mod surface;
 
-pub use compare::{ClassOverlap, LabelScores};
+pub use compare::{ClassOverlap, Confusion, LabelScores};
+pub(crate) use compare::{LabelCounts, pair_by_stem, stem};
 pub use components::{Component, Components, Connectivity};
 pub use mesh::Mesh;
 pub use morphology::Morphology;

@@ -32,6 +32,7 @@ mod replacing;
 mod reports;
 #[cfg(target_os = "linux")]
 mod scale;
+mod scores;
 mod set_operations;
 mod shapes;
 #[cfg(target_os = "linux")]

@@ -46,13 +46,12 @@ fn stage() -> Folder {
 }
 
 /// Runs the examples of a page, of which there are at `least` so many.
-fn run_examples(page: &str, least: usize) {
+fn run_examples(page: &str, least: usize, folder: &Folder) {
     let program = Path::new(env!("CARGO_BIN_EXE_qtc")).parent().unwrap();
     let path = format!("{}:{}", program.display(), env::var("PATH").unwrap());
     let page = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs").join(page)).unwrap();
     let examples = Vec::from_iter(page.split("```").filter_map(|block| block.strip_prefix("sh\n")));
     assert!(examples.len() >= least);
-    let folder = stage();
     for example in examples {
         let mut shell = Command::new("sh");
         let output = shell.args(["-ec", example]).env("PATH", &path).current_dir(folder.path("")).output().unwrap();
@@ -64,10 +63,15 @@ fn run_examples(page: &str, least: usize) {
 
 #[test]
 fn every_example_of_a_command_works() {
-    run_examples("commands.md", 10);
+    run_examples("commands.md", 10, &stage());
 }
 
 #[test]
 fn the_tour_of_stacks_works() {
-    run_examples("stacks.md", 3);
+    run_examples("stacks.md", 3, &stage());
+}
+
+#[test]
+fn the_tour_of_label_maps_needs_only_its_one_fixture() {
+    run_examples("labels.md", 2, &Folder::with(&["labels.png"]));
 }

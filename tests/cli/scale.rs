@@ -48,7 +48,7 @@ fn control_characters_in_names_and_in_files_are_shown_as_escapes() {
     folder.write(name, "no image");
     assert!(shown(&["encode", name]).contains(r"a\u{1b}[2J\nqtc: \u{9b}\u{202e}b.png"));
     shown(&["encode", "."]);
-    assert!(shown(&["info", "a.png", name]).contains("unexpected argument"));
+    assert!(shown(&["leaves", "a.png", name]).contains("unexpected argument"));
 
     folder.save_grey(name, 2, &[0, 1]);
     for command in ["info", "components", "verify", "encode", "outline"] {

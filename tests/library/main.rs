@@ -6,6 +6,7 @@ mod combine;
 mod compare;
 mod components;
 mod damage;
+mod datasets;
 mod everyday;
 mod glyphs;
 mod golden;

@@ -1,56 +1,21 @@
 //! Label maps, class by class. Classes are numbers, so the two may store them in different types.
 
-use std::collections::BTreeMap;
 use std::io::{Read, Seek};
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::class::{CLASS_BYTES, Class};
+use super::counts::LabelCounts;
+use super::scores::LabelScores;
+use crate::analysis::class::Class;
 use crate::analysis::select::{Matcher, Selection};
 use crate::coding::Stored;
 use crate::container::Decoder;
 use crate::error::{Error, Result};
 use crate::geometry::Size;
-use crate::mask::Overlap;
-use crate::raster::{Look, Pixel, Sample};
+use crate::raster::{Look, Pixel};
 
 /// More pairs of values than this in one tile are a photograph's, and would take hundreds of megabytes.
 const MOST_PAIRS_IN_TILE: usize = 1 << 17;
-
-/// How well a predicted label map matches the true one.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct LabelScores {
-    /// The classes that either map has outside the ignored pixels, from the lowest.
-    pub classes: Vec<ClassOverlap>,
-    /// The number of pixels that were left out.
-    pub ignored: u64,
-}
-
-/// One class of a [`LabelScores`].
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct ClassOverlap {
-    /// Its samples without alpha, or its palette index.
-    pub value: Vec<Sample>,
-    /// Its pixels in the truth, in the prediction and in both.
-    pub overlap: Overlap,
-}
-
-impl LabelScores {
-    /// The mean of the classes' IoU; 1 if every pixel was ignored.
-    pub fn mean_iou(&self) -> f64 {
-        let sum: f64 = self.classes.iter().map(|class| class.overlap.iou()).sum();
-        if self.classes.is_empty() { 1.0 } else { sum / self.classes.len() as f64 }
-    }
-
-    /// The share of the pixels not ignored that have the right class; 1 if there are none.
-    pub fn accuracy(&self) -> f64 {
-        let mut all = Overlap::default();
-        self.classes.iter().for_each(|class| all.absorb(class.overlap));
-        all.recall()
-    }
-}
 
 impl<R: Read + Seek> Decoder<R> {
     /// How well `prediction` matches this label map. The cost follows the mixed tiles of both.
@@ -71,11 +36,11 @@ impl<R: Read + Seek> Decoder<R> {
     }
 
     /// Adds this pair of maps to `counts`.
-    pub(super) fn count_labels<S: Read + Seek>(
+    pub(crate) fn count_labels<S: Read + Seek>(
         &mut self,
         prediction: &mut Decoder<S>,
         ignore: Option<&Selection>,
-        LabelCounts { classes, ignored }: &mut LabelCounts,
+        counts: &mut LabelCounts,
     ) -> Result<()> {
         self.check_alignment(prediction)?;
         let (infos, limits) = ([self.info().clone(), prediction.info().clone()], self.limits());
@@ -105,32 +70,9 @@ impl<R: Read + Seek> Decoder<R> {
         self.for_each_pair(prediction, count_pairs, |pairs| {
             let too_many = || format!("{first} and {second} have too many values for labels; compare them as pictures");
             for ([truth, predicted], area) in pairs.ok_or_else(|| Error::limit(too_many()))? {
-                let Some(truth) = class_of(0, &truth) else {
-                    *ignored += area;
-                    continue;
-                };
-                let predicted = class_of(1, &predicted);
-                let is_right = predicted.as_ref() == Some(&truth);
-                classes.entry(truth).or_default().count([true, is_right], area);
-                if let Some(wrong) = predicted.filter(|_| !is_right) {
-                    classes.entry(wrong).or_default().count([false, true], area);
-                }
+                counts.add(class_of(0, &truth), class_of(1, &predicted), area);
             }
-            limits.check_bytes("the classes", classes.len() as u64, CLASS_BYTES).map(drop)
+            counts.check(limits)
         })
-    }
-}
-
-/// The counts of any number of pairs of maps.
-#[derive(Default)]
-pub(super) struct LabelCounts {
-    classes: BTreeMap<Class, Overlap>,
-    ignored: u64,
-}
-
-impl LabelCounts {
-    pub fn into_scores(self) -> LabelScores {
-        let classes = self.classes.into_iter().map(|(Class(value), overlap)| ClassOverlap { value, overlap });
-        LabelScores { classes: classes.collect(), ignored: self.ignored }
     }
 }

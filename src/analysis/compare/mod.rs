@@ -1,12 +1,17 @@
 //! Two files side by side: as masks, as label maps or as pictures. The first is always the truth.
 
+mod counts;
 mod labels;
+mod partners;
 mod pictures;
+mod scores;
 mod stacks;
 
 use std::io::{Read, Seek};
 
-pub use labels::{ClassOverlap, LabelScores};
+pub(crate) use counts::LabelCounts;
+pub(crate) use partners::{pair_by_stem, stem};
+pub use scores::{ClassOverlap, Confusion, LabelScores};
 
 use crate::coding::Stored;
 use crate::container::Decoder;

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use qtc::formats::{Format, ReadOptions, Reader, StackReader};
+use qtc::formats::{Dataset, Format, ReadOptions, Reader, StackReader, Survey};
 use qtc::{
     Decoder, Effort, Encoder, Error, ErrorKind, Foreground, ImageInfo, Mask, Metadata, Options, Report, Result, Rle,
     Salvage, StackDecoder, Transform,
@@ -16,7 +16,7 @@ use crate::pages::Extent;
 use crate::progress::Progress;
 use crate::reopened::Reopened;
 use crate::report::{self, unreadable};
-use crate::survey::{Direction, Survey};
+use crate::survey::Direction;
 
 /// A spool moves from memory to a temporary file at this length.
 const SPOOL_MEMORY_BYTES: usize = 8 << 20;
@@ -64,6 +64,13 @@ pub fn open_text(path: &Path, format: &str) -> Result<Box<dyn Read>> {
     }
 }
 
+pub fn check_one_pipe(paths: &[PathBuf]) -> Result<()> {
+    match paths.iter().filter(|path| is_standard_stream(path)).count() {
+        ..=1 => Ok(()),
+        _ => Err(Error::new(ErrorKind::InvalidInput, "standard input can be read only once; name files instead")),
+    }
+}
+
 pub fn new_spool() -> SpooledTempFile {
     SpooledTempFile::new(SPOOL_MEMORY_BYTES)
 }
@@ -88,31 +95,34 @@ impl Input {
     fn open_folder(path: &Path, global: &Global) -> Result<Self> {
         // `.qt` files beside other images are more likely made of them than more pages.
         let mut surveys =
-            [Direction::Encode, Direction::Decode].into_iter().map(|kind| Survey::of(path, path, kind, global));
+            [Direction::Encode, Direction::Decode].into_iter().map(|kind| kind.survey(path, path, global));
         let Some(survey) = surveys.find(|survey| !survey.images.is_empty() || !survey.failures.is_empty()) else {
             return Err(Error::new(ErrorKind::InvalidInput, "the folder has no images; name another"));
         };
         if let Some((folder, error)) = survey.failures.into_iter().next() {
             return Err(error.in_file(folder));
         }
-        let bytes = survey.images.iter().filter_map(|image| image.metadata().ok()).map(|about| about.len()).sum();
-        let first = Self::open(&survey.images[0], global)?;
-        Ok(Self {
-            name: path.to_owned(),
-            bytes,
-            has_pages: true,
-            folder: Some((survey.images, survey.passed_over)),
-            ..first
-        })
+        Self::of_images(path, survey.images, survey.passed_over, global)
+    }
+
+    /// As [`Self::open`], but a folder needs no `--stack`, and its `.qt` files count beside other images.
+    pub fn open_dataset(path: &Path, global: &Global) -> Result<Self> {
+        if is_standard_stream(path) || !path.is_dir() || global.chooses_page() {
+            return Self::open(path, global);
+        }
+        let survey = Survey::of_dataset(path, &global.read_options())?;
+        report::notes(&survey.notes);
+        Self::of_images(path, survey.images, 0, global)
+    }
+
+    fn of_images(folder: &Path, images: Vec<PathBuf>, others: u64, global: &Global) -> Result<Self> {
+        let bytes = images.iter().filter_map(|image| image.metadata().ok()).map(|about| about.len()).sum();
+        let first = Self::open(&images[0], global)?;
+        Ok(Self { name: folder.to_owned(), bytes, has_pages: true, folder: Some((images, others)), ..first })
     }
 
     pub fn open_all(paths: &[PathBuf], global: &Global) -> Result<Vec<Self>> {
-        if paths.iter().filter(|path| is_standard_stream(path)).count() > 1 {
-            return Err(Error::new(
-                ErrorKind::InvalidInput,
-                "standard input can be read only once; name files instead",
-            ));
-        }
+        check_one_pipe(paths)?;
         let open = |(number, path): (usize, &PathBuf)| {
             let mut input = Self::open(path, global)?;
             let is_closed = number >= MOST_HELD_OPEN && !is_standard_stream(path);
@@ -217,6 +227,15 @@ impl Input {
         let (stack, effort) = open().map_err(|error: Error| error.in_file(&name))?;
         report::warn(&name, stack.info().scale_warning().as_slice());
         Ok((stack.named(name), effort))
+    }
+
+    /// A folder's files as they are, or else the stack.
+    pub fn into_dataset(mut self, pixels: &PixelFlags, global: &Global) -> Result<Dataset<Box<dyn Seekable>>> {
+        let Some((images, _)) = self.folder.as_mut().map(std::mem::take) else {
+            return Ok(Dataset::of_stack(self.into_stack(pixels, global)?.0));
+        };
+        let options = self.read_options(pixels, global).map_err(|error| error.in_file(&self.name))?;
+        Ok(Dataset::of_files(self.name, images, &options))
     }
 
     /// A `.qt` stack as it is, or what is left of it.

@@ -2,6 +2,7 @@
 
 mod channel;
 mod commands;
+mod confusion;
 mod convert;
 mod destination;
 mod escape;
@@ -17,6 +18,7 @@ mod remedy;
 mod reopened;
 mod report;
 mod result;
+mod several;
 mod survey;
 // The library reads JSON with the same code, which is no part of its interface.
 #[path = "../../formats/text.rs"]

@@ -25,21 +25,24 @@ pub(super) fn open(
     options: &ReadOptions,
 ) -> Result<(Format, OpenedStack<'static>)> {
     let count = options.limits.check_pages(paths.len() as u64)?;
-    let mut garbled = None;
-    let mut files = Vec::from_iter(paths.into_iter().map(|path| {
-        let relative = path.strip_prefix(folder).unwrap_or(&path);
-        let name = Vec::from_iter(relative.iter().map(|part| part.to_string_lossy())).join("/");
-        if relative.to_str().is_none() {
-            garbled.get_or_insert_with(|| format!("names that are not UTF-8 are changed, such as to {name}"));
-        }
-        (name, path)
-    }));
-    files.sort_by(|a, b| natural_order(&a.0, &b.0).then_with(|| a.1.cmp(&b.1)));
+    let files = name_files(folder, paths);
+    let garbled = files.iter().find(|(_, path)| path.strip_prefix(folder).unwrap_or(path).to_str().is_none());
+    let garbled = garbled.map(|(name, _)| format!("names that are not UTF-8 are changed, such as to {name}"));
     let (_, first) = files.first().ok_or_else(|| Error::invalid("it has no images; name another folder"))?;
     let format = open_file(first).map_err(|error| error.in_file(first))?.0;
     let mut stack = OpenedStack::new(StackInfo::default(), count, Files { files, options: options.for_any_page() });
     stack.losses.extend(garbled);
     Ok((format, stack))
+}
+
+/// Each file with its path from `folder` as a name, in natural order.
+pub(in crate::formats) fn name_files(folder: &Path, paths: Vec<PathBuf>) -> Vec<(String, PathBuf)> {
+    let mut files = Vec::from_iter(paths.into_iter().map(|path| {
+        let relative = path.strip_prefix(folder).unwrap_or(&path);
+        (Vec::from_iter(relative.iter().map(|part| part.to_string_lossy())).join("/"), path)
+    }));
+    files.sort_by(|a, b| natural_order(&a.0, &b.0).then_with(|| a.1.cmp(&b.1)));
+    files
 }
 
 fn open_file(path: &Path) -> Result<(Format, Input<'static>)> {

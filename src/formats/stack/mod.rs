@@ -8,6 +8,7 @@ mod reader;
 mod warnings;
 mod writer;
 
+pub(super) use files::name_files;
 pub use folder::FolderOptions;
 pub use reader::StackReader;
 pub use writer::StackWriter;

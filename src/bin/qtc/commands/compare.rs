@@ -3,18 +3,21 @@
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use qtc::{LabelScores, Loss, Note, Overlap, Remedy, Result, Selection};
+use qtc::{Error, ErrorKind, LabelScores, Loss, Note, Overlap, Remedy, Result, Selection};
 
+use crate::confusion;
+use crate::destination::Destination;
 use crate::flags::{Global, GroundFlags, MaskFlags};
-use crate::input::{Input, Stack, Tree};
+use crate::input::{self, Input, Stack, Tree};
+use crate::progress::Progress;
 use crate::report::{self, Fields, samples_json, samples_text};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The truth, or the original
+    /// The truth, or the original: an image, a stack or a folder
     #[arg(value_name = "TRUTH")]
     truth: PathBuf,
-    /// The prediction, or the copy
+    /// The prediction, or the copy; files and named pages pair by their names without the extension
     #[arg(value_name = "OTHER")]
     other: PathBuf,
     /// Compare label maps, class by class
@@ -23,6 +26,9 @@ pub struct Args {
     /// Leave out the pixels whose true label is one of these, such as 255 or 0,250..255
     #[arg(long, value_name = "LIST", allow_hyphen_values = true, requires = "labels")]
     ignore: Option<Selection>,
+    /// Write the confusion matrix as CSV, with a row for each true class
+    #[arg(long, value_name = "OUT", requires = "labels")]
+    confusion: Option<PathBuf>,
     /// Give the largest error and PSNR, even for images of two values
     #[arg(long, conflicts_with_all = ["labels", "foreground"])]
     pictures: bool,
@@ -39,16 +45,35 @@ enum Verdict {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let inputs = Input::open_all(&[args.truth.clone(), args.other.clone()], global)?;
+    let paths = [args.truth.clone(), args.other.clone()];
+    input::check_one_pipe(&paths)?;
+    let matrix = args.confusion.as_deref().map(|path| {
+        let destination = Destination::choose(Some(path), PathBuf::new, false)?;
+        destination.require_extension(&["csv"], "the confusion matrix is CSV; name a .csv file")
+    });
+    let mut matrix = matrix.transpose()?;
+    let inputs = paths.iter().map(|path| Input::open_dataset(path, global)).collect::<Result<Vec<_>>>()?;
     let names = [0, 1].map(|side| inputs[side].name.display().to_string());
-    let compare = if inputs.iter().any(|input| input.is_stack(global)) { compare_stacks } else { compare_images };
-    let (verdict, notes) = compare(inputs, &names, args, global)?;
-    report::notes(&notes);
-
     let mut fields = Fields::default();
     fields.say(format_args!("{} against {}", names[1], names[0])).set("truth", &*names[0]).set("other", &*names[1]);
+    let (verdict, notes) = match inputs.iter().any(|input| input.is_stack(global)) {
+        false => compare_images(inputs, &names, args, global),
+        true if args.labels => compare_datasets(inputs, &mut fields, args, global),
+        true => compare_stacks(inputs, &names, args, global),
+    }?;
+    report::notes(&notes);
+
     match verdict {
-        Verdict::Labels(labels) => return print_labels(fields, &labels, global.json).map_err(report::on_stdout),
+        Verdict::Labels(labels) => {
+            matrix.iter_mut().try_for_each(|matrix| matrix.write(|out| confusion::write(&labels, out)))?;
+            return match (matrix.is_some_and(|matrix| matrix.is_standard_output()), global.json) {
+                (false, json) => {
+                    print_labels(&mut io::stdout().lock(), fields, &labels, json).map_err(report::on_stdout)
+                }
+                (true, true) => Ok(print_labels(&mut io::stderr().lock(), fields, &labels, true)?),
+                (true, false) => Ok(()),
+            };
+        }
         Verdict::Masks(overlap) => add_overlap(fields.set("kind", "masks"), overlap),
         Verdict::Pictures(loss) => {
             fields.add_loss(loss);
@@ -97,22 +122,47 @@ fn compare_images(
     Ok((Verdict::Pictures(loss), notes))
 }
 
+fn compare_datasets(
+    inputs: Vec<Input>,
+    fields: &mut Fields,
+    args: &Args,
+    global: &Global,
+) -> Result<(Verdict, Vec<Note>)> {
+    let start = if inputs[0].is_folder() { Progress::of_files } else { Progress::of_pages };
+    let open = |input: Input| input.into_dataset(&args.mask.pixels, global);
+    let mut datasets = inputs.into_iter().map(open).collect::<Result<Vec<_>>>()?;
+    let [truths, others] = &mut datasets[..] else { unreachable!("there are two inputs") };
+    if args.ground.ignore_georeferencing {
+        truths.ignore_georeferencing();
+    }
+    let progress = start(input::name_of(&args.truth), truths.image_count());
+    let (labels, notes) = truths.compare_labels(others, args.ignore.as_ref(), || progress.advance(1))?;
+    fields.add_count("pair", truths.image_count());
+    Ok((Verdict::Labels(labels), notes))
+}
+
 fn compare_stacks(
     inputs: Vec<Input>,
     names: &[String; 2],
     args: &Args,
     global: &Global,
 ) -> Result<(Verdict, Vec<Note>)> {
-    let open = |input: Input| Ok(input.into_stack(&args.mask.pixels, global)?.0.reading_ahead());
+    let open = |input: Input| {
+        // Only label maps are compared file by file, so only they may be a folder of volumes.
+        let is_folder = input.is_folder();
+        let advise = |error: Error| match is_folder && error.kind() == ErrorKind::InvalidInput {
+            true => error.or(Remedy::CompareLabels),
+            false => error,
+        };
+        Ok(input.into_stack(&args.mask.pixels, global).map_err(advise)?.0.reading_ahead())
+    };
     let mut stacks = inputs.into_iter().map(open).collect::<Result<Vec<_>>>()?;
     args.ground.apply_to_stacks(&mut stacks);
     let [truth, other] = &mut stacks[..] else { unreachable!("there are two inputs") };
-    if args.labels {
-        let (labels, notes) = truth.compare_labels(other, args.ignore.as_ref())?;
-        return Ok((Verdict::Labels(labels), notes));
+    // Telling a mask may take all of its pages, so volumes that do not line up are refused first.
+    if truth.page_info(0)?.name.is_none() {
+        truth.check_alignment(other)?;
     }
-    // Telling a mask may take all of its pages, so stacks that do not line up are refused first.
-    truth.check_alignment(other)?;
     let foreground = args.mask.foreground.as_ref();
     let is_mask =
         |stack: &mut Stack| -> Result<bool> { Ok(foreground.is_some() || (!args.pictures && stack.is_mask()?)) };
@@ -160,13 +210,13 @@ fn add_overlap(fields: &mut Fields, overlap: Overlap) {
 }
 
 /// There may be millions of classes, so each is printed by itself.
-fn print_labels(mut fields: Fields, labels: &LabelScores, json: bool) -> io::Result<()> {
+fn print_labels(out: &mut dyn Write, mut fields: Fields, labels: &LabelScores, json: bool) -> io::Result<()> {
     let (mean_iou, accuracy, ignored) = (labels.mean_iou(), labels.accuracy(), labels.ignored);
     fields.say(format_args!("mean IoU {mean_iou:.6}, accuracy {accuracy:.6}, {ignored} pixels ignored"));
     fields.set("kind", "labels").set("mean_iou", mean_iou).set("accuracy", accuracy).set("ignored", ignored);
     let heads = scores(Overlap::default()).map(|(name, _)| format!("{name:>10}")).concat();
     fields.say(format_args!("{:>11}{heads} {:>14}", "class", "true area"));
-    let mut out = BufWriter::new(io::stdout().lock());
+    let mut out = BufWriter::new(out);
     if json {
         write!(out, r#"{{"classes":["#)?;
         for (index, class) in labels.classes.iter().enumerate() {

@@ -13,24 +13,25 @@ use crate::input::Input;
 use crate::pages::Extent;
 use crate::palette;
 use crate::report::{self, Fields, samples_json, samples_text};
+use crate::several;
 
 /// People are shown this many of the values, and programs all.
 const MOST_SHOWN: usize = 24;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The .qt file, or any other image
-    #[arg(value_name = "IN")]
-    input: PathBuf,
+    /// The .qt files, any other images, or folders of them
+    #[arg(value_name = "IN", required = true)]
+    inputs: Vec<PathBuf>,
     #[command(flatten)]
     mask: MaskFlags,
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let input = Input::open(&args.input, global)?;
-    let describe = if input.is_stack(global) { describe_stack } else { describe_image };
-    let fields = describe(input, &args.mask, global)?;
-    report::print(if global.json { fields.to_json() } else { fields.to_list() })
+    several::report(&args.inputs, global, Fields::to_list, |input| {
+        let describe = if input.is_stack(global) { describe_stack } else { describe_image };
+        describe(input, &args.mask, global)
+    })
 }
 
 fn describe_image(input: Input, mask: &MaskFlags, global: &Global) -> Result<Fields> {

@@ -110,7 +110,7 @@ pub enum Command {
     Select(select::Args),
     /// Score a mask or a label map against the truth, or a picture against its original
     #[command(
-        after_help = "Example:\n  qtc compare truth.qt predicted.png\n  qtc compare truth.png predicted.npy --labels --ignore 255"
+        after_help = "Example:\n  qtc compare truth.qt predicted.png\n  qtc compare truth.png predicted.npy --labels --ignore 255\n  qtc compare truths/ predicted/ --labels --confusion matrix.csv"
     )]
     Compare(compare::Args),
     /// Draw the quadtree's leaves over the picture, as PNG or SVG
@@ -122,7 +122,7 @@ pub enum Command {
     #[command(after_help = "Example:\n  qtc info mask.qt\n  qtc info page.qt --foreground black --json")]
     Info(info::Args),
     /// Check every checksum of a file, and that all of it decodes
-    #[command(after_help = "Example:\n  qtc verify mask.qt")]
+    #[command(after_help = "Example:\n  qtc verify mask.qt\n  qtc verify masks/ train.qt")]
     Verify(verify::Args),
     /// List the quadtree's leaves in Morton order, as CSV
     #[command(after_help = "Example:\n  qtc leaves mask.qt > leaves.csv")]

@@ -8,16 +8,20 @@ use crate::flags::{Global, PixelFlags};
 use crate::input::Input;
 use crate::progress::Progress;
 use crate::report::{self, Fields};
+use crate::several;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The .qt file, or any other image
-    #[arg(value_name = "IN")]
-    input: PathBuf,
+    /// The .qt files, any other images, or folders of them
+    #[arg(value_name = "IN", required = true)]
+    inputs: Vec<PathBuf>,
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    let input = Input::open(&args.input, global)?;
+    several::report(&args.inputs, global, Fields::to_line, |input| verify(input, global))
+}
+
+fn verify(input: Input, global: &Global) -> Result<Fields> {
     let mut fields = Fields::default();
     fields.say(input.name.display()).set("file", input.name.to_string_lossy()).say("ok").set("ok", true);
     if !input.is_stack(global) {
@@ -36,5 +40,5 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         report::warn(&name, &pages.warnings());
         fields.add_count("page", pages.page_count());
     }
-    report::print(if global.json { fields.to_json() } else { fields.to_line() })
+    Ok(fields)
 }

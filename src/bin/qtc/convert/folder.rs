@@ -16,7 +16,6 @@ use crate::input::{Input, is_standard_stream};
 use crate::progress::Progress;
 use crate::remedy::explain;
 use crate::report::{self, Fields};
-use crate::survey::Survey;
 
 struct Job {
     input: PathBuf,
@@ -46,7 +45,7 @@ pub fn convert(
         let message = "the input is a folder, so the output must be one; name a folder";
         return Err(Error::new(ErrorKind::InvalidInput, message).in_file(to));
     }
-    let survey = Survey::of(from, to, conversion.direction, global);
+    let survey = conversion.direction.survey(from, to, global);
     let mut total = Tally::default();
     survey.failures.into_iter().for_each(|(path, error)| total.fail(path, error));
     let format = flags.format.unwrap_or(conversion.direction.usual_output());
