@@ -47,7 +47,7 @@ pub fn word(remedy: &Remedy) -> Option<String> {
         Remedy::MergeByMajority => r#"use criterion="majority", whose threshold is a percentage of the pixels"#.into(),
         Remedy::NameForeground { likely: None } => "make the mask by comparing the array with its set value".into(),
         Remedy::NameForeground { likely: Some(value) } => format!("if so, compare the array with {value}"),
-        Remedy::CompareLabels => "compare them with the command `qtc compare --labels`".into(),
+        Remedy::CompareLabels => "compare them with qtc.compare".into(),
         Remedy::IgnoreGeoreferencing => "read them as arrays, which have no georeferencing".into(),
         Remedy::Salvage => "read what is left with the command `qtc decode --partial`".into(),
         Remedy::Encode => "make one with qtc.encode, or read another format with qtc.read".into(),

@@ -27,7 +27,7 @@ fn encode_rows(out: impl Write, rows: &[u8], info: &ImageInfo, options: &Options
 
 #[pyfunction]
 pub fn encode(py: Python<'_>, rows: PyReadonlyArray1<'_, u8>, layout: Layout, coding: Coding) -> Result<Vec<u8>> {
-    let (rows, info, options) = (rows.as_slice()?, describe_image(layout)?, coding.options()?);
+    let (rows, info, options) = (rows.as_slice()?, coding.dress(describe_image(layout)?, 0)?, coding.options()?);
     let mut file = Vec::new();
     let work = || encode_rows(&mut file, rows, &info, &options);
     if coding.progressive { in_pool(py, work) } else { over_tiles(py, info.size, work) }?;
@@ -64,7 +64,7 @@ pub fn write(
     coding: Coding,
     compression: Option<&str>,
 ) -> Result<Vec<String>> {
-    let (rows, info) = (rows.as_slice()?, describe_image(layout)?);
+    let (rows, info) = (rows.as_slice()?, coding.dress(describe_image(layout)?, 0)?);
     in_pool(py, || write_file(&path, rows, &info, &coding, compression).map_err(|error| error.in_file(&path)))
 }
 

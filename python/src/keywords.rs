@@ -2,8 +2,9 @@
 
 use pyo3::prelude::*;
 use qtc::formats::{Compression, Format, WriteOptions};
-use qtc::{Criterion, Effort, Options, Rect, Resampling, View};
+use qtc::{Criterion, Effort, ImageInfo, Options, Rect, Resampling, View};
 
+use crate::appearance::Appearance;
 use crate::error::invalid;
 
 /// The keywords of `encode` and `write`.
@@ -14,6 +15,8 @@ pub struct Coding {
     best: bool,
     pub progressive: bool,
     criterion: String,
+    /// None, one for all the parts of a stack, or one for each.
+    appearances: Vec<Appearance>,
 }
 
 pub fn effort(fast: bool, best: bool) -> qtc::Result<Effort> {
@@ -26,6 +29,12 @@ pub fn effort(fast: bool, best: bool) -> qtc::Result<Effort> {
 }
 
 impl Coding {
+    /// Adds to a part's description how it is to be shown.
+    pub fn dress(&self, mut info: ImageInfo, part: usize) -> qtc::Result<ImageInfo> {
+        let appearance = self.appearances.get(part).or(self.appearances.first());
+        appearance.map_or(Ok(()), |appearance| appearance.apply(&mut info)).map(|()| info)
+    }
+
     pub fn options(&self) -> qtc::Result<Options> {
         let criterion = match self.criterion.as_str() {
             "range" => Criterion::Range,

@@ -1,6 +1,8 @@
 //! `qtc._native`: the library over flat bytes. The Python modules beside it deal with dtypes, strides and defaults.
 
+mod appearance;
 mod array;
+mod compare;
 mod error;
 mod image;
 mod keywords;
@@ -17,6 +19,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MAX_BYTES", qtc::Limits::default().max_bytes)?;
     module.add_class::<mask::Mask>()?;
     module.add_class::<pages::Pages>()?;
+    module.add_function(wrap_pyfunction!(compare::compare, module)?)?;
     module.add_function(wrap_pyfunction!(image::encode, module)?)?;
     module.add_function(wrap_pyfunction!(image::decode, module)?)?;
     module.add_function(wrap_pyfunction!(image::read, module)?)?;

@@ -5,12 +5,13 @@ use std::io::{Cursor, Empty, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use numpy::PyArrayMethods;
+use numpy::{PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use qtc::formats::{Format, ReadOptions, Reader, StackReader};
 use qtc::{Decoder, Effort, Limits, Options, Remedy, StackDecoder, StackInfo, View};
 
-use crate::array::{Decoded, allocate, check_bytes, hand_over, page_of, read_array};
+use crate::appearance::{Fields, fields_of};
+use crate::array::{Decoded, Page, allocate, check_bytes, hand_over, page_of, read_array};
 use crate::error::{Result, check_frame, invalid};
 use crate::keywords::Reading;
 use crate::limits;
@@ -34,7 +35,7 @@ pub struct Source {
 }
 
 /// A stack's page is put together tile by tile, so even a window of one that is vast needs a bound on its pixels.
-fn limits_of_stack(max_bytes: u64) -> Limits {
+pub fn limits_of_stack(max_bytes: u64) -> Limits {
     let mut limits = limits(max_bytes);
     limits.max_pixels = max_bytes.saturating_mul(8).max(Limits::default().max_pixels);
     limits
@@ -190,6 +191,25 @@ impl Pages {
     fn open(py: Python<'_>, path: PathBuf, max_bytes: u64) -> Result<Self> {
         let file = py.detach(|| File::open(&path)).map_err(|cause| qtc::Error::from(cause).in_file(&path))?;
         Ok(Self(Mutex::new(Source::of_file(py, file, &path, true, max_bytes)?)))
+    }
+
+    #[staticmethod]
+    fn of_bytes(py: Python<'_>, file: PyReadonlyArray1<'_, u8>, max_bytes: u64) -> Result<Self> {
+        let file = Box::new(Cursor::new(file.as_slice()?.to_vec()));
+        Ok(Self(Mutex::new(in_pool(py, || Source::open(file, None, true, max_bytes))?)))
+    }
+
+    /// A page's shape, the depth of its samples, and its appearance.
+    fn describe(&mut self, py: Python<'_>, number: usize) -> Result<(Page, u32, Fields)> {
+        self.with(|source| {
+            check_frame(number, source.count())?;
+            let info = match &mut source.kind {
+                Kind::Qt(stack) => py.detach(|| stack.page_info(number))?.image,
+                Kind::Other(pages) => py.detach(|| pages.page_info(number))?.image,
+                Kind::Image(image) => image.info().clone(),
+            };
+            Ok((page_of(&info), info.format.sample().bits(), fields_of(&info)))
+        })
     }
 
     fn count(&mut self) -> Result<usize> {

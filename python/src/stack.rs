@@ -23,13 +23,13 @@ struct Stack<'a> {
 }
 
 impl<'a> Stack<'a> {
-    fn of(parts: &'a [Part<'_>]) -> Result<Self> {
+    fn of(parts: &'a [Part<'_>], coding: &Coding) -> Result<Self> {
         let (mut info, mut runs) = (StackInfo::default(), Vec::new());
         for (name, rows, (axes, page)) in parts {
             if axes.len() > 1 {
                 info.axes.clone_from(axes);
             }
-            let mut page = PageInfo::from(describe_page(*page)?);
+            let mut page = PageInfo::from(coding.dress(describe_page(*page)?, runs.len())?);
             page.name.clone_from(name);
             runs.push((page, rows.as_slice()?));
         }
@@ -64,7 +64,7 @@ impl<'a> Stack<'a> {
 
 #[pyfunction]
 pub fn encode_stack(py: Python<'_>, parts: Vec<Part<'_>>, coding: Coding) -> Result<Vec<u8>> {
-    let (stack, options, mut file) = (Stack::of(&parts)?, coding.options()?, Vec::new());
+    let (stack, options, mut file) = (Stack::of(&parts, &coding)?, coding.options()?, Vec::new());
     in_pool(py, || stack.encode(&mut file, &options))?;
     Ok(file)
 }
@@ -78,6 +78,6 @@ pub fn write_stack(
     coding: Coding,
     compression: Option<&str>,
 ) -> Result<Vec<String>> {
-    let stack = Stack::of(&parts)?;
+    let stack = Stack::of(&parts, &coding)?;
     in_pool(py, || stack.write(&path, &coding, compression).map_err(|error| error.in_file(&path)))
 }

@@ -8,9 +8,11 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from ._appearance import Appearance, with_palette
 from ._arguments import BytesLike, byte_limit, flat_bytes, whole
 from ._arrays import image_rows, stack_parts, to_array
 
@@ -36,6 +38,7 @@ class Coding(NamedTuple):
     best: bool
     progressive: bool
     criterion: Criterion
+    appearances: Sequence[Appearance] = ()
 
 
 class Reading(NamedTuple):
@@ -54,6 +57,7 @@ def encode(
     progressive: bool = False,
     criterion: Criterion = "range",
     stack: bool | None = None,
+    palette: ArrayLike | None = None,
 ) -> bytes:
     """The .qt file of an array of shape (height, width) or (height, width, bands).
 
@@ -64,9 +68,13 @@ def encode(
     With `stack=True` the array is (pages, height, width) or (pages, height, width, bands), and each page is coded
     against the one before. A mapping from names to arrays, which may differ in shape, is always a stack.
 
+    A `palette` has a row of RGB or RGBA, from 0 to 255, for each label from 0. The labels are then stored as uint8, or
+    as uint16 for over 256 colours.
+
     Raises ValueError for any other shape or dtype, and for an empty array.
     """
-    coding = Coding(threshold, bool(fast), bool(best), bool(progressive), criterion)
+    array, appearances = with_palette(array, palette, stack)
+    coding = Coding(threshold, bool(fast), bool(best), bool(progressive), criterion, appearances)
     if stack or isinstance(array, Mapping):
         return _native.encode_stack(stack_parts(array), coding)
     return _native.encode(*image_rows(array, stack), coding)
@@ -106,14 +114,16 @@ def write(
     criterion: Criterion = "range",
     stack: bool | None = None,
     compression: Compression | None = None,
+    palette: ArrayLike | None = None,
 ) -> None:
     """Writes an array, whole or not at all, in the format that the extension names.
 
-    The options are those of `encode`, and all but `stack` are for .qt files only. `compression` is for a TIFF, which
-    is otherwise Deflate; "group4" takes booleans only. Raises OSError if writing fails, and ValueError if the format
-    cannot hold the array.
+    The options are those of `encode`, and all but `stack` and `palette` are for .qt files only. `compression` is for a
+    TIFF, which is otherwise Deflate; "group4" takes booleans only. A PNG takes integers of any type from 0 to 65535.
+    Raises OSError if writing fails, and ValueError if the format cannot hold the array.
     """
-    coding = Coding(threshold, bool(fast), bool(best), bool(progressive), criterion)
+    array, appearances = with_palette(array, palette, stack)
+    coding = Coding(threshold, bool(fast), bool(best), bool(progressive), criterion, appearances)
     if stack or isinstance(array, Mapping):
         warn_of(path, _native.write_stack(os.fsdecode(path), stack_parts(array), coding, compression))
     else:
@@ -146,6 +156,23 @@ def read(
         image, notes = _native.read_bytes(flat_bytes(data), frame, bool(stack), reading)
         warn_of(None, notes)
     return to_array(*image, max_bytes)
+
+
+def read_palette(
+    path: Path | BytesLike | Readable, *, frame: int = 0, max_bytes: int = _native.MAX_BYTES
+) -> NDArray[np.uint8] | None:
+    """The colours of the indices that `read` gives, or None if the image has no palette.
+
+    There is a row of RGB for each index, or of RGBA if any is not opaque. `frame` chooses a page of a stack.
+    """
+    max_bytes = byte_limit(max_bytes)
+    if isinstance(path, str | os.PathLike) or (isinstance(path, bytes) and _is_name(path)):
+        pages = _native.Pages(os.fsdecode(path), max_bytes)
+    else:
+        data = _read_to_end(path, max_bytes) if isinstance(path, Readable) else path
+        pages = _native.Pages.of_bytes(flat_bytes(data), max_bytes)
+    colours = Appearance(*pages.describe(whole("frame", frame))[2]).colours()
+    return colours[:, : 3 if (colours[:, 3] == 255).all() else 4].copy() if len(colours) else None
 
 
 def _is_name(data: bytes) -> bool:
