@@ -38,7 +38,7 @@ def score_pngs(truths: list[Path], found: Path, classes: int) -> float:
     return float((matrix.diagonal()[either > 0] / either[either > 0]).mean())
 
 
-def measure(truths: list[Path], scratch: Path) -> tuple[float, float]:
+def measure(truths: list[Path], scratch: Path, fast: bool) -> tuple[float, float]:
     """The seconds that qtc takes, and those that Pillow and NumPy do."""
     for name in ("png", "truths", "found"):
         (scratch / name).mkdir()
@@ -49,8 +49,8 @@ def measure(truths: list[Path], scratch: Path) -> tuple[float, float]:
             raise SystemExit(f"{path} is not a label map of one byte a pixel; name another folder")
         guess, classes = np.roll(truth, SHIFT, (0, 1)), max(classes, int(truth.max()) + 1)
         Image.fromarray(guess).save(scratch / "png" / path.name)
-        qtc.write(scratch / "truths" / f"{path.stem}.qt", truth)
-        qtc.write(scratch / "found" / f"{path.stem}.qt", guess)
+        qtc.write(scratch / "truths" / f"{path.stem}.qt", truth, fast=fast)
+        qtc.write(scratch / "found" / f"{path.stem}.qt", guess, fast=fast)
 
     def ours() -> float:
         return qtc.compare(scratch / "truths", scratch / "found").mean_iou
@@ -69,13 +69,15 @@ def main() -> None:
     folders = parser.parse_args().folders
     # qtc starts its threads when it first needs them.
     os.environ["RAYON_NUM_THREADS"] = "1"
-    print(f"{'':24}{'pairs':>8}{'qtc, ms':>12}{'Pillow, ms':>12}{'speed':>8}")
+    print(f"{'':24}{'effort':>8}{'pairs':>8}{'qtc, ms':>12}{'Pillow, ms':>12}{'speed':>8}")
     for folder in folders:
         if not (truths := sorted(folder.glob("*.png"))):
             parser.error(f"{folder} has no PNG files")
-        with tempfile.TemporaryDirectory() as scratch:
-            ours, theirs = measure(truths, Path(scratch))
-        print(f"{folder.name:24}{len(truths):8}{1000 * ours:12.1f}{1000 * theirs:12.1f}{theirs / ours:8.2f}")
+        for effort in ("default", "fast"):
+            with tempfile.TemporaryDirectory() as scratch:
+                ours, theirs = measure(truths, Path(scratch), fast=effort == "fast")
+            times = f"{1000 * ours:12.1f}{1000 * theirs:12.1f}{theirs / ours:8.2f}"
+            print(f"{folder.name:24}{effort:>8}{len(truths):8}{times}")
 
 
 if __name__ == "__main__":
