@@ -63,3 +63,58 @@ fn the_runs_on_their_way_to_a_mask_count_against_the_limit() {
     let one_brick = Rle::new(Size::new(64, 64), vec![1; 4096]).unwrap();
     assert_eq!(one_brick.to_mask(limits).unwrap_err().kind(), qtc::ErrorKind::Limit);
 }
+
+#[test]
+fn runs_measure_what_the_pixels_do() {
+    for_seeds(150, |dice| {
+        let size = any_size(dice);
+        let [a, b] = [(); 2].map(|()| Flat::any_mask(dice, size));
+        let [ours, theirs] = [&a, &b].map(|flat| Rle::new(size, [vec![0, 0], column_runs(flat)].concat()).unwrap());
+        assert_eq!((ours.area(), ours.bounding_box()), (a.area(), a.mask().bounding_box()));
+        assert_eq!(ours.intersection_area(&theirs).unwrap(), a.zip(&b, |a, b| a && b).area());
+    });
+}
+
+/// Takes every step of the outline on a grid five times as fine, and flips all below it at the middle of each column.
+/// `python/tests/test_coco.py` holds the same pixels against pycocotools.
+fn traced(size: Size, polygon: &[f64]) -> Flat<bool> {
+    let round = |place: f64| (place + 0.5) as i64;
+    let corners = Vec::from_iter(polygon.chunks(2).map(|point| [round(5.0 * point[0]), round(5.0 * point[1])]));
+    let mut flips = Vec::new();
+    for (&a, &b) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+        let long = usize::from((a[1] - b[1]).abs() > (a[0] - b[0]).abs());
+        let (from, to) = if a[long] < b[long] { (a, b) } else { (b, a) };
+        let slope = (to[1 - long] - from[1 - long]) as f64 / (to[long] - from[long]) as f64;
+        let at = |step: i64| {
+            let mut point = [round(from[1 - long] as f64 + slope * step as f64); 2];
+            point[long] = from[long] + step;
+            point
+        };
+        let steps = (0..to[long] - from[long]).map(|step| (at(step), at(step + 1)));
+        flips.extend(steps.filter(|(p, q)| p[0] != q[0]).map(|(p, q)| (p[0].min(q[0]), p[1].min(q[1]))));
+    }
+    let middle = |pixel: u32| 5 * i64::from(pixel) + 2;
+    Flat::from_fn(size, |x, y| flips.iter().filter(|flip| flip.0 == middle(x) && flip.1 <= middle(y)).count() % 2 == 1)
+}
+
+#[test]
+fn polygons_have_the_pixels_of_their_traced_outlines() {
+    for_seeds(200, |dice| {
+        let (size, parts) = (Size::new(dice.u32(1..24), dice.u32(1..24)), [1, 2, 10, 100][dice.usize(..4)]);
+        let polygons = Vec::from_iter((0..dice.usize(..4)).map(|_| {
+            let count = 2 * dice.usize(..8);
+            Vec::from_iter((0..count).map(|_| f64::from(dice.i32(-8 * parts..32 * parts)) / f64::from(parts)))
+        }));
+        let blank = Flat::from_fn(size, |_, _| false);
+        let wanted = polygons.iter().fold(blank, |all, polygon| all.zip(&traced(size, polygon), |a, b| a || b));
+        assert_eq!(Rle::from_polygons(size, &polygons, Limits::default()).unwrap().counts(), column_runs(&wanted));
+    });
+}
+
+#[test]
+fn a_vast_polygon_costs_the_columns_of_the_image() {
+    let (around, limits) = ([[-1e12, -1e12, 1e12, -1e12, 0.0, 1e12]], Limits::default());
+    assert_eq!(Rle::from_polygons(Size::new(3, 2), &around, limits).unwrap().counts(), [0, 6]);
+    assert_refused(Rle::from_polygons(Size::new(Size::MAX_SIDE, 2), &around, limits), &["Limits::max_bytes"]);
+    assert_refused(Rle::from_polygons(Size::new(3, 2), &[[0.0, f64::NAN]], limits), &["polygon 0", "NaN"]);
+}

@@ -1,6 +1,8 @@
 //! COCO's run lengths: down each column from the left, clear and set by turns.
 
 mod build;
+mod measure;
+mod polygons;
 mod scan;
 mod string;
 
