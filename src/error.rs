@@ -87,6 +87,12 @@ impl Error {
         Self::new(ErrorKind::Limit, message)
     }
 
+    /// Names the part of a file that is at fault.
+    pub(crate) fn about(mut self, part: impl Display) -> Self {
+        self.0.note = self.0.note.about(part);
+        self
+    }
+
     /// Names the file at fault, unless one is named already.
     #[must_use]
     pub fn in_file(mut self, path: impl AsRef<Path>) -> Self {

@@ -136,6 +136,10 @@ impl Note {
         self
     }
 
+    pub(crate) fn about(self, part: impl Display) -> Self {
+        Self { fact: format!("{part}: {}", self.fact), ..self }
+    }
+
     /// Takes out a remedy that a front end does not offer.
     #[must_use]
     pub fn without(mut self, remedy: &Remedy) -> Self {

@@ -42,7 +42,7 @@ pub enum Format {
     Qoi,
     /// A NumPy array.
     Npy,
-    /// One COCO run-length object, as JSON.
+    /// COCO's JSON: one run-length object, or a whole file of annotations or results.
     Coco,
     /// A NIfTI-1 or NIfTI-2 volume.
     Nifti,

@@ -30,7 +30,16 @@ pub(super) fn read(mut input: impl Read, what: &str, limits: Limits) -> Result<S
     }
     input.take(limits.max_bytes).read_to_end(&mut bytes)?;
     limits.check_bytes("the file", bytes.len() as u64, 1)?;
-    Ok(allow_non_finite(text::decode(bytes)))
+    Ok(decode(bytes))
+}
+
+/// The text of a file, or of one value in it.
+pub(super) fn decode(bytes: Vec<u8>) -> String {
+    allow_non_finite(text::decode(bytes))
+}
+
+pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::malformed(format!("the JSON is damaged or cut short ({cause}); correct it, or export it again"))
 }
 
 /// Python writes `NaN` and `Infinity`, which JSON lacks. They become a number too large to be finite.
@@ -59,8 +68,12 @@ pub(super) type Object<'a> = BTreeMap<String, Json<'a>>;
 
 impl<'a> Json<'a> {
     pub fn parse(text: &'a str) -> Result<Self> {
-        let damaged = |cause| format!("the JSON is damaged or cut short ({cause}); correct it, or export it again");
-        serde_json::from_str(text).map(Self).map_err(|cause| Error::malformed(damaged(cause)))
+        serde_json::from_str(text).map(Self).map_err(damaged)
+    }
+
+    /// The value as the file has it.
+    pub fn text(self) -> &'a str {
+        self.0.get()
     }
 
     /// The members that are not null.

@@ -58,6 +58,7 @@ mod write_options;
 mod writer;
 
 pub use dataset::Dataset;
+pub use coco::Annotation;
 pub use format::Format;
 pub use geojson::{GeoJson, GeoJsonWriter};
 pub use interop::{QtDecoder, QtEncoder, register_image_hooks};

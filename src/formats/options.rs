@@ -29,7 +29,7 @@ impl ReadOptions {
         self
     }
 
-    /// Chooses the first page that has this name, in a stack that was made of a folder.
+    /// Chooses the first page that has this name, in a stack that was made of a folder or a COCO file.
     #[must_use]
     pub fn name(mut self, name: impl Into<String>) -> Self {
         self.name = Some(name.into());

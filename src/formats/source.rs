@@ -175,6 +175,10 @@ impl<'a> PageSource<'a> for Chosen<'a> {
         self.source.name(self.page)
     }
 
+    fn find(&mut self, name: &str) -> Result<Option<usize>> {
+        Ok((self.name(0)?.as_deref() == Some(name)).then_some(0))
+    }
+
     fn path(&self, _: usize) -> Option<PathBuf> {
         self.source.path(self.page)
     }

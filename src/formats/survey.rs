@@ -118,6 +118,10 @@ fn is_overview(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ovr")) && path.with_extension("").is_file()
 }
 
+fn has_pages(path: &Path, options: &ReadOptions) -> bool {
+    File::open(path).is_ok_and(|mut file| StackReader::recognises(&mut file, options).unwrap_or(false))
+}
+
 /// Whether a file is an image that is wanted, or is named like one and so must not be passed over in silence.
 fn is_wanted(path: &Path, wants: &dyn Fn(Format) -> bool, options: &ReadOptions) -> bool {
     // macOS keeps a file's attributes under its name with this prefix.
@@ -133,6 +137,8 @@ fn is_wanted(path: &Path, wants: &dyn Fn(Format) -> bool, options: &ReadOptions)
         Some(
             Format::Qt | Format::Png | Format::Tiff | Format::Jpeg | Format::Nifti | Format::NiftiGz | Format::Nrrd,
         ) => true,
+        // A whole COCO file speaks of the images beside it, and is not one of them.
+        Some(Format::Coco) if has_pages(path, options) => false,
         // Other JSON lies beside images too.
         Some(Format::Coco) => match Reader::open(path, options).map_err(|error| error.kind()) {
             Err(ErrorKind::Unsupported) => false,

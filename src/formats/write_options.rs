@@ -38,6 +38,7 @@ impl Compression {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct WriteOptions {
     pub(super) compression: Option<Compression>,
+    pub(super) lists_counts: bool,
 }
 
 impl WriteOptions {
@@ -46,6 +47,13 @@ impl WriteOptions {
     #[must_use]
     pub fn compression(mut self, compression: Compression) -> Self {
         self.compression = Some(compression);
+        self
+    }
+
+    /// Writes the counts of COCO run lengths as a list of numbers, and not as a string. Other formats ignore this.
+    #[must_use]
+    pub fn list_counts(mut self, lists_counts: bool) -> Self {
+        self.lists_counts = lists_counts;
         self
     }
 

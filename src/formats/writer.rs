@@ -47,7 +47,7 @@ impl<W: Write> Writer<W> {
         options.check(format)?;
         let Started { sink, dropped, mut warnings } = match format {
             Format::Qt => qt::start(info, &Options::default()),
-            Format::Coco => coco::start(info),
+            Format::Coco => coco::start(info, options),
             Format::Png => png::start(info),
             Format::Npy | Format::Nifti | Format::NiftiGz | Format::Nrrd => {
                 start_only_page(array_sink(format, &StackInfo::default(), None), info)

@@ -36,8 +36,8 @@ fn other_json_is_refused_for_what_it_is() {
         (r#"{"size": [2, 3], "counts": [1, 4]}"#, &["up to 5", "6 pixels"][..]),
         (r#"{"size": [2, 3], "counts": [7, -1]}"#, &["from 0 up"]),
         (r#"{"size": [0, 3], "counts": []}"#, &["one pixel"]),
-        (r#"{"images": [], "annotations": []}"#, &["whole COCO annotation file"]),
-        (r#"[{"segmentation": {}}]"#, &["whole file"]),
+        (r#"{"images": [], "annotations": []}"#, &["no annotation"]),
+        ("[1, 2]", &["a list"]),
         (r#"{"type": "FeatureCollection", "features": []}"#, &["qtc rasterize"]),
         (r#"{"size": [2, 3], "cou"#, &["cut short"]),
     ] {
@@ -52,8 +52,9 @@ fn other_json_in_a_folder_is_passed_over() {
     folder.write("in/mask.json", LIST);
     folder.write("in/classes.json", r#"{"1": "cat"}"#);
     folder.write("in/desktop.ini", "[section]");
+    folder.write("in/results.json", format!(r#"[{{"segmentation": {LIST}}}]"#));
     let summary = folder.json("encode in out");
-    assert_eq!([&summary["converted"], &summary["passed_over"]], [1, 2]);
+    assert_eq!([&summary["converted"], &summary["passed_over"]], [1, 3]);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod coco;
+mod coco_files;
 mod codec;
 mod folder;
 mod folders;

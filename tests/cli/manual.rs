@@ -22,6 +22,11 @@ fn stage() -> Folder {
     folder.save_grey("floor.png", 800, &[255; 800 * 500]);
     ["land.geojson", "fields.geojson"].into_iter().for_each(|name| folder.write(name, SQUARE));
     folder.write("frames.npy", crate::npy::array(1, "'|u1'", "False", "2, 1, 2", &[0, 1, 1, 2]));
+    let annotation = r#"{"id":1774,"image_id":1,"segmentation":[[1,1,9,1,9,9]]}"#;
+    folder.write(
+        "instances.json",
+        format!(r#"{{"images":[{{"id":1,"width":9,"height":9}}],"annotations":[{annotation}]}}"#),
+    );
     folder.write("cities.csv", "lon,lat\n-74,40.7\n");
     folder.write("cells.csv", "x,y\n500,300\n");
     for (name, samples) in [("organs", [0, 1, 1, 2]), ("tumour", [0, 0, 1, 0]), ("scan", [0u16, 200, 400, 900])] {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use qtc::formats::{Dataset, Format, ReadOptions, Reader, StackReader, Survey};
+use qtc::formats::{Annotation, Dataset, Format, ReadOptions, Reader, StackReader, Survey};
 use qtc::{
     Decoder, Effort, Encoder, Error, ErrorKind, Foreground, ImageInfo, Mask, Metadata, Options, Report, Result, Rle,
     Salvage, StackDecoder, Transform,
@@ -146,6 +146,27 @@ impl Input {
 
     pub fn is_folder(&self) -> bool {
         self.folder.is_some()
+    }
+
+    /// Whether it is a COCO file or a `.qt` stack whose first mask has an image, a category or the like.
+    pub fn has_annotations(&mut self, global: &Global) -> bool {
+        let (is_qt, limits) = (self.is_qt(), global.limits());
+        let is_whole_file = self.format == Format::Coco && self.has_pages && !self.is_folder();
+        let mut first = || match self.format {
+            Format::Coco => {
+                Some(Reader::new(&mut self.data, &ReadOptions::default().limits(limits)).ok()?.info().clone())
+            }
+            _ if is_qt => Some(StackDecoder::salvage(&mut self.data, limits).ok()?.page_info(0).ok()?.image),
+            _ => None,
+        };
+        let found = is_whole_file || first().is_some_and(|image| Annotation::of(&image.metadata).is_some());
+        self.data.rewind().ok();
+        found
+    }
+
+    /// Whether it is one COCO run-length object and no more, which can become a tree with no rows on the way.
+    pub fn is_bare_runs(&mut self, global: &Global) -> bool {
+        self.format == Format::Coco && !self.has_pages && !self.has_annotations(global)
     }
 
     fn read_options(&mut self, pixels: &PixelFlags, global: &Global) -> Result<ReadOptions> {
@@ -291,7 +312,7 @@ impl Input {
                 return Ok((tree, Some(effort)));
             }
             let effort = self.effort(global)?;
-            if self.format == Format::Coco && !self.has_pages && !pixels.change_pixels() {
+            if !pixels.change_pixels() && self.is_bare_runs(global) {
                 return Ok((Tree::from_mask(&Rle::read_json(self.data, limits)?.to_mask(limits)?, limits)?, None));
             }
             let mut reader = self.into_rows(pixels, global)?;

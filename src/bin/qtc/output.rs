@@ -3,7 +3,9 @@
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use qtc::formats::{FolderOptions, Format, ReadOptions, Reader, SideCars, StackReader, WriteOptions, Writer};
+use qtc::formats::{
+    Annotation, FolderOptions, Format, ReadOptions, Reader, SideCars, StackReader, WriteOptions, Writer,
+};
 use qtc::{Decoder, Effort, Foreground, Limits, Result, Size, StackDecoder};
 
 use crate::destination::Destination;
@@ -42,7 +44,7 @@ impl Output {
         };
         let is_idle = flags.counts.is_some() && format != Format::Coco;
         let destination = destination.refuse_if(|_| is_idle, "--counts is for COCO run lengths; name a .json file")?;
-        let options = flags.compression.write_options();
+        let options = flags.compression.write_options().list_counts(flags.counts == Some(Counts::List));
         // In a folder, each page has a format of its own.
         if !destination.is_folder() {
             options.check(format).map_err(|error| error.in_file(destination.name()))?;
@@ -109,7 +111,8 @@ impl Output {
     /// Writes every page, to a file or a folder. A format that holds one image takes a stack of one page.
     pub fn write_pages(&mut self, pages: &mut StackReader) -> Result<Extent> {
         let (format, name) = (self.format, self.name().to_owned());
-        if !format.holds_pages() && !self.is_folder() && pages.page_count() == 1 {
+        let is_list = format == Format::Coco && Annotation::of(&pages.page_info(0)?.image.metadata).is_some();
+        if !format.holds_pages() && !is_list && !self.is_folder() && pages.page_count() == 1 {
             let mut image = pages.image()?;
             report::warn(&name, image.warnings());
             self.is_whole &= image.is_whole();
@@ -175,10 +178,8 @@ impl Output {
         let mut dot = tree.info().clone();
         dot.size = Size::new(1, 1);
         report::warn(self.name(), Writer::new(io::sink(), Format::Coco, &dot)?.warnings());
-        let written = self.destination.write(|out| match self.counts {
-            Counts::String => runs.write_json(out),
-            Counts::List => runs.write_json_list(out),
-        });
+        let annotation = Annotation::of(&dot.metadata).unwrap_or_default();
+        let written = self.destination.write(|out| annotation.write_json(&runs, &self.options, out));
         written.map(|()| runs.size())
     }
 

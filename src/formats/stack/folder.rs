@@ -15,7 +15,7 @@ use crate::formats::convert::{plain_colour, require_short_samples};
 use crate::formats::{Format, OutputFile, SideCars, WriteOptions, Writer};
 use crate::geometry::Size;
 use crate::note::Remedy;
-use crate::raster::records::{Change, FILE_FORMAT};
+use crate::raster::records::{COCO_ANNOTATION, Change, FILE_FORMAT};
 use crate::raster::{ImageInfo, PageInfo};
 use crate::threads::on_all_cores;
 
@@ -178,7 +178,11 @@ impl Plan<'_> {
         let named = Format::from_path(&name).ok();
         let is_picture =
             plain_colour(image.format).is_some() && require_short_samples(Format::Png, image.format).is_ok();
-        let usual = if is_picture { Format::Png } else { Format::Tiff };
+        let usual = match is_picture {
+            _ if image.format.is_one_bit() && image.metadata.record(COCO_ANNOTATION).is_some() => Format::Coco,
+            true => Format::Png,
+            false => Format::Tiff,
+        };
         let format = match (self.options.format, recorded.or(named)) {
             (None, Some(Format::Jpeg)) => {
                 said.push(format!(

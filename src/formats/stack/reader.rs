@@ -11,14 +11,15 @@ use crate::container::StackDecoder;
 use crate::error::{Error, Result};
 use crate::formats::rows::name_error;
 use crate::formats::source::{Input, Opened, OpenedStack, PageSource};
-use crate::formats::{Format, ReadOptions, Reader, guard, nifti, npy, nrrd, qt_stack, reader, tiff};
+use crate::formats::{Format, ReadOptions, Reader, coco, guard, nifti, npy, nrrd, qt_stack, reader, tiff};
 use crate::geometry::Rect;
 use crate::note::{Note, Remedy};
 use crate::partial::View;
 use crate::raster::{ImageInfo, Limits, PageInfo, StackInfo};
 use crate::tree::Resampling;
 
-/// Reads the pages of a `.qt` stack, a NIfTI or NRRD volume, a TIFF, a NumPy array or some image files, each as rows.
+/// Reads the pages of a `.qt` stack, a NIfTI or NRRD volume, a TIFF, a NumPy array, a whole COCO file or some image
+/// files, each as rows.
 ///
 /// Any other image is a stack of one page, and so is the page that [`ReadOptions::frame`] or [`ReadOptions::name`]
 /// chooses. Pages can be read in any order, but a gzip stream starts again each time that it must go back.
@@ -52,7 +53,8 @@ pub struct StackReader {
 
 impl StackReader {
     /// Whether the file that `input` holds from its start is a stack: a `.qt` stack, a NIfTI or NRRD file, a TIFF of
-    /// several pages, or with [`ReadOptions::stack`] an array of over two axes. The input is left at its start.
+    /// several pages, a whole COCO file, or with [`ReadOptions::stack`] an array of over two axes. The input is left at
+    /// its start.
     ///
     /// # Errors
     /// If the file is of no known format, or its start is damaged.
@@ -62,6 +64,7 @@ impl StackReader {
             Format::Nifti | Format::NiftiGz | Format::Nrrd => return Ok(true),
             Format::Tiff => tiff::has_pages(BufReader::new(Box::new(&mut *input)), options),
             Format::Npy => npy::has_pages(&mut *input, options),
+            Format::Coco => Ok(coco::has_pages(input, options.limits)),
             _ => return Ok(false),
         };
         input.rewind()?;
@@ -102,6 +105,7 @@ impl StackReader {
             }
             Format::Tiff => guard::guarded(format, || tiff::open_stack(input, options)),
             Format::Npy => npy::open_stack(input, options),
+            Format::Coco => coco::open_stack(input, options),
             Format::Nrrd => nrrd::open_stack(input, options),
             _ => nifti::open_stack(format, input, options),
         };
@@ -184,6 +188,14 @@ impl StackReader {
             .check_number(page)
             .and_then(|()| Ok(PageInfo { name: self.stack.source.name(page)?, image: self.stack.source.image(page)? }));
         described.map_err(|error| self.blame(error))
+    }
+
+    /// The number of the first page that has this name.
+    ///
+    /// # Errors
+    /// If a page's description is damaged.
+    pub fn find(&mut self, name: &str) -> Result<Option<usize>> {
+        self.stack.source.find(name).map_err(|error| self.blame(error))
     }
 
     /// The rows of a page, counting from 0.

@@ -7,7 +7,7 @@ use super::warnings::PageWarnings;
 use crate::error::{Error, Result};
 use crate::formats::sink::PageSink;
 use crate::formats::writer::{array_sink, word_dropped};
-use crate::formats::{BorrowingReader, Format, WriteOptions, tiff};
+use crate::formats::{Annotation, BorrowingReader, Format, WriteOptions, coco, tiff};
 use crate::note::Remedy;
 use crate::ops::{Options, StackEncoder};
 use crate::raster::{Limits, PageInfo, StackInfo, zeroed};
@@ -19,6 +19,7 @@ const STRIP_BYTES: usize = 128 << 10;
 ///
 /// A header that the stack has kept from a file of that format comes back, with whatever no longer fits put right.
 /// NumPy, NIfTI and NRRD files take pages of one size and sample type, and the last two store a 1-bit sample as a byte.
+/// Masks that each have an [`Annotation`] can also be written as a COCO list of results.
 ///
 /// ```
 /// use qtc::formats::{Format, ReadOptions, Reader, StackWriter};
@@ -77,6 +78,7 @@ impl<W: Write> StackWriter<W> {
         let sink = match format {
             Format::Tiff => Sink::Other(out, tiff::start_stack(info, pages, limits, options)?),
             Format::Qt => Sink::Qt(Box::new(StackEncoder::new(out, info, &Options::default().limits(limits))?)),
+            Format::Coco => Sink::Other(out, coco::start_stack(info, limits, options)),
             _ if format.holds_pages() => Sink::Other(out, Box::new(array_sink(format, info, Some(pages)))),
             _ => {
                 let error = Error::invalid(format!("{format} holds one image, and there are {pages} pages"));
@@ -109,7 +111,9 @@ impl<W: Write> StackWriter<W> {
                 sink.start_page(&info, &mut dropped, &mut warnings)?;
                 warnings.extend(word_dropped(self.format, info.format, dropped));
                 self.warnings.add(self.written, name, &warnings);
-                self.has_names |= name.is_some();
+                // A COCO annotation says its own name.
+                let annotation = Annotation::of(&info.metadata).filter(|_| self.format == Format::Coco);
+                self.has_names |= name.is_some() && name != annotation.map(|own| own.name(self.written)).as_deref();
 
                 let (height, row_bytes) = (info.size.height as usize, info.row_bytes());
                 // Packed bits may become bytes on their way.

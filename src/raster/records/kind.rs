@@ -99,6 +99,7 @@ pub(crate) fn record_title(name: &str) -> String {
     match (name, name.split_once(':')) {
         ("exif", _) => "Exif".into(),
         (MASK_BAND, _) => "mask band".into(),
+        (super::COCO_ANNOTATION, _) => "COCO annotation".into(),
         (RPC, _) => "RPCs".into(),
         (NIFTI_HEADER, _) => "NIfTI header".into(),
         (NRRD_HEADER, _) => "NRRD header".into(),

@@ -34,6 +34,8 @@ pub(crate) const RPC: &str = "tiff:RPCCoefficient";
 pub(crate) const NIFTI_HEADER: &str = "nifti:header";
 /// The lines of a NRRD header, without those that say where the samples are.
 pub(crate) const NRRD_HEADER: &str = "nrrd:header";
+/// A mask's id, image, category and score in a COCO file, as a JSON object.
+pub(crate) const COCO_ANNOTATION: &str = "coco:annotation";
 /// The extension of the format that a page of a folder had, if its name does not say.
 pub(crate) const FILE_FORMAT: &str = "stack:format";
 /// It has no data, and says that the image was an array of shape (1, height, width).

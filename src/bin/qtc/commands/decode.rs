@@ -169,13 +169,14 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         return print_pixel(args, pixel, global);
     }
     let is_part = args.part.partial || args.part.view() != View::default();
-    let write = |input: Input, output: &mut Output| {
+    let write = |mut input: Input, output: &mut Output| {
         let foreground = args.foreground.as_ref();
         // One page of a volume keeps its place in a format that can say it.
         let takes_stack =
             output.is_folder() || matches!(output.format(), Format::Nifti | Format::NiftiGz | Format::Nrrd);
         let is_of_pages = input.has_pages && (takes_stack || input.is_stack(global));
-        if is_of_pages && foreground.is_none() && (output.format() != Format::Coco || output.is_folder()) {
+        let is_one_object = output.format() == Format::Coco && !output.is_folder();
+        if is_of_pages && foreground.is_none() && (!is_one_object || input.has_annotations(global)) {
             return write_pages(args, input, output, global);
         } else if output.format() == Format::Coco {
             let (mut tree, fields) = match is_part {

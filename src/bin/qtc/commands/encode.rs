@@ -1,6 +1,5 @@
 //! `qtc encode`.
 
-use qtc::formats::Format;
 use qtc::{Error, ErrorKind, Options, Result};
 
 use crate::convert::{Conversion, Converted, Direction, Files, Written};
@@ -35,7 +34,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let options = args.loss.apply(lossless.clone());
     let is_lossy = options != lossless || args.pixels.change_pixels() || global.chooses_page();
     let pixels = PixelFlags { keep_nodata: Some(args.keep_nodata), ..args.pixels };
-    let write = |input: Input, output: &mut Output| {
+    let write = |mut input: Input, output: &mut Output| {
         let name = input.name.clone();
         if output.is_folder() && input.is_stack(global) {
             let message = "a stack becomes one file; name a .qt file, or write its pages to a folder with `qtc decode`";
@@ -55,7 +54,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
                 is_whole: pages.is_whole(),
                 fields,
             });
-        } else if input.format == Format::Coco && !is_lossy {
+        } else if !is_lossy && input.is_bare_runs(global) {
             let mask = input.into_tree(&args.pixels, global)?.0.read_mask(None)?;
             output.write_tree(global, |out| mask.write(out, &options))?;
             return Ok(Converted {

@@ -8,6 +8,7 @@ use qtc::formats::Format;
 use qtc::{Effort, Metadata, PageInfo, Pixel, PixelFormat, Rect, Result, StackInfo};
 use serde_json::json;
 
+use crate::annotations::{Annotations, add_annotation};
 use crate::flags::{Global, MaskFlags};
 use crate::input::Input;
 use crate::pages::Extent;
@@ -56,6 +57,7 @@ fn describe_image(input: Input, mask: &MaskFlags, global: &Global) -> Result<Fie
         fields.say(format_args!("bounding box {rect} (x,y,width,height)"));
     }
     add_metadata(&mut fields, name_metadata(&tree.info().metadata));
+    add_annotation(&mut fields, &tree.info().metadata);
     add_areas(&mut fields, statistics.values, format, size.area());
     Ok(fields)
 }
@@ -69,10 +71,12 @@ fn describe_stack(input: Input, mask: &MaskFlags, global: &Global) -> Result<Fie
     let statistics = stack.statistics(mask.foreground.as_ref())?;
     let format = Some(shapes[0].2).filter(|&first| shapes.iter().all(|shape| shape.2 == first));
     let (mut names, mut present) = (Vec::new(), BTreeSet::new());
+    let mut annotations = Annotations::new(global.json);
     for page in 0..stack.page_count() {
         let PageInfo { name, image, .. } = stack.page_info(page)?;
         names.extend(name.map(|name| (page, name)));
         present.extend(name_metadata(&image.metadata));
+        annotations.add_page(&image.metadata);
     }
     present.extend((!stack.info().extras.is_empty()).then_some("extras"));
 
@@ -82,6 +86,7 @@ fn describe_stack(input: Input, mask: &MaskFlags, global: &Global) -> Result<Fie
     fields.set("mixed_tiles", statistics.mixed_tiles).set("leaves", ()).set("depth", ());
     add_grid(&mut fields, stack.info(), extent.pages);
     add_names(&mut fields, names, extent.pages);
+    annotations.report(&mut fields);
     add_area(&mut fields, statistics.area, extent.pixels);
     let bounds = statistics.bounding_box.map(|(Rect { x, y, width, height }, z)| {
         vec![x.into(), y.into(), z.start as u64, width.into(), height.into(), z.len() as u64]
