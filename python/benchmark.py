@@ -25,7 +25,10 @@ import qtc
 
 TURNS = 3
 TURN_SECONDS = 0.005
-MATRIX_SIDE = 100
+# The side of an IoU matrix, and the most of that side that are timed.
+MATRICES = {20: 5, 100: 1}
+# Sets of new masks for each turn, so that a turn is long enough to time.
+FRESH_SETS = 10
 CHUNKS = (1024, 1024)
 
 # The name of a row, and the ratio that one input gives.
@@ -112,20 +115,41 @@ def read_coco(path: Path) -> list[Any]:
     return max(by_shape.values(), key=len)
 
 
+def to_masks(rles: list[Any]) -> list[qtc.Mask]:
+    return [qtc.Mask.from_rle(rle) for rle in rles]
+
+
+def measure_iou(found: list[Any], truths: list[Any]) -> Ratios:
+    crowds = [0] * len(truths)
+
+    def theirs() -> Any:
+        return coco.iou(found, truths, crowds)
+
+    def converting() -> NDArray[np.float64]:
+        return qtc.iou(to_masks(found), to_masks(truths), crowds)
+
+    def seconds_without_conversion() -> float:
+        # A mask remembers its area, its box and its tree, so each call has new ones.
+        sets = [(to_masks(found), to_masks(truths)) for _ in range(FRESH_SETS)]
+        start = time.process_time()
+        for rows, columns in sets:
+            qtc.iou(rows, columns, crowds)
+        return (time.process_time() - start) / FRESH_SETS
+
+    assert np.array_equal(converting(), theirs()) and np.array_equal(qtc.iou(found, truths, crowds), theirs())
+    name, kind = f"iou, {len(found)} x {len(truths)}", "speed over pycocotools"
+    yield f"{name}, counting Mask.from_rle: {kind}", speedup(converting, theirs)
+    yield f"{name}, given the run lengths: {kind}", speedup(lambda: qtc.iou(found, truths, crowds), theirs)
+    ours, others = zip(*[(seconds_without_conversion(), seconds(theirs)) for _ in range(TURNS)], strict=True)
+    yield f"{name}, without the conversion: {kind}", min(others) / min(ours)
+
+
 def measure_coco(path: Path) -> Ratios:
     rles = read_coco(path)
-    found, truths = rles[:MATRIX_SIDE], rles[-MATRIX_SIDE:]
-    crowds, ours, theirs = [0] * len(truths), [], []
-    for _ in range(TURNS):
-        # A mask remembers its area and its box, so each turn has new ones.
-        rows, columns = ([qtc.Mask.from_rle(rle) for rle in side] for side in (found, truths))
-        start = time.process_time()
-        matrix = qtc.iou(rows, columns, crowds)
-        ours.append(time.process_time() - start)
-        theirs.append(seconds(lambda: coco.iou(found, truths, crowds)))
-        assert np.array_equal(matrix, coco.iou(found, truths, crowds))
-    yield f"iou, {len(found)} x {len(truths)}: speed over pycocotools", min(theirs) / min(ours)
-    for mask in rows[::5]:
+    for side, most in MATRICES.items():
+        for start in range(0, max(len(rles) - side + 1, 1), side)[:most]:
+            yield from measure_iou(rles[start:][:side], rles[::-1][start:][:side])
+    for mask in to_masks(rles[:100:5]):
         yield from beside_pycocotools(mask.to_array().view(np.uint8))
 
 
@@ -147,9 +171,9 @@ def main() -> None:
         rows = defaultdict(list)
         for name, ratio in measure(path):
             rows[name].append(ratio)
-        print(f"{path}\n{'':52}{'geomean':>8}{'least':>8}{'most':>8}{'inputs':>8}")
+        print(f"{path}\n{'':68}{'geomean':>8}{'least':>8}{'most':>8}{'inputs':>8}")
         for name, ratios in rows.items():
-            print(f"{name:52}{geometric_mean(ratios):8.2f}{min(ratios):8.2f}{max(ratios):8.2f}{len(ratios):8}")
+            print(f"{name:68}{geometric_mean(ratios):8.2f}{min(ratios):8.2f}{max(ratios):8.2f}{len(ratios):8}")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use numpy::{PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
-use qtc::formats::{Format, ReadOptions, Reader, StackReader};
+use qtc::formats::{Annotation, Format, ReadOptions, Reader, StackReader};
 use qtc::{Decoder, Effort, Limits, Options, Remedy, StackDecoder, StackInfo, View};
 
 use crate::appearance::{Fields, fields_of};
@@ -225,6 +225,9 @@ impl Pages {
             (count, Kind::Qt(stack)) => {
                 Ok(py.detach(|| (0..count).map(|page| Ok(stack.page_info(page)?.name)).collect::<qtc::Result<_>>())?)
             }
+            (count, Kind::Other(pages)) if pages.format() == Format::Coco => {
+                Ok(py.detach(|| (0..count).map(|page| Ok(pages.page_info(page)?.name)).collect::<qtc::Result<_>>())?)
+            }
             (count, _) => Ok(vec![None; count]),
         })
     }
@@ -232,7 +235,20 @@ impl Pages {
     fn find(&mut self, py: Python<'_>, name: &str) -> Result<Option<usize>> {
         self.with(|source| match &mut source.kind {
             Kind::Qt(stack) => Ok(py.detach(|| stack.find(name))?),
-            _ => Ok(None),
+            Kind::Other(pages) => Ok(py.detach(|| pages.find(name))?),
+            Kind::Image(_) => Ok(None),
+        })
+    }
+
+    /// As JSON.
+    fn annotation(&mut self, py: Python<'_>, number: usize) -> Result<Option<String>> {
+        self.with(|source| {
+            let image = match &mut source.kind {
+                Kind::Qt(stack) => py.detach(|| stack.page_info(number))?.image,
+                Kind::Other(pages) => py.detach(|| pages.page_info(number))?.image,
+                Kind::Image(image) => image.info().clone(),
+            };
+            Ok(Annotation::of(&image.metadata).map(|annotation| annotation.to_json()))
         })
     }
 

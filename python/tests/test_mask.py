@@ -86,8 +86,8 @@ def test_iou_is_that_of_pycocotools():
     assert [qtc.iou(*lists).shape for lists in [([], masks), (masks, []), ([], [])]] == [(0, 12), (12, 0), (0, 0)]
     with pytest.raises(ValueError, match="iscrowd"):
         qtc.iou(masks, masks, [0])
-    with pytest.raises(TypeError, match="from_rle"):
-        qtc.iou(rles, rles)
+    with pytest.raises(TypeError, match="from_array"):
+        qtc.iou(arrays, arrays)
 
 
 def test_masks_of_different_shapes_do_not_combine():

@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._arguments import BytesLike, byte_limit, flat_bytes, sides, whole
 
+_from_usual_rle, _new = _native.Mask.from_usual_rle, object.__new__
+
 
 class Rle(TypedDict):
     """COCO's run lengths, as pycocotools gives them. `size` is [height, width]."""
@@ -48,7 +50,7 @@ class Mask:
     __array_ufunc__ = None
 
     def __init__(self) -> None:
-        raise TypeError("make a mask with Mask.from_array, Mask.from_rle or Mask.from_bytes")
+        raise TypeError("make a mask with Mask.from_array, Mask.from_rle, Mask.from_polygons or Mask.from_bytes")
 
     @staticmethod
     def from_array(array: ArrayLike) -> Mask:
@@ -71,10 +73,29 @@ class Mask:
 
         A list of such objects, which `pycocotools.mask.frPyObjects` makes of polygons, gives their union.
         """
+        if tree := _from_usual_rle(rle, max_bytes):
+            # A call of `_wrap` would cost nearly as much as reading the runs did.
+            mask = _new(Mask)
+            mask._tree = tree
+            return mask
         parts = rle if isinstance(rle, Sequence) else [rle]
         if not parts:
             raise ValueError("an empty list of run lengths has no size; give at least one object")
         return reduce(operator.or_, (_from_runs(part, byte_limit(max_bytes)) for part in parts))
+
+    @staticmethod
+    def from_polygons(
+        polygons: Iterable[ArrayLike], shape: Sequence[int], *, max_bytes: int = _native.MAX_BYTES
+    ) -> Mask:
+        """The union of COCO polygons in an image of (height, width), with exactly the pixels that pycocotools gives.
+
+        Each polygon is [x0, y0, x1, y1, ...], or an array of shape (points, 2). Raises ValueError for an odd count of
+        numbers, or one that is not between -1e12 and 1e12.
+        """
+        if len(shape) != 2:
+            raise ValueError(f"a mask cannot have shape {tuple(shape)}; give (height, width)")
+        size = whole("the height", shape[0]), whole("the width", shape[1])
+        return _wrap(_native.Mask.from_polygons(size, list(map(_coordinates, polygons)), byte_limit(max_bytes)))
 
     @staticmethod
     def from_bytes(data: BytesLike, *, max_bytes: int = _native.MAX_BYTES) -> Mask:
@@ -184,18 +205,23 @@ class Mask:
 Mask.__module__ = "qtc"
 
 
-def iou(found: Iterable[Mask], truths: Iterable[Mask], iscrowd: Iterable[int] | None = None) -> NDArray[np.float64]:
+def iou(
+    found: Iterable[Mask | Mapping[str, Any]],
+    truths: Iterable[Mask | Mapping[str, Any]],
+    iscrowd: Iterable[int] | None = None,
+) -> NDArray[np.float64]:
     """Intersection over union, with a row for each of `found` and a column for each of `truths`, as in pycocotools.
 
-    Where `iscrowd`, which has a flag for each truth, is set, the divisor is the found mask's area instead. Masks that
-    share nothing score 0, even if both are empty. Raises ValueError for masks of different shapes.
+    Each is a Mask or a COCO run-length object. Where `iscrowd`, which has a flag for each truth, is set, the divisor is
+    the found mask's area instead. Masks that share nothing score 0, even if both are empty. Raises ValueError for
+    masks of different shapes.
     """
     rows, columns = _trees(found), _trees(truths)
-    crowds = [False] * len(columns) if iscrowd is None else [bool(flag) for flag in iscrowd]
+    crowds = [False] * len(columns) if iscrowd is None else list(map(bool, iscrowd))
     if len(crowds) != len(columns):
         raise ValueError(f"iscrowd has {len(crowds)} flags for {len(columns)} truths; give one for each")
     matrix = np.empty((len(rows), len(columns)))
-    _native.iou(rows, list(zip(columns, crowds, strict=True)), matrix.reshape(-1))
+    _native.iou(rows, columns, crowds, matrix.ravel())
     return matrix
 
 
@@ -217,14 +243,29 @@ def _from_runs(rle: Mapping[str, Any], max_bytes: int) -> Mask:
     return _wrap(_native.Mask.from_counts(shape, runs, max_bytes))
 
 
-def _trees(masks: Iterable[Mask]) -> list[_native.Mask]:
-    try:
-        return [mask._tree for mask in masks]
-    except AttributeError:
-        raise TypeError("iou takes lists of qtc.Mask; make them with Mask.from_rle or Mask.from_array") from None
+def _coordinates(polygon: ArrayLike) -> list[float]:
+    points = np.asarray(polygon)
+    if points.dtype.kind not in "iuf" or points.ndim == 0 or points.shape[1:] not in ((), (2,)):
+        raise ValueError(
+            f"a polygon cannot be {points.dtype} of shape {points.shape}; give a list of polygons, "
+            "each [x0, y0, x1, y1, ...] or (points, 2) numbers"
+        )
+    coordinates: list[float] = points.ravel().tolist()
+    return coordinates
+
+
+def _trees(masks: Iterable[Mask | Mapping[str, Any]]) -> list[_native.Mask]:
+    usual, limit = _from_usual_rle, _native.MAX_BYTES
+    return [mask._tree if isinstance(mask, Mask) else usual(mask, limit) or _unusual_tree(mask) for mask in masks]
+
+
+def _unusual_tree(rle: object) -> _native.Mask:
+    if not isinstance(rle, Mapping):
+        raise TypeError("iou takes lists of qtc.Mask or of run-length objects; make a mask with Mask.from_array")
+    return _from_runs(rle, _native.MAX_BYTES)._tree
 
 
 def _wrap(tree: _native.Mask) -> Mask:
-    mask = object.__new__(Mask)
+    mask = _new(Mask)
     mask._tree = tree
     return mask

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import operator
 import os
 import threading
@@ -92,6 +93,19 @@ class Stack:
         warn_of(self._path, notes)
         return to_array(*image, self._max_bytes)
 
+    def annotation(self, page: SupportsIndex | str) -> dict[str, Any] | None:
+        """Those of `id`, `image_id`, `category_id`, `score` and `iscrowd` that a page had in a COCO file, or None.
+
+        No pixel is decoded. Raises IndexError or KeyError if there is no such page.
+        """
+        _, pages, lock = self._own_handle()
+        with lock:
+            number = pages.find(page) if isinstance(page, str) else self._number(page)
+            if number is None:
+                raise KeyError(page)
+            text = pages.annotation(number)
+        return None if text is None else dict(json.loads(text))
+
     def close(self) -> None:
         """Lets go of the file and the last group. Reading again opens it again."""
         self._handle = None
@@ -130,7 +144,7 @@ class Stack:
 
 
 def open(path: Path, *, max_bytes: int = _native.MAX_BYTES) -> Stack:
-    """Opens a .qt stack, a TIFF, a NIfTI or NRRD volume or a .npy file, whose first axis is then its pages.
+    """Opens a .qt stack, a TIFF, a NIfTI or NRRD volume, a whole COCO file or a .npy file, by its first axis.
 
     Any other image is a stack of one page. `max_bytes` bounds a page and its group. Raises OSError if the file cannot
     be read, and ValueError if it is damaged.
