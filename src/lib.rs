@@ -55,6 +55,7 @@ pub use analysis::{
     ClassOverlap, Component, Components, Confusion, Connectivity, LabelScores, Mesh, Morphology, Piece, Pieces,
     Rendering, Route, Selected, Selection, VoxelConnectivity,
 };
+pub use analysis::{LabelPolygons, Region, Regions};
 pub use coding::Effort;
 #[cfg(feature = "train")]
 #[doc(hidden)]
@@ -66,6 +67,7 @@ pub use geometry::{
 };
 pub use mask::{Foreground, Mask, Overlap, Rle, SetOperation, Volume, VolumeLeaf};
 pub use note::{Note, Remedy};
+pub use ops::Extent;
 pub use ops::{
     CombineOptions, Combined, Encoder, MaskForm, Options, Report, StackEncoder, StackStatistics, Statistics, combine,
     combine_stacks, encode, invert, invert_stack, vote, vote_stacks,

@@ -52,6 +52,10 @@ pub enum Remedy {
     CompareLabels,
     /// Line the images up pixel for pixel, with [`Decoder::ignore_georeferencing`](crate::Decoder::ignore_georeferencing).
     IgnoreGeoreferencing,
+    /// Crop and pad rasters on one grid to one [`Extent`](crate::Extent).
+    ChooseExtent,
+    /// Give the pixels that are in no polygon a nodata value, in [`LabelPolygons::new`](crate::LabelPolygons::new).
+    NameNodata,
     /// Read what is left of a damaged file, with [`Salvage`](crate::Salvage).
     Salvage,
     /// Encode the image, to make a `.qt` file of it.
@@ -90,6 +94,8 @@ impl Display for Remedy {
             Self::NameForeground { likely: Some(value) } => write!(f, "name {value} as the foreground"),
             Self::CompareLabels => f.write_str("compare them as labels"),
             Self::IgnoreGeoreferencing => f.write_str("ignore their georeferencing"),
+            Self::ChooseExtent => f.write_str("fit them to one Extent"),
+            Self::NameNodata => f.write_str("give those a nodata value"),
             Self::Salvage => f.write_str("salvage what is left"),
             Self::Encode => f.write_str("encode an image to make one"),
             Self::Rasterize => f.write_str("rasterize it to make a mask"),

@@ -49,6 +49,8 @@ pub fn word(remedy: &Remedy) -> Option<String> {
         Remedy::NameForeground { likely: Some(value) } => format!("if so, compare the array with {value}"),
         Remedy::CompareLabels => "compare them with qtc.compare".into(),
         Remedy::IgnoreGeoreferencing => "read them as arrays, which have no georeferencing".into(),
+        Remedy::ChooseExtent => r#"choose a part of their grid with extent="union", "intersection" or "first""#.into(),
+        Remedy::NameNodata => "tell them apart with nodata=".into(),
         Remedy::Salvage => "read what is left with the command `qtc decode --partial`".into(),
         Remedy::Encode => "make one with qtc.encode, or read another format with qtc.read".into(),
         Remedy::Rasterize => "make a mask of it with the command `qtc rasterize`".into(),

@@ -6,8 +6,10 @@ mod compare;
 mod error;
 mod image;
 mod keywords;
+mod labels;
 mod mask;
 mod pages;
+mod rasterize;
 mod stack;
 mod threads;
 
@@ -25,6 +27,9 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(image::read, module)?)?;
     module.add_function(wrap_pyfunction!(image::read_bytes, module)?)?;
     module.add_function(wrap_pyfunction!(image::write, module)?)?;
+    module.add_function(wrap_pyfunction!(labels::regions, module)?)?;
+    module.add_function(wrap_pyfunction!(labels::components, module)?)?;
+    module.add_function(wrap_pyfunction!(rasterize::rasterize, module)?)?;
     module.add_function(wrap_pyfunction!(stack::encode_stack, module)?)?;
     module.add_function(wrap_pyfunction!(stack::write_stack, module)?)?;
     module.add_function(wrap_pyfunction!(mask::iou, module)?)

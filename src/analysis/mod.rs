@@ -1,5 +1,6 @@
 //! Answers from the tree itself. Time and memory follow the leaves of a mask, or the mixed tiles of a file.
 
+mod burning;
 mod class;
 mod compare;
 mod components;
@@ -12,10 +13,12 @@ mod path;
 mod pieces;
 mod rasterize;
 mod rasters;
+mod regions;
 mod render;
 mod select;
 mod surface;
 
+pub use burning::LabelPolygons;
 pub use compare::{ClassOverlap, Confusion, LabelScores};
 pub(crate) use compare::{LabelCounts, pair_by_stem, stem};
 pub use components::{Component, Components, Connectivity};
@@ -23,5 +26,6 @@ pub use mesh::Mesh;
 pub use morphology::Morphology;
 pub use path::Route;
 pub use pieces::{Piece, Pieces, VoxelConnectivity};
+pub use regions::{Region, Regions};
 pub use render::Rendering;
 pub use select::{Selected, Selection};

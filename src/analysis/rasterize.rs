@@ -41,7 +41,7 @@ impl Mask {
             let (below, above) = tiers.split_at_mut(block.side_log2() as usize + 1);
             let here = &mut below[block.side_log2() as usize];
             let area = Rect::from(block).intersection(size.into()).unwrap_or(block.into());
-            let content = here.narrow(&above[0], area);
+            let content = here.narrow(&above[0], area, Stacking::Union);
             if content == Content::Detailed && block.side_log2() == BRICK_LOG2 {
                 bricks += 1;
                 limits.check_bytes("the mask", bricks, size_of::<BrickRows>())?;
@@ -77,20 +77,29 @@ fn first_centre_from(place: f64) -> u32 {
     whole.saturating_add((place > f64::from(whole) + 0.5).into())
 }
 
+/// What becomes of polygons that overlap.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stacking {
+    Union,
+    LaterOnTop,
+}
+
 /// The polygons whose boundaries pass through a block.
 #[derive(Clone, Default)]
-struct Crossings {
-    /// Each polygon's part of `edges` and of `flips`.
-    polygons: Vec<[Range<usize>; 2]>,
+pub(super) struct Crossings {
+    /// Each polygon's number, and its part of `edges` and of `flips`.
+    polygons: Vec<(usize, [Range<usize>; 2])>,
+    /// The last polygon that covers the whole block, where later ones lie on top.
+    pub under: Option<usize>,
     edges: Vec<Edge>,
     /// The rows at which the block's left side goes into or out of the polygon.
     flips: Vec<u32>,
 }
 
 impl Crossings {
-    fn of(polygons: &[Polygon], transform: &Transform) -> Result<Self> {
+    pub fn of(polygons: &[Polygon], transform: &Transform) -> Result<Self> {
         let mut all = Self::default();
-        for polygon in polygons {
+        for (number, polygon) in polygons.iter().enumerate() {
             let first = all.edges.len();
             for ends in polygon.edges() {
                 let [a, b] = ends.map(|point| transform.to_pixel(point));
@@ -104,18 +113,34 @@ impl Crossings {
                     all.edges.push(Edge { start, step: [end[0] - start[0], end[1] - start[1]], rows });
                 }
             }
-            all.polygons.push([first..all.edges.len(), 0..0]);
+            all.polygons.push((number, [first..all.edges.len(), 0..0]));
         }
         Ok(all)
     }
 
-    /// Becomes the part of `parent` that matters within `area`.
-    fn narrow(&mut self, parent: &Self, area: Rect) -> Content {
+    pub fn is_uniform(&self) -> bool {
+        self.polygons.is_empty()
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        size_of::<Self>()
+            + size_of_val(&self.polygons[..])
+            + size_of_val(&self.edges[..])
+            + size_of_val(&self.flips[..])
+    }
+
+    fn start_over(&mut self, under: Option<usize>) {
         self.polygons.clear();
         self.edges.clear();
         self.flips.clear();
+        self.under = under;
+    }
+
+    /// Becomes the part of `parent` that matters within `area`. The content is that of the polygons' union.
+    pub fn narrow(&mut self, parent: &Self, area: Rect, stacking: Stacking) -> Content {
+        self.start_over(parent.under);
         let mut flips = Vec::new();
-        for [edges, old_flips] in &parent.polygons {
+        for &(number, [ref edges, ref old_flips]) in &parent.polygons {
             let (first_edge, first_flip) = (self.edges.len(), self.flips.len());
             flips.clear();
             flips.extend(parent.flips[old_flips.clone()].iter().map(|&row| row.max(area.y)));
@@ -136,16 +161,39 @@ impl Crossings {
             self.flips.extend(lasting.map(|same| same[0]));
             match (&self.edges[first_edge..], &self.flips[first_flip..]) {
                 ([], []) => {}
-                ([], &[row]) if row == area.y => return Content::Uniform(true),
-                _ => self.polygons.push([first_edge..self.edges.len(), first_flip..self.flips.len()]),
+                ([], &[row]) if row == area.y && stacking == Stacking::Union => return Content::Uniform(true),
+                ([], &[row]) if row == area.y => self.start_over(Some(number)),
+                _ => self.polygons.push((number, [first_edge..self.edges.len(), first_flip..self.flips.len()])),
             }
         }
-        if self.polygons.is_empty() { Content::Uniform(false) } else { Content::Detailed }
+        if self.is_uniform() { Content::Uniform(self.under.is_some()) } else { Content::Detailed }
+    }
+
+    /// Hands `visit` each polygon's number, with the row and the columns of each of its runs, from the corner of `area`.
+    pub fn for_each_span(&self, area: Rect, mut visit: impl FnMut(usize, u32, Range<u32>)) {
+        let mut changes = Vec::new();
+        for &(number, [ref edges, ref flips]) in &self.polygons {
+            changes.clear();
+            for inside in self.flips[flips.clone()].chunks(2) {
+                changes.extend((inside[0]..inside.get(1).copied().unwrap_or(area.bottom())).map(|row| (row, 0)));
+            }
+            for edge in &self.edges[edges.clone()] {
+                let column = |row| edge.column(row).saturating_sub(area.x).min(area.width);
+                changes.extend(edge.rows_within(area).map(|row| (row, column(row))));
+            }
+            changes.sort_unstable();
+            for ends in changes.chunk_by(|a, b| a.0 == b.0).flat_map(|row| row.chunks(2)) {
+                let ((row, start), end) = (ends[0], ends.get(1).map_or(area.width, |end| end.1));
+                if start < end {
+                    visit(number, row - area.y, start..end);
+                }
+            }
+        }
     }
 
     fn paint(&self, brick: Rect, union: &mut BrickRows) {
         union.fill(0);
-        for [edges, flips] in &self.polygons {
+        for (_, [edges, flips]) in &self.polygons {
             let left_side = self.flips[flips.clone()].iter().fold(0, |side, row| side ^ u64::MAX << (row - brick.y));
             let mut rows: BrickRows = std::array::from_fn(|row| fill_word(left_side >> row & 1 == 1));
             for edge in &self.edges[edges.clone()] {

@@ -57,10 +57,10 @@ mod whole;
 mod write_options;
 mod writer;
 
-pub use dataset::Dataset;
 pub use coco::Annotation;
+pub use dataset::Dataset;
 pub use format::Format;
-pub use geojson::{GeoJson, GeoJsonWriter};
+pub use geojson::{FeatureChoice, GeoJson, GeoJsonWriter};
 pub use interop::{QtDecoder, QtEncoder, register_image_hooks};
 pub use options::ReadOptions;
 pub use output::OutputFile;

@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::geometry::Size;
 use crate::note::Remedy;
 use crate::raster::records::{MASK_BAND, RPC, rpc_numbers};
-use crate::raster::{Georeferencing, ImageInfo, System, nearly_equal, same_grid};
+use crate::raster::{Georeferencing, ImageInfo, System, nearly_equal, offset_on_grid, same_grid};
 
 /// An image, and what messages call it.
 pub(crate) type Named<'a> = (String, &'a ImageInfo);
@@ -16,10 +16,8 @@ pub(crate) fn check_alignment(images: &[Named<'_>], by_pixel: bool) -> Result<Ve
     let Some((first_name, first)) = images.first() else { return Ok(Vec::new()) };
     let size = first.size;
     if let Some((name, other)) = images.iter().find(|(_, info)| info.size != size) {
-        let other = other.size;
-        return Err(Error::invalid(format!(
-            "{first_name} is {size} and {name} is {other}; crop or pad them to one size"
-        )));
+        let error = Error::invalid(format!("{first_name} is {size} and {name} is {}", other.size));
+        return Err(offer_extent(error, first, other).or("crop or pad them to one size"));
     }
     let mut notes = if by_pixel { Vec::new() } else { check_ground(images, size)? };
     let orientation = |info: &ImageInfo| info.metadata.orientation.unwrap_or(1);
@@ -78,7 +76,20 @@ fn agree<'a, T>(
     };
     let [ours, theirs] = [first, other].map(|info| describe(info, size));
     let cause = format!("the georeferencing differs: {first_name} has {ours} and {name} has {theirs}");
-    Err(Error::invalid(cause).or("warp them onto one grid").or(Remedy::IgnoreGeoreferencing))
+    Err(offer_extent(Error::invalid(cause), first, other)
+        .or("warp them onto one grid")
+        .or(Remedy::IgnoreGeoreferencing))
+}
+
+/// Adds the way out for two images that cover different parts of one grid.
+fn offer_extent(error: Error, a: &ImageInfo, b: &ImageInfo) -> Error {
+    let are_on_one_grid = || {
+        let (ours, theirs) = (a.metadata.georeferencing.as_ref()?, b.metadata.georeferencing.as_ref()?);
+        let systems = System::of_keys(ours).zip(System::of_keys(theirs));
+        offset_on_grid(&ours.transform()?, &theirs.transform()?, b.size)
+            .filter(|_| systems.is_none_or(|(ours, theirs)| ours.matches(&theirs)))
+    };
+    if are_on_one_grid().is_some() { error.or(Remedy::ChooseExtent) } else { error }
 }
 
 fn describe(info: &ImageInfo, size: Size) -> String {

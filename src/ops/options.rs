@@ -13,7 +13,7 @@ use crate::tree::{Criterion, Merging};
 #[must_use]
 pub struct Options {
     pub(super) effort: Effort,
-    pub(super) limits: Limits,
+    pub(crate) limits: Limits,
     pub(super) merging: Merging,
     pub(super) is_progressive: bool,
 }

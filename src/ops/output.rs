@@ -79,7 +79,7 @@ pub(crate) fn write_tiles(
 }
 
 /// Like [`write_tiles`], for an image that is uniform in each block for which `uniform` has an answer.
-pub(super) fn write_blocks(
+pub(crate) fn write_blocks(
     out: &mut dyn Write,
     (info, mut census): (&ImageInfo, Census),
     uniform: &dyn Fn(Block) -> Option<bool>,

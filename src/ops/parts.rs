@@ -77,6 +77,16 @@ impl<R: Read + Seek> Decoder<R> {
         &mut self,
         other: &mut Decoder<S>,
         work: impl Fn(Size, [Stored; 2]) -> T + Sync,
+        take: impl FnMut(T) -> Result<()>,
+    ) -> Result<()> {
+        self.for_each_placed_pair(other, |_, size, tiles| work(size, tiles), take)
+    }
+
+    /// Like [`Decoder::for_each_pair`], for work that needs to know where each part lies.
+    pub(crate) fn for_each_placed_pair<S: Read + Seek, T: Send>(
+        &mut self,
+        other: &mut Decoder<S>,
+        work: impl Fn(Block, Size, [Stored; 2]) -> T + Sync,
         mut take: impl FnMut(T) -> Result<()>,
     ) -> Result<()> {
         self.check_alignment(other)?;
@@ -89,7 +99,7 @@ impl<R: Read + Seek> Decoder<R> {
             let done = on_all_cores(coded, |(block, ours, theirs)| {
                 let ours = layouts[0].decode_part(block, ours).map_err(|error| (true, error))?;
                 let theirs = layouts[1].decode_part(block, theirs).map_err(|error| (false, error))?;
-                Ok(work(layouts[0].extent(block), [ours, theirs]))
+                Ok(work(block, layouts[0].extent(block), [ours, theirs]))
             });
             let blame = |(is_ours, error)| if is_ours { self.blame(error) } else { other.blame(error) };
             done.into_iter().try_for_each(|made| take(made.map_err(blame)?))?;

@@ -14,7 +14,7 @@ pub(super) struct Preview {
     pub raster: Raster,
 }
 
-pub(super) struct Canvas {
+pub(crate) struct Canvas {
     /// In pixels of the level.
     area: Rect,
     resampler: Resampler,
@@ -107,7 +107,7 @@ impl Canvas {
         }
     }
 
-    fn fill(&mut self, place: Rect, value: &Pixel) {
+    pub fn fill(&mut self, place: Rect, value: &Pixel) {
         let (is_one_bit, value) = (self.resampler.format.is_one_bit(), value.as_bytes());
         self.for_rows(place, |row, _, [to, _]| match is_one_bit {
             true => BitSlice::<_, Msb0>::from_slice_mut(row)[to].fill(value[0] == 1),
@@ -115,7 +115,7 @@ impl Canvas {
         });
     }
 
-    fn copy(&mut self, place: Rect, tile: &Tile) {
+    pub fn copy(&mut self, place: Rect, tile: &Tile) {
         let format = self.resampler.format;
         let (step, length) = (format.pixel_bytes(), format.row_bytes(place.width));
         let mut line = vec![0; length];

@@ -8,6 +8,7 @@ mod progressive;
 mod salvage;
 mod view;
 
+pub(crate) use canvas::Canvas;
 pub(crate) use progressive::write_progressive;
 pub use salvage::Salvage;
 pub use view::{View, ViewReader};

@@ -157,3 +157,17 @@ pub(crate) fn same_grid(a: &Georeferencing, b: &Georeferencing, size: Size) -> b
         _ => false,
     }
 }
+
+/// The column and the row of `grid` at which an image of `size` starts, if the pixels that `own` places are the grid's.
+pub(crate) fn offset_on_grid(grid: &Transform, own: &Transform, size: Size) -> Option<[i64; 2]> {
+    /// Further off than this, a float cannot tell a hundredth of a pixel.
+    const FARTHEST: f64 = 1e13;
+    let on_grid = |(x, y): (u32, u32)| {
+        let [column, row] = grid.to_pixel(own.to_map([x.into(), y.into()]));
+        [column - f64::from(x), row - f64::from(y)]
+    };
+    let starts = [(0, 0), (size.width, 0), (0, size.height), (size.width, size.height)].map(on_grid);
+    let [x, y] = starts[0].map(f64::round);
+    let is_whole = starts.iter().all(|start| (start[0] - x).hypot(start[1] - y) <= ROUNDING_PIXELS);
+    (is_whole && x.abs().max(y.abs()) < FARTHEST).then_some([x as i64, y as i64])
+}

@@ -28,6 +28,7 @@ mod png_files;
 mod points;
 mod queries;
 mod readme;
+mod regions;
 #[cfg(target_os = "linux")]
 mod replacing;
 mod reports;

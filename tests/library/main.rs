@@ -24,6 +24,7 @@ mod polarity;
 mod print;
 mod queries;
 mod reduce;
+mod regions;
 mod rle;
 mod round_trip;
 mod salvage;

@@ -11,7 +11,7 @@ fn rasterized(size: Size, polygons: &[Polygon]) -> Mask {
 }
 
 /// Exact for coordinates that are small multiples of a half.
-fn holds(polygon: &Polygon, x: f64, y: f64) -> bool {
+pub fn holds(polygon: &Polygon, x: f64, y: f64) -> bool {
     let upper_first = polygon.edges().map(|[a, b]| if a[1] < b[1] { [a, b] } else { [b, a] });
     let crossed = upper_first.filter(|[a, b]| a[1] <= y && y < b[1]);
     crossed.filter(|[a, b]| (y - a[1]) * (b[0] - a[0]) <= (x - a[0]) * (b[1] - a[1])).count() % 2 == 1

@@ -7,6 +7,7 @@ mod confusion;
 mod convert;
 mod destination;
 mod escape;
+mod extent;
 mod flags;
 mod input;
 mod loss;

@@ -37,6 +37,8 @@ pub fn word_all(note: &Note) -> String {
             Remedy::NameForeground { likely: Some(value) } => format!("if so, add --foreground {value}"),
             Remedy::CompareLabels => "compare them with --labels".into(),
             Remedy::IgnoreGeoreferencing => "match them pixel for pixel with --ignore-georeferencing".into(),
+            Remedy::ChooseExtent => "choose a part of their grid with --extent union, intersection or first".into(),
+            Remedy::NameNodata => "tell them apart with --nodata".into(),
             Remedy::Salvage => "read what is left with `qtc decode --partial`".into(),
             Remedy::Encode => "make one with `qtc encode`".into(),
             Remedy::Rasterize => "make a mask of it with `qtc rasterize`".into(),

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use qtc::formats::Format;
 use qtc::{CombineOptions, Effort, Foreground, Mask, MaskForm, Options, Result, SetOperation};
 
+use crate::extent::ExtentFlag;
 use crate::flags::{EffortFlags, Global, GroundFlags, MaskFlags, OutputFlags};
 use crate::input::{Input, Tree};
 use crate::nodata::NodataFlag;
@@ -41,7 +42,7 @@ impl ResultFlags {
         &self,
         work: Work,
         operands: &[PathBuf],
-        ground: &GroundFlags,
+        placing: (&GroundFlags, &ExtentFlag),
         default_name: &str,
         global: &Global,
     ) -> Result<()> {
@@ -49,14 +50,14 @@ impl ResultFlags {
         let output = self.choose_output(default_name)?;
         let write =
             if inputs.iter().any(|input| input.is_stack(global)) { Self::write_stack } else { Self::write_image };
-        write(self, work, inputs, ground, output, global)
+        write(self, work, inputs, placing, output, global)
     }
 
     fn write_image(
         &self,
         work: Work,
         inputs: Vec<Input>,
-        ground: &GroundFlags,
+        (ground, extent): (&GroundFlags, &ExtentFlag),
         mut output: Output,
         global: &Global,
     ) -> Result<()> {
@@ -65,6 +66,7 @@ impl ResultFlags {
         ground.apply(&mut trees);
         // An ordinary image has no effort of its own to pass on: it was packed only to be read.
         let options = self.options(self.effort.chosen().or(efforts[0]).unwrap_or_default());
+        extent.apply_to_masks(&mut trees, &options)?;
         let combined = output.write_tree(global, |out| match work {
             Work::Combine(operation) => qtc::combine(operation, &mut trees, &options, out),
             Work::Vote(at_least) => qtc::vote(at_least, &mut trees, &options, out),
@@ -78,10 +80,11 @@ impl ResultFlags {
         &self,
         work: Work,
         inputs: Vec<Input>,
-        ground: &GroundFlags,
+        (ground, extent): (&GroundFlags, &ExtentFlag),
         mut output: Output,
         global: &Global,
     ) -> Result<()> {
+        extent.refuse_for_stacks()?;
         let open = |input: Input| {
             let (stack, effort) = input.into_stack(&self.nodata.apply(&self.mask.pixels), global)?;
             Ok((stack.reading_ahead(), effort))

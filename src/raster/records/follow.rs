@@ -2,7 +2,7 @@
 
 use super::kind::{Kind, kind_of, record_title};
 use super::{Validity, WHITE_IS_ZERO, description, gdal, place};
-use crate::geometry::Rect;
+use crate::geometry::{Rect, Size};
 use crate::raster::{Extra, Metadata, ResolutionUnit};
 
 #[derive(Clone, Copy)]
@@ -31,6 +31,10 @@ pub(super) enum Fate {
     Cut(Vec<u8>),
 }
 
+fn loss_of(lost: &[String]) -> Option<String> {
+    (!lost.is_empty()).then(|| format!("metadata that may not fit the new pixels is left out ({})", lost.join(", ")))
+}
+
 impl Metadata {
     /// Makes the metadata true of the image after `change`. Gives a sentence if anything of worth had to go.
     pub(crate) fn follow(&mut self, change: Change) -> Option<String> {
@@ -54,8 +58,16 @@ impl Metadata {
         self.follow_fields(change, has_own_unit);
         self.extras = extras;
         lost.dedup();
-        (!lost.is_empty())
-            .then(|| format!("metadata that may not fit the new pixels is left out ({})", lost.join(", ")))
+        loss_of(&lost)
+    }
+
+    /// Like [`Metadata::follow`], for an image of `size` that gains pixels around it. The georeferencing is left as it is.
+    pub(crate) fn follow_padding(&mut self, size: Size) -> Vec<String> {
+        let is_placed = |extra: &mut Extra| matches!(kind_of(&extra.name), Kind::Place | Kind::MaskBand);
+        let lost =
+            Vec::from_iter(self.extras.extract_if(.., is_placed).map(|extra| record_title(&extra.name).to_string()));
+        let changes = [Change::Frame { area: size.into(), level: 0 }, Change::Values];
+        changes.into_iter().filter_map(|change| self.follow(change)).chain(loss_of(&lost)).collect()
     }
 
     /// The part that says where pixels lie, which holds whatever their values become.

@@ -62,10 +62,7 @@ impl System {
         if let Some(code) = coded(GEOGRAPHIC_SYSTEM).filter(|_| is_geographic).and_then(|code| Epsg::new(code.into())) {
             return Some(Self { is_geographic: Some(true), ..Self::of_code(code) });
         }
-        let ellipsoid = tags.key(RADIUS).and_then(|radius| {
-            let of_polar = |polar: f64| if polar == radius { 0.0 } else { radius / (radius - polar) };
-            Some([radius, tags.key(INVERSE_FLATTENING).or(tags.key(POLAR_RADIUS).map(of_polar))?])
-        });
+        let ellipsoid = stated_ellipsoid(tags);
         if (datum, &method, ellipsoid, coded(DATUM), coded(ELLIPSOID)) == (None, &None, None, None, None) {
             return None;
         }
@@ -84,6 +81,28 @@ impl System {
         };
         Some(system.recognised())
     }
+
+    /// The radius and the inverse flattening of a geographic system, unless they are unknown or its unit is another.
+    pub fn ellipsoid_under_degrees(tags: &Georeferencing) -> Option<[f64; 2]> {
+        const DEGREES: [f64; 2] = [9102.0, 9122.0];
+        /// The French systems, whose codes alone say that they are in grads.
+        const IN_GRADS: [u16; 6] = [4807, 4810, 4811, 4816, 4821, 4902];
+        /// The common national systems on GRS 80, such as GDA94, CGCS2000, JGD2011 and SIRGAS 2000.
+        const ON_GRS_80: [u16; 13] = [4152, 4167, 4171, 4283, 4490, 4612, 4617, 4619, 4674, 4759, 6318, 6668, 7844];
+        let system = Self::of_keys(tags)?;
+        let datum = system.code.map(|code| code.code() as u16).or(system.datum);
+        let is_in_degrees = tags.key(ANGULAR_UNIT).is_none_or(|unit| DEGREES.contains(&unit))
+            && system.unit.is_none_or(|unit| nearly_equal(unit, 1.0))
+            && !datum.is_some_and(|code| IN_GRADS.contains(&code));
+        let on_grs_80 = datum.filter(|code| ON_GRS_80.contains(code)).map(|_| [6_378_137.0, 298.257_222_101]);
+        Self { datum, ..system }.ellipsoid().or(stated_ellipsoid(tags)).or(on_grs_80).filter(|_| is_in_degrees)
+    }
+}
+
+fn stated_ellipsoid(tags: &Georeferencing) -> Option<[f64; 2]> {
+    let radius = tags.key(RADIUS)?;
+    let of_polar = |polar: f64| if polar == radius { 0.0 } else { radius / (radius - polar) };
+    Some([radius, tags.key(INVERSE_FLATTENING).or(tags.key(POLAR_RADIUS).map(of_polar))?])
 }
 
 fn metres_in(unit: u16) -> Option<f64> {

@@ -16,6 +16,7 @@ const WGS_84: u16 = 4326;
 const WEB_MERCATOR: u16 = 3857;
 // GeoTIFF's numbers for methods of projection.
 const TRANSVERSE_MERCATOR: u16 = 1;
+const MERCATOR: u16 = 7;
 /// For each common datum: its geographic system, its ellipsoid's radius and inverse flattening, the code before those
 /// of its northern UTM zones, and the first and last zone.
 const DATUMS: [(u16, [f64; 2], u16, [u16; 2]); 4] = [
@@ -102,6 +103,12 @@ impl System {
             self.code = code.or(self.is_web_mercator().then_some(WEB_MERCATOR)).and_then(|code| Epsg::new(code.into()));
         }
         self
+    }
+
+    /// Whether it is known to be Web Mercator, World Mercator or another of their kind.
+    pub fn is_mercator(&self) -> bool {
+        let is_listed = |code: Epsg| [WEB_MERCATOR, 3395, 3785, 3832].contains(&(code.code() as u16));
+        self.code.is_some_and(is_listed) || self.method == Some(Method::Known(MERCATOR))
     }
 
     fn is_web_mercator(&self) -> bool {

@@ -75,7 +75,7 @@ fn parameter_of(name: &str) -> Option<Parameter> {
 fn method_of(name: String) -> Method {
     Method::Known(match name.as_str() {
         "transversemercator" | "gausskruger" => super::TRANSVERSE_MERCATOR,
-        "mercator" | "mercator1sp" | "mercator2sp" => 7,
+        "mercator" | "mercator1sp" | "mercator2sp" => super::MERCATOR,
         "lambertconformalconic" | "lambertconformalconic2sp" => 8,
         "lambertconformalconic1sp" => 9,
         "lambertazimuthalequalarea" => 10,

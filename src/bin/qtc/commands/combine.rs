@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use qtc::{Result, SetOperation};
 
+use crate::extent::ExtentFlag;
 use crate::flags::{Global, GroundFlags};
 use crate::result::{ResultFlags, Work};
 
@@ -14,6 +15,8 @@ pub struct Args {
     operands: Vec<PathBuf>,
     #[command(flatten)]
     result: ResultFlags,
+    #[command(flatten)]
+    extent: ExtentFlag,
     #[command(flatten)]
     ground: GroundFlags,
 }
@@ -37,6 +40,6 @@ pub fn run_union(UnionArgs { at_least, masks }: &UnionArgs, global: &Global) -> 
 
 impl Args {
     fn write(&self, work: Work, default_name: &str, global: &Global) -> Result<()> {
-        self.result.write(work, &self.operands, &self.ground, default_name, global)
+        self.result.write(work, &self.operands, (&self.ground, &self.extent), default_name, global)
     }
 }

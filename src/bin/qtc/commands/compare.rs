@@ -3,10 +3,11 @@
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use qtc::{Error, ErrorKind, LabelScores, Loss, Note, Overlap, Remedy, Result, Selection};
+use qtc::{CombineOptions, Error, ErrorKind, LabelScores, Loss, Note, Overlap, Remedy, Result, Selection};
 
 use crate::confusion;
 use crate::destination::Destination;
+use crate::extent::ExtentFlag;
 use crate::flags::{Global, GroundFlags, MaskFlags};
 use crate::input::{self, Input, Stack, Tree};
 use crate::progress::Progress;
@@ -36,6 +37,8 @@ pub struct Args {
     mask: MaskFlags,
     #[command(flatten)]
     ground: GroundFlags,
+    #[command(flatten)]
+    extent: ExtentFlag,
 }
 
 enum Verdict {
@@ -56,7 +59,11 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
     let names = [0, 1].map(|side| inputs[side].name.display().to_string());
     let mut fields = Fields::default();
     fields.say(format_args!("{} against {}", names[1], names[0])).set("truth", &*names[0]).set("other", &*names[1]);
-    let (verdict, notes) = match inputs.iter().any(|input| input.is_stack(global)) {
+    let has_stack = inputs.iter().any(|input| input.is_stack(global));
+    if has_stack {
+        args.extent.refuse_for_stacks()?;
+    }
+    let (verdict, notes) = match has_stack {
         false => compare_images(inputs, &names, args, global),
         true if args.labels => compare_datasets(inputs, &mut fields, args, global),
         true => compare_stacks(inputs, &names, args, global),
@@ -95,6 +102,12 @@ fn compare_images(
     let open = |input: Input| Ok(input.into_tree(&args.mask.pixels, global)?.0);
     let mut trees = inputs.into_iter().map(open).collect::<Result<Vec<_>>>()?;
     args.ground.apply(&mut trees);
+    if !args.labels && !args.pictures && trees.iter_mut().all(|tree| tree.mask_form(None).is_ok()) {
+        let options = args.mask.foreground.iter().cloned().fold(CombineOptions::default(), CombineOptions::foreground);
+        args.extent.apply_to_masks(&mut trees, &options)?;
+    } else {
+        args.extent.apply(&mut trees)?;
+    }
     let [truth, other] = &mut trees[..] else { unreachable!("there are two inputs") };
     let mut notes = Vec::from_iter(truth.check_alignment(other)?.into_iter().map(Note::new));
     if args.labels {

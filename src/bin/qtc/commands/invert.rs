@@ -5,6 +5,7 @@ use std::slice;
 
 use qtc::Result;
 
+use crate::extent::ExtentFlag;
 use crate::flags::{Global, GroundFlags};
 use crate::result::{ResultFlags, Work};
 
@@ -18,5 +19,6 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
-    args.result.write(Work::Invert, slice::from_ref(&args.operand), &GroundFlags::default(), "invert.qt", global)
+    let placing = (&GroundFlags::default(), &ExtentFlag::default());
+    args.result.write(Work::Invert, slice::from_ref(&args.operand), placing, "invert.qt", global)
 }

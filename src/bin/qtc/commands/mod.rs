@@ -17,6 +17,7 @@ mod outline;
 mod path;
 mod points;
 mod rasterize;
+mod regions;
 mod render;
 mod select;
 mod surface;
@@ -79,9 +80,14 @@ pub enum Command {
         after_help = "Example:\n  qtc components land.qt --json\n  qtc components cells.png --min-area 20 -o labels.tif\n  qtc components organs.nii.gz --labels --connectivity 26"
     )]
     Components(components::Args),
-    /// Make a mask from GeoJSON polygons
+    /// List each value's area, box and centroid as CSV, or those of each value in each zone
     #[command(
-        after_help = "Example:\n  qtc rasterize land.geojson --size 8192,4096 --bounds=-180,-90,180,90\n  qtc rasterize fields.geojson --like scene.tif -o fields.tif"
+        after_help = "Example:\n  qtc regions nuclei.tif -o nuclei.csv\n  qtc regions cover.tif --zones districts.qt --json"
+    )]
+    Regions(regions::Args),
+    /// Make a mask or a label map from GeoJSON polygons
+    #[command(
+        after_help = "Example:\n  qtc rasterize land.geojson --size 8192,4096 --bounds=-180,-90,180,90\n  qtc rasterize fields.geojson --like scene.tif -o fields.tif\n  qtc rasterize districts.geojson --like cover.tif --property id -o districts.qt"
     )]
     Rasterize(rasterize::Args),
     /// Trace a mask's or a label map's regions as GeoJSON polygons
@@ -152,6 +158,7 @@ impl Command {
             Self::Close(args) => morphology::run(Morphology::Close, "close.qt", &args, global),
             Self::Edges(args) => edges::run(&args, global),
             Self::Components(args) => components::run(&args, global),
+            Self::Regions(args) => regions::run(&args, global),
             Self::Rasterize(args) => rasterize::run(&args, global),
             Self::Outline(args) => outline::run(&args, global),
             Self::Points(args) => points::run(&args, global),

@@ -2,13 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use qtc::formats::{Format, GeoJson};
-use qtc::{Epsg, Error, ErrorKind, Georeferencing, Mask, MaskForm, Metadata, Options, Result, Size, Transform};
+use qtc::formats::{FeatureChoice, Format, GeoJson};
+use qtc::{
+    Epsg, ErrorKind, Georeferencing, LabelPolygons, Mask, MaskForm, Metadata, Options, Result, Sample, Size, Transform,
+};
 
 use crate::destination::beside;
 use crate::flags::{EffortFlags, Global, GroundFlags, OutputFlags, parse_numbers};
 use crate::input::{Input, name_of, open_text, transform_of};
 use crate::output::Output;
+use crate::remedy;
 use crate::report::{self, Fields};
 
 #[derive(clap::Args)]
@@ -28,6 +31,15 @@ pub struct Args {
     /// Take the size and the georeferencing of this image
     #[arg(long, value_name = "IMAGE", conflicts_with_all = ["size", "bounds", "crs"])]
     like: Option<PathBuf>,
+    /// Make a label map, in which each polygon has this property of its feature; later features lie on top
+    #[arg(long, value_name = "NAME")]
+    property: Option<String>,
+    /// Give the label map's pixels that are in no polygon this value, and record it as nodata [default: they are 0]
+    #[arg(long, value_name = "VALUE", requires = "property", allow_negative_numbers = true)]
+    nodata: Option<Sample>,
+    /// Take only the features that have this property; give it again for other values, or for more properties
+    #[arg(long = "where", value_name = "NAME=VALUE", value_parser = parse_condition)]
+    conditions: Vec<(String, String)>,
     /// The file to write [default: beside the input, with the extension .qt]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -50,6 +62,11 @@ fn parse_bounds(text: &str) -> Result<[f64; 4], &'static str> {
     bounds.ok_or("give four finite numbers, with left below right and bottom below top, such as -180,-90,180,90")
 }
 
+fn parse_condition(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("give NAME=VALUE, such as continent=Africa")?;
+    Ok((name.into(), value.into()))
+}
+
 /// The pixels to fill.
 struct Grid {
     size: Size,
@@ -59,7 +76,10 @@ struct Grid {
 
 pub fn run(args: &Args, global: &Global) -> Result<()> {
     let name = name_of(&args.input);
-    let shapes = open_text(&args.input, "GeoJSON").and_then(|text| GeoJson::read(text, global.limits()));
+    let choice = args.property.iter().fold(FeatureChoice::default(), FeatureChoice::property);
+    let choice = args.conditions.iter().fold(choice, |choice, (name, value)| choice.matching(name, value));
+    let shapes =
+        open_text(&args.input, "GeoJSON").and_then(|text| GeoJson::read_chosen(text, &choice, global.limits()));
     let shapes = shapes.map_err(|error| error.in_file(name))?;
     report::warn(name, &shapes.warnings);
     let derive = |format: Format| beside(&args.input, format.extension());
@@ -68,13 +88,25 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
         Some(image) => grid_like(image, &shapes, &args.ground, global).map_err(|error| error.in_file(name))?,
         None => args.stated_grid(name, &shapes)?,
     };
+    let options = Options::default().effort(output.effort(args.effort.chosen())).limits(global.limits());
+    if args.property.is_some() {
+        let labels = LabelPolygons::new(&shapes.polygons, &shapes.values, args.nodata);
+        let labels = labels.map_err(|error| error.in_file(name))?;
+        let written = output.write_tree(global, |out| {
+            let written = labels.write(out, grid.size, &grid.transform, &grid.metadata, &options);
+            written.map_err(|error| if error.kind() == ErrorKind::Io { error } else { error.in_file(name) })
+        })?;
+        report::warn(name, &Vec::from_iter(written.notes.iter().map(remedy::word)));
+        let mut fields = Fields::default();
+        fields.add_count("polygon", shapes.polygons.len());
+        return output.report(grid.size, fields, global);
+    }
     let mask = Mask::from_polygons(grid.size, &shapes.polygons, &grid.transform, global.limits());
     let mask = mask.map_err(|error| error.in_file(name))?;
     let area = mask.area();
     if area == 0 {
         report::warn(name, &[grid.explain_blank(&shapes)]);
     }
-    let options = Options::default().effort(output.effort(args.effort.chosen()));
     output.write_tree(global, |out| mask.write_as(out, &MaskForm::one_bit(&grid.metadata), &options))?;
     let mut fields = Fields::default();
     fields.say(format_args!("{area} set")).set("area", area);
@@ -83,20 +115,10 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
 
 fn grid_like(image: &Path, shapes: &GeoJson, ground: &GroundFlags, global: &Global) -> Result<Grid> {
     let info = Input::open(image, global)?.into_info(global)?;
-    if let Some(crs) = shapes.crs.as_deref().filter(|_| !ground.ignore_georeferencing) {
-        let (code, tags) = (crs.parse::<Epsg>().ok(), info.metadata.georeferencing.clone().unwrap_or_default());
-        let ours = code.map_or(crs.into(), |code| code.to_string());
-        match tags.system_name() {
-            Some(theirs) if code.and_then(|code| tags.is_in(code)) != Some(true) => {
-                let cause = format!("the polygons are in {ours} and {} is in {theirs}", image.display());
-                let target = tags.epsg().map_or("and the image's system".into(), |code| code.to_string());
-                let error = Error::new(ErrorKind::InvalidInput, cause)
-                    .or(&*format!("reproject them with ogr2ogr -t_srs {target}"));
-                return Err(error.or("take the two for one system with --ignore-georeferencing"));
-            }
-            Some(_) => {}
-            None => report::warn(image, &[format!("it names no coordinate system, and is taken to be in {ours}")]),
-        }
+    if !ground.ignore_georeferencing {
+        let checked = shapes.check_system(&info.metadata, image);
+        let doubt = checked.map_err(|error| error.or("take the two for one system with --ignore-georeferencing"))?;
+        report::warn(image, doubt.as_slice());
     }
     let transform = transform_of(image, &info.metadata).unwrap_or(Transform::IDENTITY);
     Ok(Grid { size: info.size, transform, metadata: info.metadata })
