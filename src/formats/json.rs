@@ -86,11 +86,6 @@ impl<'a> Json<'a> {
         Some(serde_json::from_str::<Vec<&RawValue>>(self.0.get()).ok()?.into_iter().map(Self).collect())
     }
 
-    /// The value as the file spells it.
-    pub fn text(self) -> &'a str {
-        self.0.get()
-    }
-
     pub fn string(self) -> Option<String> {
         serde_json::from_str(self.0.get()).ok()
     }

@@ -71,6 +71,7 @@ fn outside_an_operand_is_clear_whichever_value_is_set() {
         folder.run(&format!("{line} a.tif b.tif -o c.tif"));
         assert_eq!(folder.raster("c.tif").as_bytes(), wanted, "{line}");
     }
+    assert_eq!(folder.json("compare a.tif b.tif --extent union")["iou"], 0.5);
     folder.save_grey("plain.png", 2, &[0, 255]);
     folder.refuses("union a.tif plain.png --extent union", &["plain.png", "no georeferencing"]);
 }
