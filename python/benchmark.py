@@ -161,6 +161,16 @@ def measure(path: Path) -> Ratios:
         yield from measure_coco(path) if path.suffix == ".json" else measure_image(path)
 
 
+def print_ratios(source: Path, measured: Ratios) -> None:
+    """A row for each name, over all the ratios that have it."""
+    rows = defaultdict(list)
+    for name, ratio in measured:
+        rows[name].append(ratio)
+    print(f"{source}\n{'':68}{'geomean':>8}{'least':>8}{'most':>8}{'inputs':>8}")
+    for name, ratios in rows.items():
+        print(f"{name:68}{geometric_mean(ratios):8.2f}{min(ratios):8.2f}{max(ratios):8.2f}{len(ratios):8}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("inputs", nargs="+", type=Path, help="a folder of images, an image or a COCO .json file")
@@ -168,12 +178,7 @@ def main() -> None:
     for path in parser.parse_args().inputs:
         if not path.exists():
             parser.error(f"there is no {path}")
-        rows = defaultdict(list)
-        for name, ratio in measure(path):
-            rows[name].append(ratio)
-        print(f"{path}\n{'':68}{'geomean':>8}{'least':>8}{'most':>8}{'inputs':>8}")
-        for name, ratios in rows.items():
-            print(f"{name:68}{geometric_mean(ratios):8.2f}{min(ratios):8.2f}{max(ratios):8.2f}{len(ratios):8}")
+        print_ratios(path, measure(path))
 
 
 if __name__ == "__main__":

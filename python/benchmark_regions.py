@@ -7,13 +7,11 @@ the least of several turns that the sides take alternately. Set RAYON_NUM_THREAD
 import argparse
 import sys
 import tempfile
-from collections import defaultdict
 from pathlib import Path
-from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
-from benchmark import Ratios, speedup
+from benchmark import Ratios, print_ratios, speedup
 from numpy.typing import NDArray
 from PIL import Image
 from scipy import ndimage
@@ -56,14 +54,8 @@ def main() -> None:
     for folder in parser.parse_args().folders:
         if not (pngs := sorted(folder.rglob("*.png"))):
             parser.error(f"there is no PNG in {folder}")
-        rows = defaultdict(list)
         with tempfile.TemporaryDirectory() as scratch:
-            for png in pngs:
-                for name, ratio in measure(png, Path(scratch)):
-                    rows[name].append(ratio)
-        print(f"{folder}\n{'':52}{'geomean':>8}{'least':>8}{'most':>8}{'inputs':>8}")
-        for name, ratios in rows.items():
-            print(f"{name:52}{geometric_mean(ratios):8.2f}{min(ratios):8.2f}{max(ratios):8.2f}{len(ratios):8}")
+            print_ratios(folder, (ratio for png in pngs for ratio in measure(png, Path(scratch))))
 
 
 if __name__ == "__main__":

@@ -57,6 +57,11 @@ impl Stored {
         }
     }
 
+    /// Whether the tile's form allows more than two values. That of a tile which [`Stored::cut`] gave then has more.
+    pub fn is_many_valued(&self) -> bool {
+        matches!(self, Self::Labels(_) | Self::Dense(Tile::Many(_)))
+    }
+
     pub fn into_tile(self) -> Tile {
         match self {
             Self::Dense(tile) => tile,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use crate::coding::{self, Coded, Effort, MOST_SHEET_PIXELS, SHEET_LOG2, SheetPile, Stored};
 use crate::container::stack::{CodedGroup, MOST_GROUP_PAGES};
 use crate::geometry::{Block, Size};
-use crate::raster::tile::{TILE_LOG2, TILE_SIDE, Tile};
+use crate::raster::tile::{TILE_LOG2, TILE_SIDE};
 use crate::raster::{Metadata, PageInfo};
 use crate::tree::{Errors, Merger};
 
@@ -69,8 +69,7 @@ impl Gathered {
 
     pub fn add(&mut self, page: PageInfo, tiles: Vec<Stored>, merger: Option<Merger>) {
         self.memory_bytes += tiles.iter().map(Stored::memory_bytes).sum::<usize>();
-        self.is_two_valued &=
-            !tiles.iter().any(|tile| matches!(tile, Stored::Labels(_) | Stored::Dense(Tile::Many(_))));
+        self.is_two_valued &= !tiles.iter().any(Stored::is_many_valued);
         self.piles.iter_mut().zip(tiles).for_each(|(pile, tile)| pile.push(tile));
         self.coded.add_page(page);
         self.merger = merger;

@@ -8,7 +8,7 @@ use crate::coding::model::RangeEncoder;
 use crate::coding::pile::{encode_apart, encode_exactly};
 use crate::coding::{Bits, Coded, Effort, Likeness, Stored};
 use crate::geometry::{Block, Size};
-use crate::raster::tile::{TILE_SIDE, Tile};
+use crate::raster::tile::TILE_SIDE;
 use crate::raster::{Pixel, PixelFormat};
 use crate::threads::on_all_cores;
 
@@ -39,7 +39,7 @@ pub(crate) fn encode_sheet(mut piles: Vec<SheetPile>, size: Size, format: PixelF
         code_plainly(
             piles.iter_mut().enumerate().filter(|(number, _)| sample.contains(number)).map(|(_, pile)| pile).collect(),
         );
-        let is_settled = attempt.clearly_pays(&piles);
+        let is_settled = attempt.clearly_pays(&piles, &sample);
         if !is_settled {
             code_plainly(piles.iter_mut().collect());
         }
@@ -72,7 +72,7 @@ struct Place {
 /// The piles that have glyphs, in that coding.
 struct Attempt {
     piles: Vec<Recoded>,
-    /// Whether most of the outline follows a class.
+    /// Whether over a quarter of the outline follows a class.
     is_text: bool,
 }
 
@@ -173,8 +173,9 @@ impl Attempt {
     }
 
     /// Whether the glyphs take clearly less, for their outline, than they cost the sample where they lay.
-    fn clearly_pays(&self, piles: &[SheetPile]) -> bool {
-        let (sample, mut all, mut sampled) = (self.sample(), [0; 2], [0; 2]);
+    fn clearly_pays(&self, piles: &[SheetPile], sample: &[usize]) -> bool {
+        // Bytes and outline.
+        let (mut all, mut sampled) = ([0; 2], [0; 2]);
         for pile in &self.piles {
             all = [all[0] + (pile.bytes.len() - pile.rest_bytes) as u64, all[1] + pile.outline];
             if let Some(plain) = piles[pile.number].plain.as_ref().filter(|_| sample.contains(&pile.number)) {
@@ -190,7 +191,7 @@ impl Attempt {
 fn background_and_ink(tiles: &[Stored], size: Size) -> Option<[Pixel; 2]> {
     let mut areas = Vec::<(u64, Pixel)>::new();
     for tile in tiles {
-        if matches!(tile, Stored::Labels(_) | Stored::Dense(Tile::Many(_))) {
+        if tile.is_many_valued() {
             return None;
         }
         tile.tally(size, |value, area| match areas.iter_mut().find(|(_, known)| known.as_bytes() == value) {

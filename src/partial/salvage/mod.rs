@@ -78,7 +78,7 @@ impl<R: Read + Seek> Salvage<R> {
         if preview.is_none() && !is_vouched_for {
             return Err(nothing_left());
         }
-        let lost = Entry::Uniform(decoder.layout.index.values.len() as u32 - 1);
+        let lost = rebuild::lost_entry(&decoder.layout);
         Ok(Self { decoder, missing, stand_in: preview.map(|preview| StandIn { lost, preview }) })
     }
 
@@ -133,9 +133,9 @@ fn nothing_left() -> Error {
     Error::malformed("the file's header is damaged, or no tile or preview in it is whole; restore it from a copy")
 }
 
-/// Makes each tile that fails its checksum a lost leaf, and gives their places.
+/// Makes each tile that fails its checksum, or whose glyphs are lost, a lost leaf, and gives their places.
 fn drop_damaged_tiles<R: Read + Seek>(source: &mut Source<R>, layout: &mut Layout) -> Result<Vec<Rect>> {
-    let (lost, mut missing) = (Entry::Uniform(layout.index.values.len() as u32 - 1), Vec::new());
+    let (lost, mut missing) = (rebuild::lost_entry(layout), Vec::new());
     let mut sheets = Sheets::default();
     for at in 0..layout.index.leaves.len() {
         let (block, Entry::Mixed(record)) = layout.index.leaves[at] else { continue };

@@ -160,5 +160,10 @@ impl Survey {
 pub(super) fn add_lost_value(layout: &mut Layout) -> Entry {
     let (format, nodata) = (layout.info.format, layout.info.stored_nodata().unwrap_or(0));
     layout.index.values.push(format.pixel_from_stored(std::iter::repeat_n(nodata, format.bands())));
+    lost_entry(layout)
+}
+
+/// The entry of lost leaves, once their value is added.
+pub(super) fn lost_entry(layout: &Layout) -> Entry {
     Entry::Uniform(layout.index.values.len() as u32 - 1)
 }
