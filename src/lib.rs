@@ -42,6 +42,9 @@ mod simd;
 pub mod spatial;
 mod threads;
 mod tree;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod viewer;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -70,7 +70,7 @@ impl Stored {
         }
     }
 
-    pub(super) fn to_tile(&self) -> Cow<'_, Tile> {
+    pub fn to_tile(&self) -> Cow<'_, Tile> {
         if let Self::Dense(tile) = self { Cow::Borrowed(tile) } else { Cow::Owned(self.clone().into_tile()) }
     }
 

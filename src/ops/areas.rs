@@ -10,7 +10,7 @@ use crate::raster::{Pixel, PixelFormat, Sample};
 const MOST_VALUES: usize = 4096;
 
 /// `None` once there are too many values.
-pub(super) struct Areas(Option<FxHashMap<Pixel, u64>>);
+pub(crate) struct Areas(Option<FxHashMap<Pixel, u64>>);
 
 impl Areas {
     pub fn new() -> Self {
@@ -23,7 +23,7 @@ impl Areas {
         areas
     }
 
-    fn count(&mut self, value: &[u8], area: u64) {
+    pub fn count(&mut self, value: &[u8], area: u64) {
         if let Some(areas) = &mut self.0 {
             *areas.entry(Pixel::from_bytes(value)).or_default() += area;
         }

@@ -22,6 +22,8 @@ mod stack_encoder;
 mod stack_statistics;
 mod stacks;
 
+#[cfg(feature = "cli")]
+pub(crate) use areas::Areas;
 pub use combine::{combine, invert, vote};
 pub use encoder::{Encoder, encode};
 pub use extent::Extent;

@@ -148,6 +148,11 @@ impl Input {
         self.folder.is_some()
     }
 
+    /// The file's bytes, from the start.
+    pub fn into_data(self) -> Box<dyn Seekable> {
+        self.data
+    }
+
     /// Whether it is a COCO file or a `.qt` stack whose first mask has an image, a category or the like.
     pub fn has_annotations(&mut self, global: &Global) -> bool {
         let (is_qt, limits) = (self.is_qt(), global.limits());

@@ -25,6 +25,7 @@ mod survey;
 // The library reads JSON with the same code, which is no part of its interface.
 #[path = "../../formats/text.rs"]
 mod text;
+mod viewer;
 
 use std::io;
 use std::process::ExitCode;

@@ -88,6 +88,12 @@ impl<R: Read + Seek> Salvage<R> {
         Self { decoder: self.decoder.named(path), ..self }
     }
 
+    /// The sound tiles, and where the others were.
+    #[cfg(feature = "cli")]
+    pub(crate) fn into_parts(self) -> (Decoder<R>, Vec<Rect>) {
+        (self.decoder, self.missing)
+    }
+
     /// Size, pixel format and metadata.
     pub fn info(&self) -> &ImageInfo {
         self.decoder.info()

@@ -22,6 +22,7 @@ mod render;
 mod select;
 mod surface;
 mod verify;
+mod view;
 
 use clap::Subcommand;
 use qtc::{Morphology, Result, SetOperation};
@@ -130,6 +131,9 @@ pub enum Command {
     /// Check every checksum of a file, and that all of it decodes
     #[command(after_help = "Example:\n  qtc verify mask.qt\n  qtc verify masks/ train.qt")]
     Verify(verify::Args),
+    /// Look at an image or a stack in the browser, alone or under a second one
+    #[command(after_help = "Example:\n  qtc view mask.qt\n  qtc view photo.jpg mask.qt\n  qtc view truth.qt predicted.qt")]
+    View(view::Args),
     /// List the quadtree's leaves in Morton order, as CSV
     #[command(after_help = "Example:\n  qtc leaves mask.qt > leaves.csv")]
     Leaves(leaves::Args),
@@ -170,6 +174,7 @@ impl Command {
             Self::Render(args) => render::run(&args, global),
             Self::Info(args) => info::run(&args, global),
             Self::Verify(args) => verify::run(&args, global),
+            Self::View(args) => view::run(&args, global),
             Self::Leaves(args) => leaves::run(&args, global),
             Self::Completions(args) => completions::run(&args, describe()),
             Self::Man => man::run(describe()),
