@@ -137,11 +137,14 @@ fn label_colour(number: u64) -> [f64; 3] {
     if number == 0 {
         return BACKGROUND;
     }
-    let (lightness, chroma) = [(0.74, 0.15), (0.60, 0.16), (0.86, 0.12), (0.67, 0.11), (0.52, 0.13), (0.80, 0.16), (0.70, 0.19)][(number % 7) as usize];
+    let (lightness, chroma) =
+        [(0.74, 0.15), (0.60, 0.16), (0.86, 0.12), (0.67, 0.11), (0.52, 0.13), (0.80, 0.16), (0.70, 0.19)]
+            [(number % 7) as usize];
     let (b, a) = (number as f64 * GOLDEN_ANGLE % 360.0).to_radians().sin_cos();
     let cones = [[0.396_338, 0.215_804], [-0.105_561, -0.063_854], [-0.089_484, -1.291_486]]
         .map(|[of_a, of_b]: [f64; 2]| (lightness + chroma * (of_a * a + of_b * b)).powi(3));
-    let to_linear = [[4.076_742, -3.307_712, 0.230_970], [-1.268_438, 2.609_757, -0.341_319], [-0.004_196, -0.703_419, 1.707_615]];
+    let to_linear =
+        [[4.076_742, -3.307_712, 0.230_970], [-1.268_438, 2.609_757, -0.341_319], [-0.004_196, -0.703_419, 1.707_615]];
     to_linear.map(|weights| {
         let linear = weights.iter().zip(cones).map(|(weight, cone)| weight * cone).sum::<f64>().clamp(0.0, 1.0);
         if linear < 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }

@@ -6,8 +6,8 @@ use std::time::Instant;
 
 use super::file::File;
 use super::plan::Plan;
-use super::subject::{Layer, Merge, Subject};
 use super::recent::Recent;
+use super::subject::{Layer, Merge, Subject};
 use crate::coding::{self, Coded, Effort, Stored};
 use crate::error::{Error, Result};
 use crate::geometry::Block;
@@ -40,7 +40,11 @@ pub(super) struct Layers<R> {
 }
 
 impl<R: Read + Seek> Layers<R> {
-    pub fn new(mut first: File<R>, mut second: Option<File<R>>, foreground: Option<Foreground>) -> Result<(Self, Vec<Note>)> {
+    pub fn new(
+        mut first: File<R>,
+        mut second: Option<File<R>>,
+        foreground: Option<Foreground>,
+    ) -> Result<(Self, Vec<Note>)> {
         let (partners, notes) = second.as_mut().map(|second| first.partners(second)).transpose()?.unwrap_or_default();
         let files = [first].into_iter().chain(second).collect();
         let (plans, polarities, tiles) = (Vec::new(), Vec::new(), Recent::new(MOST_TILE_BYTES));
@@ -89,7 +93,8 @@ impl<R: Read + Seek> Layers<R> {
         let mut notes = Vec::from_iter(self.check_alignment(page).unwrap_or_default().into_iter().map(Note::new));
         for file in (0..self.files.len()).filter(|&file| self.polarities[file].is_some()) {
             let number = self.own_number(file, page);
-            let found = self.files[file].page(number).and_then(|page| page.decoder.typed_mask_notes(self.foreground.as_ref()));
+            let found =
+                self.files[file].page(number).and_then(|page| page.decoder.typed_mask_notes(self.foreground.as_ref()));
             notes.extend(found.unwrap_or_default());
         }
         notes
@@ -116,7 +121,8 @@ impl<R: Read + Seek> Layers<R> {
         self.plan(subject)?;
         subject.merge.take_if(|_| subject.layer == Layer::Second);
         let kept = Vec::from_iter(blocks.iter().map(|&block| self.tiles.get(&(subject, block)).cloned()));
-        let wanted = Vec::from_iter(blocks.iter().zip(&kept).filter(|(_, kept)| kept.is_none()).map(|(&block, _)| block));
+        let wanted =
+            Vec::from_iter(blocks.iter().zip(&kept).filter(|(_, kept)| kept.is_none()).map(|(&block, _)| block));
         let made = match (subject.layer, subject.merge) {
             (Layer::Both, _) => self.compare(subject, &wanted)?,
             (_, Some(merge)) => self.merge(subject, merge, &wanted)?,
@@ -145,7 +151,7 @@ impl<R: Read + Seek> Layers<R> {
     fn merge(&mut self, subject: Subject, merge: Merge, blocks: &[Block]) -> Result<Vec<Fetched>> {
         let sources = self.fetch(Subject { merge: None, ..subject }, blocks)?;
         let (plan, effort) = (&self.plans[0], Effort::default());
- let info = &plan.info;
+        let info = &plan.info;
         let merger = merge.merger(info)?;
         Ok(on_all_cores(blocks.iter().zip(sources).collect(), |(&block, source): (_, Fetched)| {
             let (source, size) = (source?.stored.clone(), plan.extent(block));

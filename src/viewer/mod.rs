@@ -29,9 +29,9 @@ pub use drawing::{PATCH_LOG2, Patch, Place};
 pub use file::File;
 use layers::Layers;
 use plan::Plan;
-pub use subject::{Layer, Merge, Subject};
 use recent::Recent;
 use style::{Style, Styles};
+pub use subject::{Layer, Merge, Subject};
 use summary::Summary;
 
 use crate::container::index::Index;
@@ -74,7 +74,11 @@ impl<R> std::fmt::Debug for Viewer<R> {
 
 impl<R: Read + Seek> Viewer<R> {
     /// Also gives what was assumed in lining two files up and in reading them as masks.
-    pub fn new(mut first: File<R>, second: Option<File<R>>, foreground: Option<Foreground>) -> Result<(Self, Vec<Note>)> {
+    pub fn new(
+        mut first: File<R>,
+        second: Option<File<R>>,
+        foreground: Option<Foreground>,
+    ) -> Result<(Self, Vec<Note>)> {
         let first_page = first.most_detailed_page();
         let (mut layers, mut notes) = Layers::new(first, second, foreground)?;
         layers.turn_to(first_page)?;

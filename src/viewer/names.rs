@@ -25,8 +25,12 @@ impl FromIterator<(i64, String)> for Names {
 
 impl Names {
     pub fn of(metadata: &Metadata, stack: Option<&StackInfo>) -> Self {
-        let readers: [(&str, fn(&[u8]) -> Option<Pairs>); 4] =
-            [(VALUE_TABLE, of_dbase), (AUX_XML, of_aux_xml), (NRRD_HEADER, of_segments), (NIFTI_HEADER, of_label_table)];
+        let readers: [(&str, fn(&[u8]) -> Option<Pairs>); 4] = [
+            (VALUE_TABLE, of_dbase),
+            (AUX_XML, of_aux_xml),
+            (NRRD_HEADER, of_segments),
+            (NIFTI_HEADER, of_label_table),
+        ];
         let record = |name| metadata.record(name).or_else(|| stack?.record(name));
         readers.into_iter().filter_map(|(name, read)| read(record(name)?)).flatten().collect()
     }
@@ -61,12 +65,14 @@ fn of_aux_xml(record: &[u8]) -> Option<Pairs> {
     }
     let table = band.child("GDALRasterAttributeTable")?;
     let column = |property: &str, wanted: &str| {
-        children(table, "FieldDefn").position(|field| field.child(property).is_some_and(|found| found.text().eq_ignore_ascii_case(wanted)))
+        children(table, "FieldDefn")
+            .position(|field| field.child(property).is_some_and(|found| found.text().eq_ignore_ascii_case(wanted)))
     };
     let names = column("Usage", NAME_USAGE).or_else(|| column("Type", TEXT_TYPE))?;
     let values = column("Usage", VALUE_USAGE).or_else(|| column("Name", "Value"));
     // Without a column of values, rows stand for values in equal steps.
-    let [first, step] = [("Row0Min", 0), ("BinSize", 1)].map(|(name, usual)| table.attribute(name).map_or(Some(usual), parse_whole));
+    let [first, step] =
+        [("Row0Min", 0), ("BinSize", 1)].map(|(name, usual)| table.attribute(name).map_or(Some(usual), parse_whole));
     let pairs = (0i64..).zip(children(table, "Row")).filter_map(|(number, row)| {
         let cell = |column: usize| children(row, "F").nth(column).map(Element::text);
         let value = match values {
@@ -80,7 +86,8 @@ fn of_aux_xml(record: &[u8]) -> Option<Pairs> {
 
 /// Esri's value table: the column `Value`, and the first of text.
 fn of_dbase(record: &[u8]) -> Option<Pairs> {
-    let length_at = |offset: usize| Some(usize::from(u16::from_le_bytes(record.get(offset..offset + 2)?.try_into().ok()?)));
+    let length_at =
+        |offset: usize| Some(usize::from(u16::from_le_bytes(record.get(offset..offset + 2)?.try_into().ok()?)));
     let (header, rows) = record.split_at_checked(length_at(8)?)?;
     // A row starts with a byte that says whether it is deleted.
     let (mut start, mut values, mut names) = (1, None, None);
@@ -94,9 +101,10 @@ fn of_dbase(record: &[u8]) -> Option<Pairs> {
         }
     }
     let (values, names) = (values?, names?);
-    let pairs = rows.chunks_exact(length_at(10)?.max(1)).filter(|row| row[0] != b'*').filter_map(|row| {
-        Some((parse_whole(&text_of(row.get(values.clone())?))?, text_of(row.get(names.clone())?)))
-    });
+    let pairs = rows
+        .chunks_exact(length_at(10)?.max(1))
+        .filter(|row| row[0] != b'*')
+        .filter_map(|row| Some((parse_whole(&text_of(row.get(values.clone())?))?, text_of(row.get(names.clone())?))));
     Some(pairs.collect())
 }
 
@@ -125,6 +133,7 @@ fn of_label_table(record: &[u8]) -> Option<Pairs> {
     let text = String::from_utf8_lossy(record);
     let (table, _) = text.split_once("<LabelTable>")?.1.split_once("</LabelTable>")?;
     let table = Element::parse(&format!("<LabelTable>{table}</LabelTable>"))?;
-    let pairs = children(&table, "Label").filter_map(|label| Some((parse_whole(label.attribute("Key")?)?, label.text())));
+    let pairs =
+        children(&table, "Label").filter_map(|label| Some((parse_whole(label.attribute("Key")?)?, label.text())));
     Some(pairs.collect())
 }

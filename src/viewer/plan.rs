@@ -30,7 +30,6 @@ pub(super) struct Plan {
     pub to_space: Option<[[f64; 3]; 3]>,
 }
 
-
 impl Plan {
     pub fn of_page<R: Read + Seek>(file: &mut File<R>, number: usize, polarity: Option<&Polarity>) -> Result<Self> {
         let stack = file.stack_info().cloned();
@@ -55,7 +54,8 @@ impl Plan {
         let [(first, _), (second, _)] = masks;
         let (size, format) = (first.info.size, PixelFormat::new(SampleType::U8, Colour::Palette, 1, false)?);
         let mut info = ImageInfo::new(size.width, size.height, format);
-        let entries = AGREEMENTS.map(|(_, [red, green, blue])| [red, green, blue, 255].map(|part| u16::from(part) * 257));
+        let entries =
+            AGREEMENTS.map(|(_, [red, green, blue])| [red, green, blue, 255].map(|part| u16::from(part) * 257));
         info.metadata.palette = entries.into();
         info.metadata.georeferencing = first.info.metadata.georeferencing.clone();
         let mut index = Index::new(format);
@@ -66,7 +66,9 @@ impl Plan {
                     plan.index.uniform_value(block).map(|value| u8::from(polarity.is_set(value.as_bytes())))
                 });
                 let entry = match bits {
-                    [Some(first), Some(second)] => Entry::Uniform(index.position_of(Pixel::from_bytes(&[first | second << 1]))),
+                    [Some(first), Some(second)] => {
+                        Entry::Uniform(index.position_of(Pixel::from_bytes(&[first | second << 1])))
+                    }
                     _ => Entry::Mixed(Record { offset: 0, length: 0 }),
                 };
                 index.leaves.push((block, entry));

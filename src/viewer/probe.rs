@@ -12,7 +12,12 @@ use crate::error::{Error, Result};
 use crate::geometry::{Block, Rect};
 use crate::raster::{Look, Pixel};
 
-pub(super) fn probe<R: Read + Seek>(layers: &mut Layers<R>, subject: Subject, index: &Index, [x, y]: [u32; 2]) -> Result<Value> {
+pub(super) fn probe<R: Read + Seek>(
+    layers: &mut Layers<R>,
+    subject: Subject,
+    index: &Index,
+    [x, y]: [u32; 2],
+) -> Result<Value> {
     let plan = layers.plan(subject)?;
     let size = plan.info.size;
     if !Rect::from(size).contains(x, y) {
@@ -20,7 +25,8 @@ pub(super) fn probe<R: Read + Seek>(layers: &mut Layers<R>, subject: Subject, in
     } else if plan.missing.iter().any(|part| part.contains(x, y)) {
         return Ok(json!({ "damage": LOST }));
     }
-    let around = |x: u32, y: u32, side_log2: u32| Block::at(x >> side_log2 << side_log2, y >> side_log2 << side_log2, side_log2);
+    let around =
+        |x: u32, y: u32, side_log2: u32| Block::at(x >> side_log2 << side_log2, y >> side_log2 << side_log2, side_log2);
     let (side_log2, value) = match index.leaf_at(x, y) {
         (block, Entry::Uniform(value)) => (block.side_log2(), index.values[value as usize].clone()),
         (block, Entry::Mixed(_)) => {

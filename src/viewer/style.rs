@@ -113,7 +113,8 @@ fn percentiles(look: &Look<'_>, pixels: &[Pixel], bands: usize) -> [f64; 2] {
     let mut samples = Vec::from_iter(measured.filter(|sample| sample.is_finite()));
     samples.sort_unstable_by(f64::total_cmp);
     let ends = |clipped: usize| Some([*samples.get(clipped)?, samples[samples.len() - 1 - clipped]]);
-    let apart = [(samples.len() as f64 * CLIPPED) as usize, 0].into_iter().filter_map(ends).find(|[low, high]| low < high);
+    let apart =
+        [(samples.len() as f64 * CLIPPED) as usize, 0].into_iter().filter_map(ends).find(|[low, high]| low < high);
     let only = samples.first().copied().unwrap_or(0.0);
     apart.unwrap_or(if only == 0.0 { [0.0, 1.0] } else { [only.min(0.0), only.max(0.0)] })
 }

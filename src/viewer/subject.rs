@@ -70,4 +70,3 @@ pub struct Subject {
     /// What is done to the first file's pixels.
     pub merge: Option<Merge>,
 }
-

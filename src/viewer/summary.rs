@@ -54,7 +54,8 @@ struct Totals {
 impl Summary {
     pub fn new(plan: &Plan, subject: Subject) -> Result<Self> {
         let (index, mut areas) = (plan.index.clone(), Areas::new());
-        let mut mixed = Vec::from_iter((0..index.leaves.len()).filter(|&leaf| matches!(index.leaves[leaf].1, Entry::Mixed(_))));
+        let mut mixed =
+            Vec::from_iter((0..index.leaves.len()).filter(|&leaf| matches!(index.leaves[leaf].1, Entry::Mixed(_))));
         mixed.sort_unstable_by_key(|&leaf| (index.leaves[leaf].0.y(), index.leaves[leaf].0.x()));
         index.uniform_blocks().for_each(|(block, value)| areas.count(value.as_bytes(), plan.extent(block).area()));
         let damage = (!plan.missing.is_empty()).then(|| LOST.into());
@@ -67,7 +68,12 @@ impl Summary {
         self.totals.as_ref().map(|_| &self.index)
     }
 
-    pub fn advance<R: Read + Seek>(&mut self, layers: &mut Layers<R>, subject: Subject, deadline: Instant) -> Result<()> {
+    pub fn advance<R: Read + Seek>(
+        &mut self,
+        layers: &mut Layers<R>,
+        subject: Subject,
+        deadline: Instant,
+    ) -> Result<()> {
         let plan = layers.plan(subject)?;
         for count in Batches::until(deadline) {
             let positions = Vec::from_iter(self.mixed[self.done..].iter().copied().take(count));
@@ -112,7 +118,8 @@ impl Summary {
             self.index.settle(plan.info.size);
             self.leaves += self.index.uniform_blocks().count() as u64;
             let areas = std::mem::replace(&mut self.areas, Areas::new()).into_list(plan.info.format);
-            self.totals = Some(Totals { areas, written: self.trial.take().map(|trial| trial.finish(plan)).transpose()? });
+            self.totals =
+                Some(Totals { areas, written: self.trial.take().map(|trial| trial.finish(plan)).transpose()? });
         }
         Ok(())
     }

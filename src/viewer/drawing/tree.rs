@@ -16,11 +16,19 @@ const SPLIT: u8 = u8::MAX;
 /// From this level up a tile is at most 16 cells wide. Its leaves would be too small to outline, so none is decoded.
 const COARSE_LEVEL: u32 = 6;
 
-pub(crate) fn draw<R: Read + Seek>(layers: &mut Layers<R>, subject: Subject, index: &Index, place: Place) -> Result<Patch> {
+pub(crate) fn draw<R: Read + Seek>(
+    layers: &mut Layers<R>,
+    subject: Subject,
+    index: &Index,
+    place: Place,
+) -> Result<Patch> {
     let plan = layers.plan(subject)?;
     let (area, size, mut cells) = (place.area(&plan)?, plan.info.size, vec![0; SIDE * SIDE]);
     let mut set = |part: crate::geometry::Rect, value: u8| {
-        area.intersection(part).into_iter().flat_map(|part| place.cells(part)).for_each(|(cell, _)| cells[cell] = value);
+        area.intersection(part)
+            .into_iter()
+            .flat_map(|part| place.cells(part))
+            .for_each(|(cell, _)| cells[cell] = value);
     };
     set(area, SPLIT);
     let (mut leaves, mut mixed) = (Vec::new(), Vec::new());
@@ -35,7 +43,9 @@ pub(crate) fn draw<R: Read + Seek>(layers: &mut Layers<R>, subject: Subject, ind
     for blocks in mixed.chunks(tiles_per_batch()) {
         let tiles = Vec::from_iter(blocks.iter().copied().zip(layers.fetch(subject, blocks)?));
         let found = on_all_cores(tiles, |(block, tile): (Block, Fetched)| match tile {
-            Ok(tile) => tile_leaves(&tile.stored.to_tile(), block, size).map(|leaf| leaf.block).filter(is_shown).collect(),
+            Ok(tile) => {
+                tile_leaves(&tile.stored.to_tile(), block, size).map(|leaf| leaf.block).filter(is_shown).collect()
+            }
             Err(_) => Vec::new(),
         });
         leaves.extend(found.into_iter().flatten());

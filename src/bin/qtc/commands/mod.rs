@@ -132,7 +132,9 @@ pub enum Command {
     #[command(after_help = "Example:\n  qtc verify mask.qt\n  qtc verify masks/ train.qt")]
     Verify(verify::Args),
     /// Look at an image or a stack in the browser, alone or under a second one
-    #[command(after_help = "Example:\n  qtc view mask.qt\n  qtc view photo.jpg mask.qt\n  qtc view truth.qt predicted.qt")]
+    #[command(
+        after_help = "Example:\n  qtc view mask.qt\n  qtc view photo.jpg mask.qt\n  qtc view truth.qt predicted.qt"
+    )]
     View(view::Args),
     /// List the quadtree's leaves in Morton order, as CSV
     #[command(after_help = "Example:\n  qtc leaves mask.qt > leaves.csv")]

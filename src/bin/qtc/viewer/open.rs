@@ -30,7 +30,8 @@ fn operand(path: &Path) -> String {
 
 /// One word to a POSIX shell.
 fn quoted(word: &str) -> String {
-    let is_plain = !word.is_empty() && word.chars().all(|letter| letter.is_alphanumeric() || "._-/+,:@".contains(letter));
+    let is_plain =
+        !word.is_empty() && word.chars().all(|letter| letter.is_alphanumeric() || "._-/+,:@".contains(letter));
     if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 
@@ -50,8 +51,11 @@ pub fn file(input: Input, global: &Global) -> Result<File<Box<dyn Seekable>>> {
         report.map(|report| report_reading(&name, &[reader.notes(), report.notes].concat(), &pixels))
     };
     if memory.is_full {
-        let error = Error::new(ErrorKind::LimitExceeded, "it is too large to be held in memory");
-        return Err(error.or("view the .qt file that `qtc encode` makes of it").or(Remedy::RaiseMaxBytes).in_file(name));
+        let error = Error::new(ErrorKind::Limit, "it is too large to be held in memory");
+        return Err(error
+            .or("view the .qt file that `qtc encode` makes of it")
+            .or(Remedy::RaiseMaxBytes)
+            .in_file(name));
     }
     encoded.map_err(|error| error.in_file(&name))?;
     File::new(Box::new(Cursor::new(memory.bytes)), &name, limits)

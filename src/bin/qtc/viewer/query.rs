@@ -41,7 +41,8 @@ impl Query {
             "majority" => Some(Criterion::Majority),
             _ => None,
         })?;
-        let merge = self.optional("threshold")?.map(|threshold| Merge { threshold, criterion: criterion.unwrap_or_default() });
+        let merge =
+            self.optional("threshold")?.map(|threshold| Merge { threshold, criterion: criterion.unwrap_or_default() });
         Ok(Subject { page: self.optional("page")?.unwrap_or(0), layer: layer.unwrap_or(Layer::First), merge })
     }
 
@@ -50,9 +51,11 @@ impl Query {
             None => None,
             Some("own") => Some(Colouring::Own),
             Some("labels") => Some(Colouring::Labels),
-            Some("stretch") => {
-                Some(Colouring::Stretch { low: self.number("low")?, high: self.number("high")?, band: self.optional("band")? })
-            }
+            Some("stretch") => Some(Colouring::Stretch {
+                low: self.number("low")?,
+                high: self.number("high")?,
+                band: self.optional("band")?,
+            }),
             Some(_) => return Err(invalid("colouring")),
         };
         let alone = self.read("alone", |hex| {

@@ -38,7 +38,10 @@ const FILES: &[(&str, &str, &str)] = &[
     ("totals.js", SCRIPT, include_str!("page/totals.js")),
 ];
 const HEADERS: [(HeaderName, &str); 6] = [
-    (header::CONTENT_SECURITY_POLICY, "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"),
+    (
+        header::CONTENT_SECURITY_POLICY,
+        "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    ),
     (HeaderName::from_static("cross-origin-resource-policy"), "same-origin"),
     (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
     (header::REFERRER_POLICY, "no-referrer"),
@@ -83,7 +86,8 @@ pub struct Server {
 
 impl Server {
     pub fn start() -> Result<Self> {
-        let failure = |cause: &dyn std::fmt::Display| Error::new(ErrorKind::Io, format!("the viewer cannot start: {cause}"));
+        let failure =
+            |cause: &dyn std::fmt::Display| Error::new(ErrorKind::Io, format!("the viewer cannot start: {cause}"));
         let mut secret = [0; SECRET_BYTES];
         getrandom::fill(&mut secret).map_err(|cause| failure(&cause))?;
         let prefix = format!("/{:032x}/", u128::from_le_bytes(secret));

@@ -30,7 +30,9 @@ export function address(path, fields) {
 /** @param {string} url */
 async function ask(url) {
   const response = await fetch(url).catch(() => {
-    throw new Error("qtc does not answer. If it was stopped, run `qtc view` again and open the address that it prints.");
+    throw new Error(
+      "qtc does not answer. If it was stopped, run `qtc view` again and open the address that it prints.",
+    );
   });
   if (!response.ok) throw new Error(await response.text());
   return response;

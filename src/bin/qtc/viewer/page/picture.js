@@ -26,7 +26,11 @@ export class Picture {
   constructor(canvas, camera, state, onDone) {
     const context = canvas.getContext("2d");
     if (!context) throw new Error("This browser cannot draw on a canvas. Open the address in another.");
-    [this.canvas, this.context, this.camera, this.state, this.onDone] = [canvas, context, camera, state, onDone];
+    this.canvas = canvas;
+    this.context = context;
+    this.camera = camera;
+    this.state = state;
+    this.onDone = onDone;
     this.patches = new Patches({ changed: () => this.redraw(), failed: showProblem });
     /** @type {Map<string, Fields[]>} Each layer's looks, the latest first. */
     this.scenes = new Map();
@@ -134,8 +138,14 @@ export class Picture {
     const above = Array.from({ length: topLevel - place.level + 1 }, (_, up) => {
       return { level: place.level + up, column: place.column >> up, row: place.row >> up };
     });
-    const choices = [...above.map((at) => ({ scene: scenes[0], at })), ...scenes.slice(1).map((scene) => ({ scene, at: place }))];
-    const held = choices.map(({ scene, at }) => ({ at, ...this.patches.held.get(address("colours", { ...scene, ...at })) }));
+    const choices = [
+      ...above.map((at) => ({ scene: scenes[0], at })),
+      ...scenes.slice(1).map((scene) => ({ scene, at: place })),
+    ];
+    const held = choices.map(({ scene, at }) => ({
+      at,
+      ...this.patches.held.get(address("colours", { ...scene, ...at })),
+    }));
     const hasFailed = held[0].content === null;
     const near = held.filter(({ at }) => at.level <= place.level + 2);
     const best = near.find(({ isDone, content }) => isDone && content) ?? held.find(({ content }) => content);
@@ -144,7 +154,14 @@ export class Picture {
       const [x, y] = [place.column, place.row].map((position) => ((position % share) * patchSide) / share);
       // Pixels that are enlarged keep their edges.
       context.imageSmoothingEnabled = best.at.level > 0 || this.camera.scale < 1;
-      context.drawImage(best.content, x, y, patchSide / share, patchSide / share, ...this.camera.box(...this.#areaOf(place)));
+      context.drawImage(
+        best.content,
+        x,
+        y,
+        patchSide / share,
+        patchSide / share,
+        ...this.camera.box(...this.#areaOf(place)),
+      );
     }
     const url = address("colours", { ...scenes[0], ...place });
     this.patches.get(url);
@@ -162,7 +179,12 @@ export class Picture {
     const url = address("tree", { ...subject, ...place, settled: Number(this.settled === address("", subject)) });
     const outline = this.patches.get(url)?.content;
     if (outline instanceof Outline) outline.draw(this.context, this.camera.box(...this.#areaOf(place)));
-    const [level, side, x, y] = [place.level, about.patchSide, place.column * about.patchSide, place.row * about.patchSide];
+    const [level, side, x, y] = [
+      place.level,
+      about.patchSide,
+      place.column * about.patchSide,
+      place.row * about.patchSide,
+    ];
     const [width, height] = [about.width / 2 ** level - x, about.height / 2 ** level - y];
     return { url, prepare: async (cells) => new Outline(cells, { level, x, y, side, width, height }) };
   }
@@ -170,7 +192,9 @@ export class Picture {
 
 /** @param {CanvasRenderingContext2D} context */
 function chequers(context) {
-  const [plain, square] = matchMedia("(prefers-color-scheme: dark)").matches ? ["#33363d", "#454952"] : ["#fafafa", "#d5d5d5"];
+  const [plain, square] = matchMedia("(prefers-color-scheme: dark)").matches
+    ? ["#33363d", "#454952"]
+    : ["#fafafa", "#d5d5d5"];
   const side = Math.round(CHEQUER * devicePixelRatio);
   const tile = new OffscreenCanvas(2 * side, 2 * side);
   const pen = tile.getContext("2d");

@@ -48,7 +48,8 @@ export class State {
    * @returns {Fields}
    */
   subject(layer) {
-    const merge = this.threshold > 0 && layer !== "second" ? { threshold: this.threshold, criterion: this.criterion } : {};
+    const merge =
+      this.threshold > 0 && layer !== "second" ? { threshold: this.threshold, criterion: this.criterion } : {};
     return { page: this.about.page, layer, ...merge };
   }
 

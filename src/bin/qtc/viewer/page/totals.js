@@ -15,7 +15,8 @@ export class Totals {
    * @param {{isIdle: () => boolean, chosen: (key: string) => void, settled: (subject: string) => void}} on
    */
   constructor(state, on) {
-    [this.state, this.on] = [state, on];
+    this.state = state;
+    this.on = on;
     /** @type {Map<string, Summary | null>} The latest answer to each question, or null if it was refused. */
     this.answers = new Map();
     this.shownEntries = ENTRIES_AT_A_TIME;
@@ -77,7 +78,9 @@ export class Totals {
     element("legend").inert = !summary?.isDone;
     if (!summary?.isDone || summary === this.listed) return;
     this.listed = summary;
-    const rows = (legend ?? []).slice(0, this.shownEntries).map((entry) => this.#row(entry, about.width * about.height));
+    const rows = (legend ?? [])
+      .slice(0, this.shownEntries)
+      .map((entry) => this.#row(entry, about.width * about.height));
     element("legend").replaceChildren(...rows);
     element("more").hidden = rows.length >= (legend?.length ?? 0);
     const hints = [legend ? "Areas are in pixels. Choose a value to see it alone." : "There are too many to list."];
