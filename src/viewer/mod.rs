@@ -14,8 +14,6 @@ mod recent;
 mod style;
 mod subject;
 mod summary;
-#[cfg(test)]
-mod tests;
 
 use std::io::{Read, Seek};
 use std::time::{Duration, Instant};

@@ -13,6 +13,7 @@ const VALUE_USAGE: &str = "5";
 const TEXT_TYPE: &str = "2";
 
 type Pairs = Vec<(i64, String)>;
+type Reader = fn(&[u8]) -> Option<Pairs>;
 
 #[derive(Default)]
 pub(super) struct Names(FxHashMap<i64, String>);
@@ -25,7 +26,7 @@ impl FromIterator<(i64, String)> for Names {
 
 impl Names {
     pub fn of(metadata: &Metadata, stack: Option<&StackInfo>) -> Self {
-        let readers: [(&str, fn(&[u8]) -> Option<Pairs>); 4] = [
+        let readers: [(&str, Reader); 4] = [
             (VALUE_TABLE, of_dbase),
             (AUX_XML, of_aux_xml),
             (NRRD_HEADER, of_segments),
@@ -136,4 +137,58 @@ fn of_label_table(record: &[u8]) -> Option<Pairs> {
     let pairs =
         children(&table, "Label").filter_map(|label| Some((parse_whole(label.attribute("Key")?)?, label.text())));
     Some(pairs.collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pairs(found: Option<Pairs>) -> String {
+        Vec::from_iter(found.unwrap().iter().map(|(value, name)| format!("{value}={name}"))).join(";")
+    }
+
+    #[test]
+    fn gdal_gives_categories_or_a_table() {
+        let band = |inside: &str| {
+            of_aux_xml(format!("<PAMDataset><PAMRasterBand>{inside}</PAMRasterBand></PAMDataset>").as_bytes())
+        };
+        let categories = "<CategoryNames><Category/><Category>ice &amp; snow</Category></CategoryNames>";
+        assert_eq!(pairs(band(categories)), "0=;1=ice & snow");
+        let field = |name, kind, usage| {
+            format!("<FieldDefn><Name>{name}</Name><Type>{kind}</Type><Usage>{usage}</Usage></FieldDefn>")
+        };
+        let table = |attributes: &str, first: String| {
+            let (names, row) =
+                (field("Class", 2, 0), "<Row><F>41</F><F>forest</F></Row><Row><F>11</F><F>water</F></Row>");
+            band(&format!("<GDALRasterAttributeTable {attributes}>{first}{names}{row}</GDALRasterAttributeTable>"))
+        };
+        assert_eq!(pairs(table("", field("VALUE", 0, 0))), "41=forest;11=water");
+        assert_eq!(pairs(table(r#"Row0Min="10" BinSize="5""#, field("Count", 0, 1))), "10=forest;15=water");
+    }
+
+    #[test]
+    fn a_value_table_skips_deleted_rows_and_survives_any_cut() {
+        let column = |name: &[u8], kind: u8, width: u8| {
+            let mut column = [0; 32];
+            column[..name.len()].copy_from_slice(name);
+            (column[11], column[16]) = (kind, width);
+            column
+        };
+        let mut head = [0; 32];
+        (head[8], head[10]) = (97, 10);
+        let columns = [head, column(b"VALUE", b'N', 3), column(b"CLASS", b'C', 6)];
+        let table = [columns.as_flattened(), b"\r  41for\xeat * 12gone     7sea   \x1a"].concat();
+        assert_eq!(pairs(of_dbase(&table)), "41=forêt;7=sea");
+        assert!((0..table.len() - 1).all(|end| of_dbase(&table[..end]).is_none_or(|found| found.len() < 2)));
+    }
+
+    #[test]
+    fn volumes_name_their_segments() {
+        let segments =
+            "Segment0_Name:=ribs\r\nSegment0_LabelValue:=3\r\nSegment1_Name:=lung\r\nSegment1_LabelValue:=1\r\n";
+        assert_eq!(pairs(of_segments(segments.as_bytes())), "3=ribs;1=lung");
+        assert!(of_segments(format!("{segments}Segment1_Layer:=1\n").as_bytes()).is_none());
+        let table = b"\xff\0<LabelTable><Label Key=\"5\" Red=\"1\"><![CDATA[a<b]]></Label></LabelTable>\0";
+        assert_eq!(pairs(of_label_table(table)), "5=a<b");
+    }
 }

@@ -65,7 +65,7 @@ fn place_on_map(plan: &Plan, [x, y]: [f64; 2]) -> Value {
     if let Some((ground, transform)) = ground.and_then(|ground| Some((ground, ground.transform()?))) {
         let [centre, next] = [x + 0.5, x + 1.5].map(|x| transform.to_map([x, y + 0.5]));
         let step = (next[0] - centre[0]).hypot(next[1] - centre[1]);
-        return json!({ "at": centre, "step": step, "system": ground.system_name() });
+        return json!({ "at": centre, "step": step, "system": ground.epsg().and(ground.system_name()) });
     }
     plan.to_space.map_or(Value::Null, |rows| {
         let step = rows.iter().map(|row| row[0] * row[0]).sum::<f64>().sqrt();

@@ -59,7 +59,7 @@ impl Summary {
         mixed.sort_unstable_by_key(|&leaf| (index.leaves[leaf].0.y(), index.leaves[leaf].0.x()));
         index.uniform_blocks().for_each(|(block, value)| areas.count(value.as_bytes(), plan.extent(block).area()));
         let damage = (!plan.missing.is_empty()).then(|| LOST.into());
-        let merge = subject.merge.filter(|_| subject.layer == Layer::First && damage.is_none());
+        let merge = subject.merge.filter(|_| subject.layer == Layer::First && damage.is_none() && can_encode(plan));
         let trial = merge.map(|merge| Trial::new(plan, merge.merger(&plan.info)?.is_some())).transpose()?;
         Ok(Self { index, mixed, done: 0, leaves: 0, areas, damage, trial, totals: None })
     }
@@ -140,13 +140,19 @@ impl Summary {
             let loss = errors.loss(&plan.info);
             json!({ "bytes": bytes, "maxError": loss.max_error, "psnr": loss.psnr })
         });
-        json!({ "isDone": true, "leaves": self.leaves, "legend": legend, "written": written, "damage": self.damage.as_deref() })
+        json!({ "isDone": true, "leaves": self.leaves, "legend": legend, "written": written,
+                   "damage": self.damage.as_deref(), "isOverLimit": !can_encode(plan),
+        })
     }
+}
+
+/// An encoder visits every tile, so it is held to the limit on pixels.
+fn can_encode(plan: &Plan) -> bool {
+    plan.limits.check_pixels(plan.info.size).is_ok()
 }
 
 impl Trial {
     fn new(plan: &Plan, is_lossy: bool) -> Result<Self> {
-        plan.limits.check_pixels(plan.info.size)?;
         let mut info = plan.info.clone();
         if is_lossy {
             info.metadata.follow(Change::Values);

@@ -116,11 +116,11 @@ test("the pointer reads the value and the leaf that the commands give", async (t
     await page.mouse.move(left, 200 + left / 2);
     const fields = await readout(page);
     const [x, y] = fields.Pixel.split(", ").map(Number);
-    const leaf = leaves.find((leaf) => x >= leaf.x && x < leaf.x + leaf.side && y >= leaf.y && y < leaf.y + leaf.side);
+    const leaf = leaves.find((leaf) => x >= leaf.x && x < leaf.x + leaf.size && y >= leaf.y && y < leaf.y + leaf.size);
     assert.equal(fields.Value !== "0", image.data[4 * (y * image.width + x)] !== 0);
     assert.deepEqual(
       [fields.Leaf, fields.Morton],
-      [`${leaf.side} × ${leaf.side} at ${leaf.x}, ${leaf.y}`, String(leaf.morton)],
+      [`${leaf.size} × ${leaf.size} at ${leaf.x}, ${leaf.y}`, String(leaf.morton)],
     );
   }
 });

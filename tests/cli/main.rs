@@ -49,4 +49,5 @@ mod tiff_compression;
 mod tiff_files;
 mod tiff_stacks;
 mod vectors;
+mod view;
 mod volumes;

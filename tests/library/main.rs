@@ -38,6 +38,8 @@ mod stored;
 mod support;
 mod surfaces;
 mod vectors;
+#[cfg(feature = "cli")]
+mod viewer;
 mod views;
 mod volumes;
 mod voxels;

@@ -14,7 +14,7 @@
  *   map: {at: number[], step: number, system: string | null} | null}} PixelFacts
  * @typedef {Value & {key: string, area: number, colour: number[]}} Entry
  * @typedef {{isDone: boolean, progress: number, leaves: number, legend: Entry[] | null, damage: string | null,
- *   written: {bytes: number, maxError: number | null, psnr: number | null} | null}} Summary
+ *   isOverLimit: boolean, written: {bytes: number, maxError: number | null, psnr: number | null} | null}} Summary
  * @typedef {{tilesLeft: number, damage: string | null, cells: Uint8ClampedArray<ArrayBuffer>}} Patch
  */
 

@@ -134,7 +134,7 @@ export class Picture {
    * @returns {Want}
    */
   #drawColours(scenes, place) {
-    const [{ context }, { patchSide, topLevel }] = [this, this.state.about];
+    const [{ context }, { width, height, patchSide, topLevel }] = [this, this.state.about];
     const above = Array.from({ length: topLevel - place.level + 1 }, (_, up) => {
       return { level: place.level + up, column: place.column >> up, row: place.row >> up };
     });
@@ -150,18 +150,13 @@ export class Picture {
     const near = held.filter(({ at }) => at.level <= place.level + 2);
     const best = near.find(({ isDone, content }) => isDone && content) ?? held.find(({ content }) => content);
     if (best?.content instanceof ImageBitmap && !hasFailed) {
-      const share = 2 ** (best.at.level - place.level);
-      const [x, y] = [place.column, place.row].map((position) => ((position % share) * patchSide) / share);
+      // Only the part inside the image is drawn, so that its edges round as those of the whole do.
+      const [[x, y, side], [left, top], cell] = [this.#areaOf(place), this.#areaOf(best.at), 2 ** best.at.level];
+      const [across, down] = [Math.min(side, width - x), Math.min(side, height - y)];
       // Pixels that are enlarged keep their edges.
       context.imageSmoothingEnabled = best.at.level > 0 || this.camera.scale < 1;
-      context.drawImage(
-        best.content,
-        x,
-        y,
-        patchSide / share,
-        patchSide / share,
-        ...this.camera.box(...this.#areaOf(place)),
-      );
+      const box = this.camera.box(x, y, across, down);
+      context.drawImage(best.content, (x - left) / cell, (y - top) / cell, across / cell, down / cell, ...box);
     }
     const url = address("colours", { ...scenes[0], ...place });
     this.patches.get(url);
@@ -193,8 +188,8 @@ export class Picture {
 /** @param {CanvasRenderingContext2D} context */
 function chequers(context) {
   const [plain, square] = matchMedia("(prefers-color-scheme: dark)").matches
-    ? ["#33363d", "#454952"]
-    : ["#fafafa", "#d5d5d5"];
+    ? ["#33363d", "#3f434b"]
+    : ["#fafafa", "#e3e3e3"];
   const side = Math.round(CHEQUER * devicePixelRatio);
   const tile = new OffscreenCanvas(2 * side, 2 * side);
   const pen = tile.getContext("2d");

@@ -126,6 +126,7 @@ function showCost(cost, tree) {
   const written = cost?.isDone ? cost.written : null;
   write("leaves", tree?.isDone && !tree.damage ? grouped(tree.leaves) : progressInWords(tree));
   write("bytes", written ? grouped(written.bytes) : progressInWords(cost));
+  element("over-limit").hidden = !cost?.isOverLimit;
   if (!written) return write("error", cost === null || cost?.isDone ? "unknown" : PENDING);
   const psnr = written.psnr === null ? "" : `, PSNR ${written.psnr.toFixed(2)} dB`;
   const largest = written.maxError === null ? "unbounded" : `up to ${rounded(written.maxError, 6)}`;
