@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use crate::folder::Folder;
+use crate::view::Running;
 
 /// The arguments of each line that runs qtc.
 fn calls(page: &str) -> impl Iterator<Item = &str> {
@@ -31,7 +32,10 @@ fn the_readmes_commands_work_in_order() {
     let folder = Folder::with(&[]);
     copy_tree("fixtures", &folder);
     for arguments in calls(include_str!("../../README.md")) {
-        folder.run(arguments);
+        match arguments.starts_with("view ") {
+            true => assert!(Running::start(&folder, arguments).json("about")["width"].is_u64()),
+            false => drop(folder.run(arguments)),
+        }
     }
     assert_eq!(folder.raster("out.qt"), folder.raster("fixtures/land.png"));
     assert_eq!(folder.raster("both.png"), folder.raster("both.qt"));

@@ -114,7 +114,7 @@ fn a_merge_costs_what_the_encoder_writes() {
         let mut viewer = view(encode(dice, &raster), None);
         let found = summary(&mut viewer, Subject { merge: Some(Merge { threshold, criterion }), ..FIRST });
         assert_eq!(found["written"]["bytes"], written.len());
-        assert_eq!(found["leaves"], Decoder::new(Cursor::new(written)).unwrap().statistics().unwrap().leaves);
+        assert_eq!(found["leaves"], Decoder::new(Cursor::new(written)).unwrap().statistics(None).unwrap().leaves);
     });
 }
 
