@@ -26,6 +26,7 @@
 //! - Bad input is an [`Error`], whose [`Note`] has the ways out as [`Remedy`] values. The few functions that panic on a caller's mistake say so.
 //! - Three other crates show here: `bitvec` for rows of bits, `image` for its own traits and `DynamicImage`, and
 //!   `rayon`, whose current pool does the work.
+//! - What this reference does not show is there for the command and the Python package, and may change.
 
 mod analysis;
 mod coding;

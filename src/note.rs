@@ -148,6 +148,7 @@ impl Note {
 
     /// Takes out a remedy that a front end does not offer.
     #[must_use]
+    #[doc(hidden)]
     pub fn without(mut self, remedy: &Remedy) -> Self {
         self.remedies.retain(|other| other != remedy);
         self

@@ -1,18 +1,36 @@
-//! Any bytes as an image file of any format, and what is read written out again.
+//! Any bytes as an image or a stack of any format. What is read is written out again, whole or in part.
 #![no_main]
 
 use std::io::{Cursor, sink};
 
-use qtc::Limits;
-use qtc::formats::{ReadOptions, Reader, Writer};
+use qtc::formats::{ReadOptions, Reader, StackReader, Writer};
+use qtc::{Effort, Options, Result, StackDecoder};
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let mut limits = Limits::default();
-    (limits.max_bytes, limits.max_pixels) = (1 << 20, 1 << 20);
-    let Ok(reader) = Reader::new(Cursor::new(data.to_vec()), &ReadOptions::default().limits(limits)) else { return };
-    let format = reader.format();
-    let Ok(raster) = reader.read_raster() else { return };
-    if let Ok(mut writer) = Writer::new(sink(), format, raster.info()) {
-        _ = writer.write_rows(raster.as_bytes()).and_then(|()| writer.finish());
+fn rewrite_image(file: Vec<u8>, options: &ReadOptions, is_whole: bool) -> Result<()> {
+    let reader = Reader::new(Cursor::new(file), options)?;
+    let (format, whole) = (reader.format(), reader.read_raster()?);
+    let raster = if is_whole { whole } else { qtc_fuzz::part_of(&qtc_fuzz::encoded(&whole))? };
+    let mut writer = Writer::new(sink(), format, raster.info())?;
+    writer.write_rows(raster.as_bytes()).and_then(|()| writer.finish()).map(drop)
+}
+
+fn rewrite_stack(file: Vec<u8>, options: &ReadOptions, is_whole: bool) -> Result<()> {
+    let (mut pages, mut file) = (StackReader::new(Cursor::new(file), options)?, Vec::new());
+    let format = pages.format();
+    if !is_whole {
+        pages.encode(&mut file, &Options::default().effort(Effort::Fast), |_| {})?;
+        let stack = StackDecoder::new(Cursor::new(file)).expect("what was written opens");
+        pages = StackReader::of_view(stack, &qtc_fuzz::part(), options)?;
     }
+    pages.write(sink(), format, |_| {}).map(drop)
+}
+
+libfuzzer_sys::fuzz_target!(init: qtc_fuzz::use_one_thread(), |data: &[u8]| {
+    let [job, file @ ..] = data else { return };
+    let options = ReadOptions::default().limits(qtc_fuzz::limits());
+    _ = match job % 4 {
+        0 => rewrite_image(file.to_vec(), &options, job & 4 == 0),
+        1 => rewrite_image(file.to_vec(), &options.frame(1), job & 4 == 0),
+        kind => rewrite_stack(file.to_vec(), &options.stack(kind == 3), job & 4 == 0),
+    };
 });

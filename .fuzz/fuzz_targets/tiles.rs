@@ -5,7 +5,7 @@ use qtc::{Colour, Effort, ImageInfo, Options, PixelFormat, Raster, SampleKind, S
 
 const KINDS: [SampleKind; 3] = [SampleKind::Unsigned, SampleKind::Signed, SampleKind::Float];
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: qtc_fuzz::use_one_thread(), |data: &[u8]| {
     let [sample, shape, width, height, coding, rest @ ..] = data else { return };
     let (bands, width, height) = (shape % 4 + 1, width % 127 + 1, height % 40 + 1);
     let header = [0x89, b'Q', b'T', 1, 0b1001, *sample, 0, bands, width, height, *coding];

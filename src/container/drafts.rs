@@ -46,8 +46,8 @@ impl Drafts {
         }
         let pile = |(block, bytes): (Block, &[u8])| {
             let tile = coding::decode_tile(bytes, self.size.clip(block).unwrap_or(self.size), self.format)?;
-            let plain = (!coding::is_draft(bytes, self.format)).then(|| Coded::Mixed(bytes.to_vec()));
-            Ok(SheetPile { block, tiles: vec![tile.ready_to_paint()], plain })
+            let best = (!coding::is_draft(bytes, self.format)).then(|| Coded::Mixed(bytes.to_vec()));
+            Ok(SheetPile { block, tiles: vec![tile.ready_to_paint()], best })
         };
         let coded = on_all_cores(sheets.into_values().collect(), |tiles| -> Result<Vec<_>> {
             let (numbers, tiles): (Vec<_>, Vec<_>) = tiles.into_iter().unzip();

@@ -97,6 +97,7 @@ impl Format {
     }
 
     /// A path with this format's extension in place of its own, of which `.nii.gz` is one.
+    #[doc(hidden)]
     pub fn rename(self, path: impl AsRef<Path>) -> PathBuf {
         let path = path.as_ref();
         if is_nifti_gz(path) { path.with_extension("") } else { path.to_owned() }.with_extension(self.extension())

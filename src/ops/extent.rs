@@ -13,6 +13,7 @@ use crate::raster::{ImageInfo, Pixel, System, offset_on_grid};
 
 /// Which part of their grid several rasters are made to cover.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Extent {
     /// The smallest rectangle around them all.
     Union,

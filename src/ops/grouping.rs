@@ -82,7 +82,7 @@ impl Gathered {
             parts.entry((block.y() >> log2, block.x() >> log2)).or_default().push(SheetPile {
                 block,
                 tiles,
-                plain: None,
+                best: None,
             });
         }
         parts.into_values()

@@ -47,6 +47,7 @@ impl<R: Read + Seek> Decoder<R> {
     ///
     /// # Errors
     /// If the mask has no pixels, or it is large and a temporary file cannot be written.
+    #[doc(hidden)]
     pub fn from_mask(mask: &Mask, limits: Limits) -> Result<Self> {
         Self::from_mask_as(mask, &MaskForm::default(), limits, Holder::STREAMING_BYTES)
     }
@@ -61,11 +62,8 @@ impl<R: Read + Seek> Decoder<R> {
         Ok(Self::from_holder(holder))
     }
 
-    /// What a person should know of how [`Decoder::read_mask`] reads this file: what nodata counts as, or that the other
-    /// value may be meant as set, since so much is set or a palette's index 0 is. It seldom decodes a tile.
-    ///
-    /// # Errors
-    /// If the image is not a mask, `foreground` names neither of its two values, or a tile is damaged.
+    /// [`Decoder::mask_notes`], with their remedies.
+    #[doc(hidden)]
     pub fn typed_mask_notes(&mut self, foreground: Option<&Foreground>) -> Result<Vec<Note>> {
         let polarity = self.polarity(foreground)?;
         let name = self.name.as_ref().map_or("the mask".into(), |name| name.display().to_string());
@@ -78,10 +76,11 @@ impl<R: Read + Seek> Decoder<R> {
         Ok(notes)
     }
 
-    /// [`Decoder::typed_mask_notes`], a sentence each.
+    /// What a person should know of how [`Decoder::read_mask`] reads this file: what nodata counts as, or that the other
+    /// value may be meant as set, since so much is set or a palette's index 0 is. It seldom decodes a tile.
     ///
     /// # Errors
-    /// As for [`Decoder::typed_mask_notes`].
+    /// If the image is not a mask, `foreground` names neither of its two values, or a tile is damaged.
     pub fn mask_notes(&mut self, foreground: Option<&Foreground>) -> Result<Vec<String>> {
         self.typed_mask_notes(foreground).map(|notes| note::sentences(&notes))
     }
@@ -91,6 +90,7 @@ impl<R: Read + Seek> Decoder<R> {
     ///
     /// # Errors
     /// If one is not a mask.
+    #[doc(hidden)]
     pub fn class_note<S: Read + Seek>(&mut self, other: &mut Decoder<S>) -> Result<Option<Note>> {
         let (ours, theirs, [first, second]) = (self.polarity(None)?, other.polarity(None)?, self.names_with(other));
         Ok(Polarity::class_note([(&ours, &first, self.info()), (&theirs, &second, other.info())]))

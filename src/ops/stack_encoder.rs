@@ -97,7 +97,7 @@ impl<W: Write> StackEncoder<W> {
     ///
     /// # Errors
     /// If a tile is damaged, and as for [`StackEncoder::add_rows`].
-    pub fn add_decoder<R: Read + Seek>(&mut self, name: Option<&str>, decoder: &mut Decoder<R>) -> Result<()> {
+    pub(crate) fn add_decoder<R: Read + Seek>(&mut self, name: Option<&str>, decoder: &mut Decoder<R>) -> Result<()> {
         let page = PageInfo { name: name.map(Into::into), image: decoder.info().clone() };
         if self.state.check(&page)?.is_some() {
             return self.add_raster(name, &decoder.read_raster()?);

@@ -99,7 +99,7 @@ impl Georeferencing {
     }
 
     /// Whether the coordinate system is `system`, as set operations judge it; `None` if the tags name none.
-    pub fn is_in(&self, system: Epsg) -> Option<bool> {
+    pub(crate) fn is_in(&self, system: Epsg) -> Option<bool> {
         Some(System::of_keys(self)?.matches(&System::of_code(system)))
     }
 

@@ -109,8 +109,8 @@ impl Folder {
     /// The name and summary of each command that `--help` lists.
     pub fn commands(&self) -> Vec<(String, String)> {
         let overview = self.run("--help");
-        let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
-        let rows = listed.map_while(|line| line.trim().split_once(' ')).filter(|(name, _)| *name != "help");
+        let listed = overview.lines().take_while(|line| !line.starts_with("Options"));
+        let rows = listed.filter_map(|line| line.strip_prefix("  ")?.split_once(' '));
         let commands = Vec::from_iter(rows.map(|(name, summary)| (name.into(), summary.trim().into())));
         assert!(commands.len() > 20);
         commands

@@ -68,7 +68,9 @@ fn run_examples(page: &str, least: usize, folder: &Folder) {
 
 #[test]
 fn every_example_of_a_command_works() {
-    run_examples("commands.md", 10, &stage());
+    let pages =
+        [("commands", 4), ("encoding", 2), ("masks", 3), ("measuring", 3), ("geometry", 6), ("file-formats", 3)];
+    pages.into_iter().for_each(|(page, least)| run_examples(&format!("{page}.md"), least, &stage()));
 }
 
 #[test]
@@ -79,4 +81,30 @@ fn the_tour_of_stacks_works() {
 #[test]
 fn the_tour_of_label_maps_needs_only_its_one_fixture() {
     run_examples("labels.md", 2, &Folder::with(&["labels.png"]));
+}
+
+#[test]
+fn every_link_in_the_manual_leads_to_a_file_and_a_heading() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let pages = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let anchor = |heading: &str| {
+        let words = heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
+        words.replace(|letter: char| !letter.is_alphanumeric() && letter != '-', "")
+    };
+    for page in
+        pages.filter(|path| path.extension().is_some_and(|ending| ending == "md")).chain([root.join("README.md")])
+    {
+        let text = fs::read_to_string(&page).unwrap();
+        let prose = String::from_iter(text.split("```").step_by(2).flat_map(|part| part.split('`').step_by(2)));
+        for link in
+            prose.split("](").skip(1).filter_map(|rest| rest.split(')').next()).filter(|link| !link.contains(':'))
+        {
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has_heading = |text: String| text.lines().any(|line| line.starts_with('#') && anchor(line) == heading);
+            let is_found =
+                target.exists() && (heading.is_empty() || fs::read_to_string(&target).is_ok_and(has_heading));
+            assert!(is_found, "{} links to {link}", page.display());
+        }
+    }
 }

@@ -58,6 +58,26 @@ fn every_command_shows_an_example_in_its_help() {
 }
 
 #[test]
+fn one_page_is_not_charged_with_the_bytes_of_its_stack() {
+    let folder = Folder::with(&[]);
+    folder.write("frames.npy", crate::npy::array(1, "'|u1'", "False", "2, 1, 2", &[0, 1, 1, 0]));
+    folder.run("encode frames.npy frames.qt --stack");
+    let report = folder.json("info frames.qt --frame 1");
+    assert!(report["bytes"] == folder.read("frames.qt").len() && report["bits_per_pixel"].is_null(), "{report}");
+}
+
+#[test]
+fn the_overview_groups_the_commands_with_the_main_ones_first() {
+    let folder = Folder::with(&[]);
+    let overview = folder.run("--help");
+    assert!(overview.contains("\nCompress and combine:\n  encode ") && overview.contains("\nMeasure:\n  components "));
+    assert_eq!(
+        Vec::from_iter(folder.commands().into_iter().take(3).map(|(name, _)| name)),
+        ["encode", "decode", "union"]
+    );
+}
+
+#[test]
 fn every_commands_help_starts_with_its_summary() {
     let folder = Folder::with(&[]);
     for (name, summary) in folder.commands() {

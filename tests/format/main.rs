@@ -167,9 +167,10 @@ fn both_decoders_agree_on_every_part_of_the_codings_for_masks_and_labels() {
 
 #[test]
 fn the_priors_have_the_lengths_and_checksums_that_the_page_gives() {
+    let page = include_str!("../../docs/format-models.md");
     for (name, bytes) in plain::priors::FILES {
         let row = format!("| `{name}.bin` | {} | `{:08x}` |", bytes.len(), crc32fast::hash(bytes));
-        assert!(PAGE.replace(',', "").contains(&row), "the page lacks {row}");
+        assert!(page.replace(',', "").contains(&row), "the page lacks {row}");
     }
 }
 

@@ -9,6 +9,7 @@ mod destination;
 mod escape;
 mod extent;
 mod flags;
+mod help;
 mod input;
 mod loss;
 mod nodata;
@@ -74,7 +75,7 @@ fn parse() -> Cli {
     Cli::try_parse().unwrap_or_else(|error| {
         let kind = error.kind();
         let shown = std::env::args_os().map(|argument| escape::line(argument.display()));
-        Cli::try_parse_from(shown).err().unwrap_or_else(|| clap::Error::new(kind)).exit()
+        help::grouped(Cli::command()).try_get_matches_from(shown).err().unwrap_or_else(|| clap::Error::new(kind)).exit()
     })
 }
 

@@ -43,9 +43,18 @@ impl Fields {
     }
 
     pub fn add_file(&mut self, name: &Path, extension: &str, size: Size, bytes: u64) {
+        self.add_image(name, extension, size).add_bytes(bytes, size.area());
+    }
+
+    /// As [`Self::add_file`], for one page of a stack, whose share of the bytes is not known.
+    pub fn add_page(&mut self, name: &Path, extension: &str, size: Size, bytes: u64) {
+        self.add_image(name, extension, size).say(format_args!("{bytes} bytes in all the pages"));
+        self.set("bytes", bytes).set("bits_per_pixel", None::<f64>);
+    }
+
+    fn add_image(&mut self, name: &Path, extension: &str, size: Size) -> &mut Self {
         self.add_name(name).set("format", extension);
-        self.say(format_args!("{size} pixels")).set("width", size.width).set("height", size.height);
-        self.add_bytes(bytes, size.area());
+        self.say(format_args!("{size} pixels")).set("width", size.width).set("height", size.height)
     }
 
     /// As [`Self::add_file`], for a stack. Pages of several sizes have no width and height.

@@ -23,15 +23,15 @@ const CLEARLY_PAYS: u64 = 92;
 pub(crate) struct SheetPile {
     pub block: Block,
     pub tiles: Vec<Stored>,
-    /// Its smallest coding without glyphs, if that is known.
-    pub plain: Option<Coded>,
+    /// Its smallest coding so far. One that is given has no glyphs.
+    pub best: Option<Coded>,
 }
 
 /// Codes some piles of one sheet of an image of `size`, given in raster order, at the best effort.
 pub(crate) fn encode_sheet(mut piles: Vec<SheetPile>, size: Size, format: PixelFormat) -> Vec<(Block, Coded)> {
     let code_plainly = |piles: Vec<&mut SheetPile>| {
-        on_all_cores(piles.into_iter().filter(|pile| pile.plain.is_none()).collect(), |pile| {
-            pile.plain = Some(encode_exactly(&pile.tiles, size.clip(pile.block).unwrap_or(size), format, Effort::Best));
+        on_all_cores(piles.into_iter().filter(|pile| pile.best.is_none()).collect(), |pile| {
+            pile.best = Some(encode_exactly(&pile.tiles, size.clip(pile.block).unwrap_or(size), format, Effort::Best));
         });
     };
     if let Some(attempt) = Ink::of(&piles, size, format).and_then(|ink| ink.attempt(format)) {
@@ -43,16 +43,16 @@ pub(crate) fn encode_sheet(mut piles: Vec<SheetPile>, size: Size, format: PixelF
         if !is_settled {
             code_plainly(piles.iter_mut().collect());
         }
-        let plain_bytes = |pile: &Recoded| piles[pile.number].plain.as_ref().map_or(0, Coded::length);
+        let plain_bytes = |pile: &Recoded| piles[pile.number].best.as_ref().map_or(0, Coded::length);
         if is_settled
             || attempt.piles.iter().map(|pile| pile.bytes.len()).sum::<usize>()
                 < attempt.piles.iter().map(plain_bytes).sum()
         {
-            attempt.piles.into_iter().for_each(|pile| piles[pile.number].plain = Some(Coded::Mixed(pile.bytes)));
+            attempt.piles.into_iter().for_each(|pile| piles[pile.number].best = Some(Coded::Mixed(pile.bytes)));
         }
     }
     code_plainly(piles.iter_mut().collect());
-    piles.into_iter().filter_map(|pile| Some((pile.block, pile.plain?))).collect()
+    piles.into_iter().filter_map(|pile| Some((pile.block, pile.best?))).collect()
 }
 
 /// The rarer value of each of a sheet's piles that have two.
@@ -178,7 +178,7 @@ impl Attempt {
         let (mut all, mut sampled) = ([0; 2], [0; 2]);
         for pile in &self.piles {
             all = [all[0] + (pile.bytes.len() - pile.rest_bytes) as u64, all[1] + pile.outline];
-            if let Some(plain) = piles[pile.number].plain.as_ref().filter(|_| sample.contains(&pile.number)) {
+            if let Some(plain) = piles[pile.number].best.as_ref().filter(|_| sample.contains(&pile.number)) {
                 sampled =
                     [sampled[0] + plain.length().saturating_sub(pile.rest_bytes) as u64, sampled[1] + pile.outline];
             }

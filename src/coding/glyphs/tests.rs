@@ -60,7 +60,7 @@ fn pages_without_text_are_no_larger_than_without_glyphs() {
         let tile = Stored::Dense(Tile::from_bitmap(bits, values()));
         let plain = encode_stored(&tile, PixelFormat::BILEVEL, Effort::Best);
         let coded =
-            encode_sheet(vec![SheetPile { block: FIRST, tiles: vec![tile], plain: None }], size, PixelFormat::BILEVEL);
+            encode_sheet(vec![SheetPile { block: FIRST, tiles: vec![tile], best: None }], size, PixelFormat::BILEVEL);
         assert!(coded[0].1.length() <= plain.length(), "page {number}");
     }
 }
@@ -74,7 +74,7 @@ fn a_segment_of_any_bytes_gives_pixels_or_an_error() {
     });
     let tiles = vec![Stored::Dense(Tile::from_bitmap(bits, values()))];
     let (_, Coded::Mixed(sound)) =
-        encode_sheet(vec![SheetPile { block: FIRST, tiles, plain: None }], size, format).remove(0)
+        encode_sheet(vec![SheetPile { block: FIRST, tiles, best: None }], size, format).remove(0)
     else {
         panic!("the tile is mixed");
     };

@@ -87,6 +87,7 @@ impl GeoJson {
     ///
     /// # Errors
     /// If both name a system, and the two differ.
+    #[doc(hidden)]
     pub fn check_system(&self, metadata: &Metadata, name: &Path) -> Result<Option<String>> {
         let Some(crs) = self.crs.as_deref() else { return Ok(None) };
         let (code, tags) = (crs.parse::<Epsg>().ok(), metadata.georeferencing.clone().unwrap_or_default());

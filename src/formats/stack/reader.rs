@@ -72,7 +72,7 @@ impl StackReader {
     }
 
     /// The file that has the samples of the NRRD header at `path`, if that is another, in the header's own folder.
-    pub fn data_file(path: impl AsRef<Path>) -> Option<PathBuf> {
+    pub(crate) fn data_file(path: impl AsRef<Path>) -> Option<PathBuf> {
         nrrd::data_file(path.as_ref())
     }
 

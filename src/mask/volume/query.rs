@@ -24,6 +24,7 @@ impl Volume {
 
     /// The number of nodes that are stored: the root, the mixed nodes of 64 children, and the mixed words of 4 x 4 x 4
     /// voxels. A word takes 8 bytes and any other node 24.
+    #[doc(hidden)]
     pub fn node_count(&self) -> usize {
         1 + self.nodes.tiers.iter().map(Vec::len).sum::<usize>() + self.nodes.cells.len()
     }

@@ -63,6 +63,7 @@ impl StackInfo {
     }
 
     /// What a person should know of the [`scale`](Self::scale) when the samples are computed on, or leave their header.
+    #[doc(hidden)]
     pub fn scale_warning(&self) -> Option<String> {
         let [slope, intercept] = self.scale()?.map(|part| part as f32);
         Some(format!("the samples are used as they are stored; the header scales them by {slope} and adds {intercept}"))
@@ -85,7 +86,7 @@ impl StackInfo {
     }
 
     /// The [`affine`](Self::affine) in the source's own unit of length, such as micrometres, and not in millimetres.
-    pub fn affine_in_own_units(&self) -> Option<[[f64; 4]; 3]> {
+    pub(crate) fn affine_in_own_units(&self) -> Option<[[f64; 4]; 3]> {
         let millimetres = self.length_unit().map_or(1.0, |unit| unit.millimetres);
         self.affine.map(|affine| affine.map(|row| row.map(|number| number / millimetres)))
     }

@@ -37,6 +37,7 @@ pub fn run(args: &Args, global: &Global) -> Result<()> {
 
 fn describe_image(input: Input, mask: &MaskFlags, global: &Global) -> Result<Fields> {
     let (name, file_format, bytes) = (input.name.clone(), input.format, input.bytes);
+    let is_one_of_many = input.has_pages;
     let (mut tree, effort) = input.into_tree(&mask.pixels, global)?;
     let statistics = tree.statistics(mask.foreground.as_ref())?;
     if statistics.area.is_some() {
@@ -45,7 +46,10 @@ fn describe_image(input: Input, mask: &MaskFlags, global: &Global) -> Result<Fie
     let (size, format) = (tree.info().size, tree.info().format);
 
     let mut fields = Fields::default();
-    fields.add_file(&name, file_format.extension(), size, bytes);
+    match is_one_of_many {
+        true => fields.add_page(&name, file_format.extension(), size, bytes),
+        false => fields.add_file(&name, file_format.extension(), size, bytes),
+    }
     add_formats(&mut fields, Some(format), file_format, effort);
     fields.set("mixed_tiles", statistics.mixed_tiles);
     let leaves = if statistics.leaves == 1 { "leaf" } else { "leaves" };

@@ -30,7 +30,7 @@ use qtc::{Morphology, Result, SetOperation};
 use crate::flags::Global;
 
 // Building every command's flags would be a tenth of a small mask's time. Since they are built late, a doc comment
-// on a struct of flags would replace the command's own summary.
+// on a struct of flags would replace the command's own summary. `help.rs` divides this order into jobs.
 #[derive(Subcommand)]
 #[command(defer = true)]
 pub enum Command {
@@ -61,6 +61,30 @@ pub enum Command {
     /// Exchange a mask's set and clear pixels
     #[command(after_help = "Example:\n  qtc invert land.qt -o sea.qt")]
     Invert(invert::Args),
+    /// Look at an image or a stack in the browser, alone or under a second one
+    #[command(
+        after_help = "Example:\n  qtc view mask.qt\n  qtc view photo.jpg mask.qt\n  qtc view truth.qt predicted.qt"
+    )]
+    View(view::Args),
+    /// Show an image's size, samples, leaves, depth, bits a pixel and area
+    #[command(after_help = "Example:\n  qtc info mask.qt\n  qtc info page.qt --foreground black --json")]
+    Info(info::Args),
+    /// Check every checksum of a file, and that all of it decodes
+    #[command(after_help = "Example:\n  qtc verify mask.qt\n  qtc verify masks/ train.qt")]
+    Verify(verify::Args),
+    /// List the quadtree's leaves in Morton order, as CSV
+    #[command(after_help = "Example:\n  qtc leaves mask.qt > leaves.csv")]
+    Leaves(leaves::Args),
+    /// Draw the quadtree's leaves over the picture, as PNG or SVG
+    #[command(
+        after_help = "Example:\n  qtc render mask.qt -o tree.svg\n  qtc render photo.png --threshold 16 -o tree.png"
+    )]
+    Render(render::Args),
+    /// Make a mask of the pixels that have some values
+    #[command(
+        after_help = "Example:\n  qtc select labels.png --values 1,3..5 -o things.qt\n  qtc select heights.tif --values ..0 -o sea.tif"
+    )]
+    Select(select::Args),
     /// Grow a mask by a radius
     #[command(after_help = "Example:\n  qtc dilate roads.qt --radius 5 -o verges.qt")]
     Dilate(morphology::Args),
@@ -86,6 +110,11 @@ pub enum Command {
         after_help = "Example:\n  qtc regions nuclei.tif -o nuclei.csv\n  qtc regions cover.tif --zones districts.qt --json"
     )]
     Regions(regions::Args),
+    /// Score a mask or a label map against the truth, or a picture against its original
+    #[command(
+        after_help = "Example:\n  qtc compare truth.qt predicted.png\n  qtc compare truth.png predicted.npy --labels --ignore 255\n  qtc compare truths/ predicted/ --labels --confusion matrix.csv"
+    )]
+    Compare(compare::Args),
     /// Make a mask or a label map from GeoJSON polygons
     #[command(
         after_help = "Example:\n  qtc rasterize land.geojson --size 8192,4096 --bounds=-180,-90,180,90\n  qtc rasterize fields.geojson --like scene.tif -o fields.tif\n  qtc rasterize districts.geojson --like cover.tif --property id -o districts.qt"
@@ -110,35 +139,6 @@ pub enum Command {
         after_help = "Example:\n  qtc points cities.csv --x lon --y lat --sphere --within=-73.99,40.73,80\n  qtc points cells.csv --x x --y y --inside tissue.qt --nearest=512,300 -k 10"
     )]
     Points(points::Args),
-    /// Make a mask of the pixels that have some values
-    #[command(
-        after_help = "Example:\n  qtc select labels.png --values 1,3..5 -o things.qt\n  qtc select heights.tif --values ..0 -o sea.tif"
-    )]
-    Select(select::Args),
-    /// Score a mask or a label map against the truth, or a picture against its original
-    #[command(
-        after_help = "Example:\n  qtc compare truth.qt predicted.png\n  qtc compare truth.png predicted.npy --labels --ignore 255\n  qtc compare truths/ predicted/ --labels --confusion matrix.csv"
-    )]
-    Compare(compare::Args),
-    /// Draw the quadtree's leaves over the picture, as PNG or SVG
-    #[command(
-        after_help = "Example:\n  qtc render mask.qt -o tree.svg\n  qtc render photo.png --threshold 16 -o tree.png"
-    )]
-    Render(render::Args),
-    /// Show an image's size, samples, leaves, depth, bits a pixel and area
-    #[command(after_help = "Example:\n  qtc info mask.qt\n  qtc info page.qt --foreground black --json")]
-    Info(info::Args),
-    /// Check every checksum of a file, and that all of it decodes
-    #[command(after_help = "Example:\n  qtc verify mask.qt\n  qtc verify masks/ train.qt")]
-    Verify(verify::Args),
-    /// Look at an image or a stack in the browser, alone or under a second one
-    #[command(
-        after_help = "Example:\n  qtc view mask.qt\n  qtc view photo.jpg mask.qt\n  qtc view truth.qt predicted.qt"
-    )]
-    View(view::Args),
-    /// List the quadtree's leaves in Morton order, as CSV
-    #[command(after_help = "Example:\n  qtc leaves mask.qt > leaves.csv")]
-    Leaves(leaves::Args),
     /// Print the script that lets a shell complete qtc's commands and flags
     #[command(after_help = "Example:\n  qtc completions bash > qtc.bash")]
     Completions(completions::Args),
