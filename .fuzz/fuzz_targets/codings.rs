@@ -16,8 +16,10 @@ static CHOSEN: LazyLock<Option<(bool, u8)>> = LazyLock::new(|| {
 
 libfuzzer_sys::fuzz_target!(init: qtc_fuzz::use_one_thread(), |data: &[u8]| {
     let [pages, width, height, coding, payload @ ..] = data else { return };
-    let (is_pile, coding) = CHOSEN.unwrap_or((pages % 8 > 1, *coding));
-    let (pages, width, height, payload) = ((pages % 8).max(2), width % 128, height % 32, &payload[..payload.len().min(8190)]);
+    let (is_pile, coding) = CHOSEN.unwrap_or((pages % 4 > 1, *coding));
+    // A pile's models are slow, but glyphs need room.
+    let (width, height) = if is_pile && coding != 15 { (width % 24, height % 8) } else { (width % 128, height % 32) };
+    let (pages, payload) = ((pages % 4).max(2), &payload[..payload.len().min(8190)]);
     if is_pile {
         let tag = 2 * (payload.len() + 1);
         let directory = [8, pages << 3 | 1, 7, 1, 1, width, height, tag as u8 | 128, (tag >> 7) as u8];

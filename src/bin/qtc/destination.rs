@@ -1,18 +1,16 @@
 //! Where an output's bytes go, image or not: a file that appears whole, or standard output.
 
 use std::ffi::OsStr;
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use qtc::formats::{Format, OutputFile};
 use qtc::{Error, ErrorKind, Result};
 
+use crate::aligned::Aligned;
 use crate::flags::Global;
 use crate::input::is_standard_stream;
 use crate::report::{self, Fields};
-
-/// Gathers a header and small tiles into one write, and lets strips of rows pass by.
-const BUFFER_BYTES: usize = 32 << 10;
 
 pub struct Destination {
     /// `None` is standard output.
@@ -88,9 +86,9 @@ impl Destination {
             Some(file) => file,
             None => &mut stdout,
         };
-        let mut out = BufWriter::with_capacity(BUFFER_BYTES, Counted { target, bytes: 0 });
+        let mut out = Aligned::new(Counted { target, bytes: 0 });
         let made = make(&mut out).and_then(|made| Ok(out.flush().map(|()| made)?));
-        self.bytes = out.into_parts().0.bytes;
+        self.bytes = out.get_ref().bytes;
         // Inputs name themselves, so a nameless failure to read or write is the output's.
         let made =
             made.map_err(|error| if error.kind() == ErrorKind::Io { error.in_file(self.name()) } else { error })?;

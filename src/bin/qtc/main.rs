@@ -1,5 +1,6 @@
 //! The `qtc` command. Each subcommand has a file in `commands/`, and the modules beside that are what they share.
 
+mod aligned;
 mod annotations;
 mod channel;
 mod commands;

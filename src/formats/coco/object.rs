@@ -28,14 +28,6 @@ impl Rle {
     pub fn write_json(&self, out: impl Write) -> Result<()> {
         Annotation::default().write_json(self, &WriteOptions::default(), out)
     }
-
-    /// Writes the object on one line, with the counts as a list of numbers, as COCO's own files have for crowds.
-    ///
-    /// # Errors
-    /// If writing fails.
-    pub fn write_json_list(&self, out: impl Write) -> Result<()> {
-        Annotation::default().write_json(self, &WriteOptions::default().list_counts(true), out)
-    }
 }
 
 /// The runs, and their annotation if the object names an image or a category.
