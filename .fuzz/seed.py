@@ -60,11 +60,12 @@ def volumes() -> Iterator[NDArray[np.uint8]]:
     dice = np.random.default_rng(1)
     z, y, x = np.mgrid[:3, :30, :120]
     rings = ((x - 40 - 2 * z) ** 2 + 9 * (y - 11) ** 2) // 500
-    letters = np.pad(dice.random((8, 6)) < 0.7, 2)[y % 12, x % 10]
+    glyphs = [np.pad(dice.random((11, side)) < 0.7, 2) for side in (4, 6, 8)]
+    letters = [glyph[(y + 2 * z - 2) % 15, (x + y // 15 + 5 * z) % glyph.shape[1]] for glyph in glyphs]
     grain = dice.integers(0, 200, (30, 120))
-    yield from (volume.astype(np.uint8) for volume in (rings % 2, np.minimum(rings, 5), letters))
+    yield from (volume.astype(np.uint8) for volume in (rings % 2, np.minimum(rings, 5), *letters))
     for volume in (grain + 9 * z + dice.integers(0, 4, z.shape), np.where(x == z, 0, grain), x + y + grain % 3 + z):
-        yield volume[:, :7, :16].astype(np.uint8)
+        yield volume[:, :12, :16].astype(np.uint8)
     yield np.stack([grain[:4, :9], np.zeros((4, 9)), grain[5:9, :9]]).astype(np.uint8)
 
 

@@ -17,8 +17,12 @@ static CHOSEN: LazyLock<Option<(bool, u8)>> = LazyLock::new(|| {
 libfuzzer_sys::fuzz_target!(init: qtc_fuzz::use_one_thread(), |data: &[u8]| {
     let [pages, width, height, coding, payload @ ..] = data else { return };
     let (is_pile, coding) = CHOSEN.unwrap_or((pages % 4 > 1, *coding));
-    // A pile's models are slow, but glyphs need room.
-    let (width, height) = if is_pile && coding != 15 { (width % 24, height % 8) } else { (width % 128, height % 32) };
+    // A pile's models are slow, but changes and glyphs need room.
+    let (width, height) = match (is_pile, coding) {
+        (true, ..7) => (width % 24, height % 8),
+        (true, 7) => (width % 24, height % 13),
+        _ => (width % 128, height % 32),
+    };
     let (pages, payload) = ((pages % 4).max(2), &payload[..payload.len().min(8190)]);
     if is_pile {
         let tag = 2 * (payload.len() + 1);

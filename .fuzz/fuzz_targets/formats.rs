@@ -1,4 +1,4 @@
-//! Any bytes as an image or a stack of any format. What is read is written out again, whole or in part.
+//! Any bytes as an image or a stack of any other format. What is read is written out again, whole or in part.
 #![no_main]
 
 use std::io::{Cursor, sink};
@@ -27,6 +27,9 @@ fn rewrite_stack(file: Vec<u8>, options: &ReadOptions, is_whole: bool) -> Result
 
 libfuzzer_sys::fuzz_target!(init: qtc_fuzz::use_one_thread(), |data: &[u8]| {
     let [job, file @ ..] = data else { return };
+    if file.starts_with(b"\x89QT") {
+        return;
+    }
     let options = ReadOptions::default().limits(qtc_fuzz::limits());
     _ = match job % 4 {
         0 => rewrite_image(file.to_vec(), &options, job & 4 == 0),

@@ -1,6 +1,7 @@
 //! That `docs/format.md` is enough: a decoder written from that page alone agrees with the library's.
 
 mod glyphs;
+mod golden_2;
 mod pixel_piles;
 mod plain;
 mod stacks;
