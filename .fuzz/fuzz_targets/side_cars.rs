@@ -10,7 +10,8 @@ use qtc::viewer::{File, Viewer};
 const NAMES: [&str; 4] = ["a.wld", "a.prj", "a.pgm.aux.xml", "a.pgm.vat.dbf"];
 const IMAGE: &[u8] = b"P5 2 1 255\n\x00\x01";
 
-static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().expect("there is a temporary folder"));
+static FOLDER: LazyLock<tempfile::TempDir> =
+    LazyLock::new(|| tempfile::tempdir().expect("there is a temporary folder"));
 
 fn read_and_use() -> qtc::Result<()> {
     let path = FOLDER.path().join("a.pgm");

@@ -19,6 +19,9 @@ from ._image import Path, Resample, reading_of, warn_of
 if TYPE_CHECKING:
     from typing_extensions import Self
 
+# What a pickle holds, which later releases must read: the path, the limit, the pages and length, and the warnings given.
+_State = tuple[str, int, tuple[int, int], list[str]]
+
 
 class _Handle(NamedTuple):
     """An open file. A forked child would share its position, and might inherit its lock held, so each has its own."""
@@ -116,8 +119,12 @@ class Stack:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def __getstate__(self) -> dict[str, object]:
-        return {**self.__dict__, "_handle": None, "_names": None}
+    def __getstate__(self) -> _State:
+        return self._path, self._max_bytes, self._identity, sorted(self._warned)
+
+    def __setstate__(self, state: _State) -> None:
+        self._path, self._max_bytes, self._identity, warned = state
+        self._warned, self._handle, self._names = set(warned), None, None
 
     def __repr__(self) -> str:
         return f"<qtc.Stack of {len(self)} pages in {self._path!r}>"
@@ -141,6 +148,10 @@ class Stack:
                 raise ValueError(f"{self._path}: the file has changed since it was opened; open it again")
             self._handle = handle
         return handle
+
+
+# Pickles then name the public path, which will not move.
+Stack.__module__ = "qtc"
 
 
 def open(path: Path, *, max_bytes: int = _native.MAX_BYTES) -> Stack:
