@@ -5,11 +5,11 @@
 
 use std::io::Cursor;
 
+use libfuzzer_sys::Corpus;
 use qtc::{CombineOptions, Decoder, ErrorKind, Salvage, SetOperation, View};
 
-libfuzzer_sys::fuzz_target!(init: qtc_fuzz::use_one_thread(), |data: &[u8]| {
+fn read(data: &[u8]) {
     let (job, mut limits) = (data.last().map_or(0, |last| last % 8), qtc_fuzz::limits());
-    // The models have targets of their own, and here would take all the time.
     limits.max_bytes = 1 << 13;
     if let Some(&level) = [0, 3, 12].get(usize::from(job)) {
         let salvage = Salvage::with_limits(Cursor::new(data), limits);
@@ -33,4 +33,8 @@ libfuzzer_sys::fuzz_target!(init: qtc_fuzz::use_one_thread(), |data: &[u8]| {
             }
         }
     }
+}
+
+libfuzzer_sys::fuzz_target!(init: qtc_fuzz::use_one_thread(), |data: &[u8]| -> Corpus {
+    qtc_fuzz::kept_if_quick(|| read(data))
 });

@@ -3,9 +3,10 @@
 
 use std::io::Cursor;
 
+use libfuzzer_sys::Corpus;
 use qtc::StackDecoder;
 
-libfuzzer_sys::fuzz_target!(init: qtc_fuzz::use_one_thread(), |data: &[u8]| {
+fn read(data: &[u8]) {
     let mut limits = qtc_fuzz::limits();
     limits.max_bytes = 1 << 13;
     let Ok(mut stack) = StackDecoder::salvage(Cursor::new(data), limits) else { return };
@@ -17,4 +18,8 @@ libfuzzer_sys::fuzz_target!(init: qtc_fuzz::use_one_thread(), |data: &[u8]| {
         3 => _ = stack.statistics(None),
         _ => _ = stack.read_volume(None),
     }
+}
+
+libfuzzer_sys::fuzz_target!(init: qtc_fuzz::use_one_thread(), |data: &[u8]| -> Corpus {
+    qtc_fuzz::kept_if_quick(|| read(data))
 });

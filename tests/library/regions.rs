@@ -138,7 +138,7 @@ fn rasters_on_one_grid_are_cropped_and_padded() {
         let [left, top, right, bottom] = match extent {
             Extent::Union => [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])],
             Extent::Intersection => [a[0].max(b[0]), a[1].max(b[1]), a[2].min(b[2]), a[3].min(b[3])],
-            Extent::First => a,
+            _ => a,
         };
         let (mut images, mut masks) =
             (files.each_ref().map(|file| opened(file)), files.each_ref().map(|file| opened(file)));

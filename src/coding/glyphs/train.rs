@@ -17,7 +17,7 @@ pub(in crate::coding) fn code(coder: &mut impl Coder, image: &Raster) {
     let piles = Vec::from_iter(first.map(|(block, window)| SheetPile {
         block,
         tiles: vec![Stored::cut(&window)],
-        plain: None,
+        best: None,
     }));
     if let Some(mut ink) = Ink::of(&piles, image.size(), image.format()) {
         let lines = plan::plan(&ink.pages).into_iter().flat_map(|segment| segment.pages).flatten().collect();
