@@ -14,11 +14,8 @@ use crate::raster::tile::Window;
 pub(in crate::coding) fn code(coder: &mut impl Coder, image: &Raster) {
     let windows = Window::all(image.as_bytes(), image.size().width, image.format(), 0).into_iter();
     let first = windows.filter(|&(block, _)| sheet_of(block).morton() == 0);
-    let piles = Vec::from_iter(first.map(|(block, window)| SheetPile {
-        block,
-        tiles: vec![Stored::cut(&window)],
-        best: None,
-    }));
+    let piles =
+        Vec::from_iter(first.map(|(block, window)| SheetPile { block, tiles: vec![Stored::cut(&window)], best: None }));
     if let Some(mut ink) = Ink::of(&piles, image.size(), image.format()) {
         let lines = plan::plan(&ink.pages).into_iter().flat_map(|segment| segment.pages).flatten().collect();
         let segments = [Segment { strip: 0, pages: vec![lines] }];
