@@ -99,3 +99,10 @@ pub(super) fn code<C: symbols::Symbols>(symbols: &mut C, source: Source<'_>) -> 
     let runs = rows::code(symbols, &mut guide::Alone, source.runs, &mut numbering, 0)?;
     numbering.is_complete().then_some((values, runs))
 }
+
+/// Codes only the list of a tile's values.
+#[cfg(feature = "train")]
+#[inline(always)]
+pub(super) fn code_values(symbols: &mut impl Symbols, source: Source<'_>) {
+    values::code_list(symbols, source, 3, source.runs.size().area());
+}

@@ -70,6 +70,36 @@ impl Example for TileExample {
     }
 }
 
+/// The list of a tile's values alone, with zeros after each up to `pixel_bytes`.
+struct ListExample<'a> {
+    tile: &'a Labels,
+    pixel_bytes: usize,
+}
+
+impl Example for ListExample<'_> {
+    fn learning(&self) -> Learning {
+        Source::labels(self.tile).learning()
+    }
+
+    #[inline(always)]
+    fn code(&self, symbols: &mut impl Symbols) {
+        let Self { tile, pixel_bytes } = *self;
+        let widened = |value: &[u8]| Vec::from_iter((0..pixel_bytes).map(|at| value.get(at).copied().unwrap_or(0)));
+        let values = Vec::from_iter(tile.values().flat_map(widened));
+        edges::code_values(symbols, Source { runs: &tile.runs, values: &values, pixel_bytes });
+    }
+}
+
+/// Label maps are published in bytes, but often held in arrays of 64 bits. So every eighth list is made that wide.
+fn lists(tiles: &[TileExample]) -> Vec<ListExample<'_>> {
+    let labels = tiles.iter().filter_map(|example| match example {
+        TileExample::Labels(labels) => Some(labels),
+        TileExample::TwoValued(_) => None,
+    });
+    let widths = labels.zip([1, 1, 1, 1, 1, 1, 1, 8].into_iter().cycle());
+    widths.map(|(tile, least)| ListExample { tile, pixel_bytes: tile.format.pixel_bytes().max(least) }).collect()
+}
+
 impl Example for Layers {
     fn learning(&self) -> Learning {
         Learning::of_pile(self.edges())
@@ -106,7 +136,13 @@ fn piles(stack: &[Raster]) -> Vec<Layers> {
 }
 
 pub(super) fn fit_tile_scores(images: &[Raster]) -> Option<Vec<u8>> {
-    fit_scores::<TRAINED_ROWS>(&images.par_iter().flat_map_iter(tiles).collect::<Vec<_>>())
+    let examples: Vec<_> = images.par_iter().flat_map_iter(tiles).collect();
+    let mut scores = fit_scores::<TRAINED_ROWS>(&examples)?;
+    if let Some(of_lists) = fit_scores::<TRAINED_ROWS>(&lists(&examples)) {
+        // The row for listed bytes is the last.
+        *scores.last_chunk_mut::<16>()? = *of_lists.last_chunk()?;
+    }
+    Some(scores)
 }
 
 pub(super) fn fit_pile_scores(stacks: &[Vec<Raster>]) -> Option<Vec<u8>> {
