@@ -18,18 +18,22 @@ ROOT = Path(__file__).resolve().parent.parent
 QTC = sys.argv[1] if len(sys.argv) > 1 else ROOT / "target/debug/qtc"
 MOST_BYTES = 2000
 CHECKSUM_BYTES = 4
-SIDE_CARS = [
-    "2\n0\n0\n-2\n100.5\n200.5\n",
+WORLD_FILE = "2\n0\n0\n-2\n100.5\n200.5\n"
+PROJECTION = (
     'PROJCS["UTM",GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],UNIT["degree",0.0174533]],'
-    'PROJECTION["Transverse_Mercator"],PARAMETER["central_meridian",9],UNIT["metre",1],AUTHORITY["EPSG","32632"]]',
+    'PROJECTION["Transverse_Mercator"],PARAMETER["central_meridian",9],UNIT["metre",1],AUTHORITY["EPSG","32632"]]'
+)
+AUX_XML = (
     '<PAMDataset><SRS>EPSG:4326</SRS><GeoTransform>1,2,0,3,0,-2</GeoTransform><PAMRasterBand band="1">'
     "<NoDataValue>9</NoDataValue><GDALRasterAttributeTable><FieldDefn><Name>Class</Name><Type>2</Type><Usage>2</Usage>"
-    "</FieldDefn><Row><F>ice</F></Row></GDALRasterAttributeTable></PAMRasterBand></PAMDataset>",
+    "</FieldDefn><Row><F>ice</F></Row></GDALRasterAttributeTable></PAMRasterBand></PAMDataset>"
+)
+CLASS_TABLE = (
     "\3\0\0\0\1\0\0\0a\0\5".ljust(32, "\0")
     + "Value\0\0\0\0\0\0N\0\0\0\0\1".ljust(32, "\0")
     + "Class\0\0\0\0\0\0C\0\0\0\0\3".ljust(32, "\0")
-    + "\r 1ice",
-]
+    + "\r 1ice"
+)
 COCO = (
     '{"images":[{"id":1,"width":9,"height":9}],"annotations":[{"id":7,"image_id":1,"segmentation":[[1,1,8,1,8,8]]},'
     '{"id":8,"image_id":1,"category_id":2,"segmentation":{"size":[9,9],"counts":[40,1,40]}}]}'
@@ -96,7 +100,7 @@ def main() -> None:
     for ending, file in files:
         for job in range(8):
             add(f"formats/{ending}", bytes([job]) + file)
-    for kind, text in enumerate(SIDE_CARS):
+    for kind, text in enumerate([WORLD_FILE, PROJECTION, AUX_XML, CLASS_TABLE]):
         add("side_cars", bytes([kind]) + text.encode())
     for padding in ("", " "):
         add("geojson", (GEOJSON + padding).encode())
