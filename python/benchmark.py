@@ -1,6 +1,6 @@
 """Measures qtc beside Pillow, pycocotools and Zarr's Zstandard, on folders of images and on COCO files.
 
-Images of at most two values are timed as masks; the others are stored in Zarr as label arrays. Times are the
+Images of at most two values are timed as masks; the others as label maps, which are also stored in Zarr. Times are the
 processor time of all threads, the least of several turns that the two sides take alternately.
 """
 
@@ -11,6 +11,7 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -54,13 +55,15 @@ def to_png(array: NDArray[Any]) -> bytes:
     return file.getvalue()
 
 
-def beside_pillow(array: NDArray[Any]) -> Ratios:
-    png, fast = to_png(array), qtc.encode(array, fast=True)
-    assert np.array_equal(qtc.decode(fast), array)
-    kind = f"{array.dtype}: speed over Pillow's PNG"
-    yield f"encode, fast, {kind}", speedup(lambda: qtc.encode(array, fast=True), lambda: to_png(array))
-    yield f"decode, fast, {kind}", speedup(lambda: qtc.decode(fast), lambda: np.asarray(Image.open(io.BytesIO(png))))
-    yield f"encode, default, {kind}", speedup(lambda: qtc.encode(array), lambda: to_png(array))
+def beside_pillow(array: NDArray[Any], kind: str) -> Ratios:
+    png = to_png(array)
+    for effort, fast in (("fast", True), ("default", False)):
+        encode = partial(qtc.encode, array, fast=fast)
+        decode = partial(qtc.decode, encode())
+        assert np.array_equal(decode(), array)
+        name = f"{effort}, {kind}: speed over Pillow's PNG"
+        yield f"encode, {name}", speedup(encode, lambda: to_png(array))
+        yield f"decode, {name}", speedup(decode, lambda: np.asarray(Image.open(io.BytesIO(png))))
 
 
 def beside_pycocotools(rows: NDArray[np.uint8]) -> Ratios:
@@ -90,10 +93,12 @@ def measure_image(path: Path) -> Ratios:
         print(f"skipped {path}: it has several bands", file=sys.stderr)
     elif ((array == array.min()) | (array == array.max())).all():
         mask = array > array.min()
-        yield from beside_pillow(mask)
-        yield from beside_pillow(mask.view(np.uint8))
+        yield from beside_pillow(mask, "booleans")
+        yield from beside_pillow(mask.view(np.uint8), "a mask in bytes")
         yield from beside_pycocotools(mask.view(np.uint8))
     else:
+        if array.dtype in (np.uint8, np.uint16):
+            yield from beside_pillow(array, "labels")
         ours = zarr_bytes(array, serializer={"name": "qtc"}, compressors=None)
         yield "Zarr: bytes as a share of Zstandard's", ours / zarr_bytes(array)
 
