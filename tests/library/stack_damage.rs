@@ -44,6 +44,12 @@ fn a_cut_stack_gives_the_groups_before_the_cut() {
     assert_eq!(counts, [0, 32, 64, 70]);
 }
 
+#[test]
+fn salvage_refuses_axes_that_contradict_a_sound_table_of_contents() {
+    let file = include_bytes!("../../fixtures/refused-2/axes-do-not-match-pages.qt");
+    assert_refused(StackDecoder::salvage(Cursor::new(file), Limits::default()), &["axes do not match"]);
+}
+
 /// Changes a few bytes of a part, and gives it the checksum that then suits it.
 fn forged(dice: &mut fastrand::Rng, file: &[u8], part: Range<usize>) -> Vec<u8> {
     let mut file = file.to_vec();

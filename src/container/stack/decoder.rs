@@ -81,9 +81,13 @@ impl<R: Read + Seek> StackDecoder<R> {
         let mut source = Source::new(reader)?;
         let front = Front::read(&mut source, &limits)?;
         let contents = Contents::read(&mut source, &front, &limits)?;
-        let stack = Self::of(source, front, contents, limits)?;
-        match stack.info.fits(stack.page_count()) {
-            true => Ok(stack),
+        Self::of(source, front, contents, limits)?.with_all_pages()
+    }
+
+    /// Refuses a file whose table of contents is sound, but whose axes count another number of pages.
+    pub(super) fn with_all_pages(self) -> Result<Self> {
+        match self.info.fits(self.page_count()) {
+            true => Ok(self),
             false => Err(Error::damaged("the stack's axes do not match its pages")),
         }
     }

@@ -19,12 +19,12 @@ impl<R: Read + Seek> StackDecoder<R> {
     /// the first damaged directory, as a plain list of pages. [`StackDecoder::salvage_view`] reads round damaged tiles.
     ///
     /// # Errors
-    /// If not even the first group is left.
+    /// If not even the first group is left, or the header contradicts a sound table of contents.
     pub fn salvage(reader: R, limits: Limits) -> Result<Self> {
         let mut source = Source::new(reader)?;
         let front = Front::read(&mut source, &limits)?;
         let fault = match Contents::read(&mut source, &front, &limits) {
-            Ok(contents) => return Self::of(source, front, contents, limits),
+            Ok(contents) => return Self::of(source, front, contents, limits)?.with_all_pages(),
             Err(fault) => fault,
         };
         let (mut contents, mut offset) = (Contents::default(), front.bytes.len() as u64);
